@@ -1,0 +1,1 @@
+"""Take CNOT gates out of quantum circuits by planning."""

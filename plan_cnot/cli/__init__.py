@@ -1,0 +1,1 @@
+"""The plan-cnot command."""

@@ -1,0 +1,1 @@
+"""Qiskit transpiler plugins. Every transpile() imports these, so they import nothing heavy."""

@@ -1,0 +1,1 @@
+"""Checks of results, in code that the engines do not share."""

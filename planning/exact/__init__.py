@@ -1,0 +1,1 @@
+"""Optimal search for one matrix."""

@@ -1,0 +1,1 @@
+"""Planners that run as programs of their own, such as Fast Downward."""

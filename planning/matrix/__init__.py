@@ -1,0 +1,1 @@
+"""Heuristic search for one matrix."""

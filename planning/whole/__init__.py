@@ -1,0 +1,1 @@
+"""Heuristic search across a whole circuit."""

@@ -1,0 +1,1 @@
+"""What to solve: matrices, devices, circuits, tasks and plans."""

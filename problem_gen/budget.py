@@ -1,0 +1,50 @@
+"""The time, memory and cores that a piece of work may use."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _ignore(cost: int) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Work ends with its best result so far once this is `expired`; check about every 0.2 s.
+
+    With no deadline, effort is fixed by the input's size and the result depends on the seed
+    alone, not on the clock or on `jobs`.
+    """
+
+    deadline: float | None = None  # on time.monotonic()
+    memory_mb: int | None = None
+    jobs: int = 1
+    seed: int = 0
+    stops: tuple[threading.Event, ...] = ()  # any of them ends the work early
+    # Told each new best cost of the whole job, from any thread.
+    on_improvement: Callable[[int], None] = field(default=_ignore, compare=False)
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left <= 0 or any(stop.is_set() for stop in self.stops)
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+
+    def share(self, fraction: float = 1.0, *, jobs: int | None = None) -> "Budget":
+        """For a part of the job: that fraction of the time left, and no progress reports."""
+        deadline = self.deadline and time.monotonic() + fraction * self.seconds_left
+        return replace(self, deadline=deadline, jobs=jobs or self.jobs, on_improvement=_ignore)
+
+    def until(self, stop: threading.Event) -> "Budget":
+        """The same budget, which also expires once `stop` is set."""
+        return replace(self, stops=(*self.stops, stop))

@@ -1,0 +1,1 @@
+"""Circuits, and the ways to cut them into tasks."""

@@ -1,0 +1,43 @@
+"""The measurements and barriers with which a circuit ends."""
+
+from collections.abc import Sequence
+
+from problem_gen.circuit.operations import Kind, Operation
+
+
+def split_ending(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operation]]:
+    """(the rest, the measurements and barriers that only their like follow).
+
+    Plan the rest, then put the ending back on the final wires, so that it stays last.
+    """
+    rest, ending = [], []
+    busy_qubits: set[int] = set()
+    busy_clbits: set[int] = set()
+    for operation in reversed(operations):
+        if (
+            operation.kind in (Kind.MEASURE, Kind.BARRIER)
+            and busy_qubits.isdisjoint(operation.qubits)
+            and busy_clbits.isdisjoint(operation.clbits)
+        ):
+            ending.append(operation)
+        else:
+            rest.append(operation)
+            busy_qubits.update(operation.qubits)
+            busy_clbits.update(operation.clbits)
+    return rest[::-1], ending[::-1]
+
+
+def sealing_measurements(operations: Sequence[Operation]) -> set[int]:
+    """Positions of the measurements that are last on their wire, barriers aside.
+
+    No plan may borrow such a wire afterwards: on hardware it may not outlive its measurement.
+    """
+    positions = set()
+    used_later: set[int] = set()
+    for position in reversed(range(len(operations))):
+        operation = operations[position]
+        if operation.kind is Kind.MEASURE and used_later.isdisjoint(operation.qubits):
+            positions.add(position)
+        if operation.kind is not Kind.BARRIER:
+            used_later.update(operation.qubits)
+    return positions

@@ -1,0 +1,95 @@
+"""A circuit as a flat list of operations on numbered wires."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple, Protocol
+
+from problem_gen.circuit.angle import Angle
+
+
+class Kind(Enum):
+    """Go by the kind before the name: a user's own gate may be called `cx` or `h`."""
+
+    CNOT = auto()
+    SWAP = auto()
+    STANDARD = auto()  # a gate of `gates.STANDARD_GATES`, meaning what it does in Qiskit
+    CUSTOM = auto()  # any other unitary gate: defined, opaque or modified
+    MEASURE = auto()
+    BARRIER = auto()
+    CONTROL_FLOW = auto()  # a condition or a loop, with its bodies
+    OTHER = auto()  # reset, delay, classical statements
+
+
+class Need(IntEnum):
+    """What an operation needs of an operand; as bits, BOTH is Z | X."""
+
+    Z = 1  # it is diagonal there, so any wire that carries the same parity will do
+    X = 2  # it commutes with X there, so any wire with the same dual vector will do
+    BOTH = 3
+
+
+class Operation(NamedTuple):
+    """One step of a circuit. Two that are equal but for `qubits` and `line` do the same thing."""
+
+    kind: Kind
+    name: str
+    qubits: tuple[int, ...]
+    needs: tuple[Need, ...]  # one for each of `qubits`
+    params: tuple[Angle, ...] = ()
+    clbits: tuple[int, ...] = ()  # every classical wire that it tests or writes
+    body: tuple["Operation", ...] = ()  # of all branches in turn, on positions in `qubits`
+    source: Hashable = None  # all else that its writer needs; None for what we made ourselves
+    line: int = 0  # in the input file, for messages
+
+    def on(self, qubits: Iterable[int]) -> "Operation":
+        """The same operation on other wires."""
+        return Operation(self.kind, self.name, tuple(qubits), *self[3:])
+
+    def relabelled(self, wire_of: Sequence[int] | dict[int, int]) -> "Operation":
+        return self.on([wire_of[qubit] for qubit in self.qubits])
+
+
+class Origin(Protocol):
+    """What a reader keeps beside the operations (registers, definitions) for its writer."""
+
+    def definition(self, operation: Operation) -> "Circuit | None":
+        """A custom gate one level down, on positions in its `qubits`; None if it is opaque."""
+
+
+@dataclass(frozen=True)
+class Circuit:
+    width: int
+    operations: tuple[Operation, ...]
+    phase: Angle = field(default_factory=Angle)
+    origin: Origin | None = None
+
+    def with_operations(self, operations: Iterable[Operation]) -> "Circuit":
+        return replace(self, operations=tuple(operations))
+
+
+_CNOT_NEEDS = (Need.Z, Need.X)
+
+
+def cnot(control: int, target: int) -> Operation:
+    return Operation(Kind.CNOT, "cx", (control, target), _CNOT_NEEDS)
+
+
+def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
+    """The operations, with each swap as three CNOTs."""
+    for operation in operations:
+        if operation.kind is Kind.SWAP:
+            a, b = operation.qubits
+            yield from (cnot(a, b), cnot(b, a), cnot(a, b))
+        else:
+            yield operation
+
+
+def flattened(operations: Iterable[Operation]) -> Iterator[Operation]:
+    """The operations as they are counted: swaps as CNOTs, and each branch or loop body once."""
+    for operation in without_swaps(operations):
+        if operation.kind is Kind.CONTROL_FLOW:
+            for inner in flattened(operation.body):
+                yield inner.relabelled(operation.qubits)._replace(clbits=operation.clbits)
+        else:
+            yield operation

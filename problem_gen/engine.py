@@ -1,0 +1,31 @@
+"""What every engine looks like from outside."""
+
+from typing import Protocol
+
+from problem_gen.budget import Budget
+from problem_gen.plan import CircuitPlan, Outcome, Plan
+from problem_gen.task import CircuitTask, MatrixTask, Variant
+
+
+class MatrixEngine(Protocol):
+    """Handles both metrics, and may be called from several threads at once."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def variants(self) -> frozenset[Variant]: ...
+
+    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        """`start` is a valid plan, if one is known; the outcome's is then no worse."""
+
+
+class CircuitEngine(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def variants(self) -> frozenset[Variant]: ...
+
+    def solve(self, task: CircuitTask, budget: Budget) -> Outcome[CircuitPlan]:
+        """The task's circuit is on its graph, so there is always a plan, and none worse."""

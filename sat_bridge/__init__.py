@@ -1,0 +1,1 @@
+"""Bounded reachability: a unified-planning problem as SAT or QBF."""
