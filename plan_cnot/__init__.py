@@ -1,1 +1,42 @@
 """Take CNOT gates out of quantum circuits by planning."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from plan_cnot.api import optimize, synthesize
+    from plan_cnot.result import Result
+    from problem_gen.circuit.measures import Measures
+    from problem_gen.errors import EngineError, InputError, NoPlanError, PlanCnotError
+    from problem_gen.plan import Block
+
+__version__ = "0.1.0"
+__all__ = [
+    "Block",
+    "EngineError",
+    "InputError",
+    "Measures",
+    "NoPlanError",
+    "PlanCnotError",
+    "Result",
+    "optimize",
+    "synthesize",
+]
+_HOMES = {
+    "Block": "problem_gen.plan",
+    "Measures": "problem_gen.circuit.measures",
+    "Result": "plan_cnot.result",
+    "optimize": "plan_cnot.api",
+    "synthesize": "plan_cnot.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Names load on first use: `--help` and every Qiskit `transpile` import this module.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "problem_gen.errors")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,83 @@
+"""The `plan-cnot` command: finds the subcommand, and turns errors into exit codes."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from plan_cnot import __version__
+from problem_gen.errors import InputError, PlanCnotError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+# Each is a module of this package, with add_arguments(parser) and run(arguments) -> exit code.
+COMMANDS = {
+    "optimize": "fewer CNOTs in any circuit",
+    "synth": "a CNOT circuit for a matrix, or for a CNOT-only circuit",
+    "verify": "check that two circuits do the same",
+    "batch": "optimize many files, on all cores or on a cluster",
+    "compare": "run the engines side by side",
+    "export": "write planning problems or formulas for outside solvers",
+    "import": "turn outside solvers' answers into a verified circuit",
+    "generate": "write seeded instances and benchmark sets",
+}
+_EPILOG = """\
+examples:
+  plan-cnot optimize circuit.qasm -o smaller.qasm
+  plan-cnot optimize circuit.qasm --coupling melbourne --route --permute --time-limit 30
+  plan-cnot synth matrix.txt --metric depth --report report.html
+
+exit codes: 0 a verified result; 1 none found, or a difference; 2 bad input or usage;
+3 verify cannot decide; 130 interrupted, with the best result so far written"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    # SIGTERM unwinds like Ctrl-C, so that temporary files and child processes are cleared.
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments = _parser(words[0] if words else "").parse_args(words)
+        code = arguments.run(arguments)
+        sys.stdout.flush()
+        return code
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except PlanCnotError as error:
+        return _fail(str(error), FAILED)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except MemoryError:
+        return _fail("out of memory; a lower --memory-limit or fewer --jobs may help", FAILED)
+    except OSError as error:
+        # Whatever standard output still holds would fail again when Python exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return _fail(f"{error.filename or 'standard output'}: {error.strerror or error}", FAILED)
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    """Only the chosen command's module is imported."""
+    parser = argparse.ArgumentParser(
+        prog="plan-cnot",
+        description="Take CNOT gates out of quantum circuits by planning.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"plan-cnot {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(name, help=purpose, description=description)
+        if name == chosen:
+            module = import_module(f"plan_cnot.cli.{'import_' if name == 'import' else name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"plan-cnot: {message}", file=sys.stderr)
+    return code

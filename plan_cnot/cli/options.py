@@ -1,0 +1,93 @@
+"""The groups of options that commands share. Each option is named after a field of Settings."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from typing import Any
+
+from plan_cnot.portfolio.choice import ENGINE_NAMES
+from plan_cnot.settings import METRICS, SCOPES, Settings
+
+
+def keywords(arguments: Namespace) -> dict[str, Any]:
+    """Those of the options below that the command has, as keywords for Settings or the API."""
+    names = [field.name for field in fields(Settings)]
+    return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
+
+
+def add_output_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="the OpenQASM result (default: standard output)")
+    add("--report", metavar="FILE", help="a report, JSON or HTML by the file's ending")
+    add("-q", "--quiet", action="store_true", help="no progress bar and no summary")
+
+
+def add_problem_options(parser: ArgumentParser, *, route: bool = False) -> None:
+    """--permute, --metric, --coupling, --directed and, if asked, --route."""
+    add = parser.add_argument_group("the problem").add_argument
+    add("--permute", action="store_true", help="outputs may end on any wires")
+    add(
+        "--metric",
+        choices=METRICS,
+        default="count",
+        help="minimize the number of CNOTs (default) or their depth; ties go to the other",
+    )
+    add(
+        "--coupling",
+        metavar="NAME|FILE",
+        help="keep to a device's edges: a name such as melbourne or grid-4x4, or an edge list",
+    )
+    add("--directed", action="store_true", help="edges are one-way, from control to target")
+    if route:
+        add(
+            "--route",
+            action="store_true",
+            help="the circuit is not on the device yet: choose where each qubit starts",
+        )
+
+
+def add_circuit_options(parser: ArgumentParser) -> None:
+    """--scope, --expand, --merge-rotations and --keep-depth."""
+    add = parser.add_argument_group("what may change in a circuit").add_argument
+    add(
+        "--scope",
+        choices=SCOPES,
+        help="plan across the other gates (whole), or each run of CNOTs alone (slices: the "
+        "default for planner, sat and qbf)",
+    )
+    add(
+        "--expand",
+        action="store_true",
+        help="first rewrite ccx, cz, defined gates and the like as CNOTs and one-qubit gates",
+    )
+    add("--merge-rotations", action="store_true", help="let one-qubit gates combine and cancel")
+    add("--keep-depth", action="store_true", help="let neither depth nor T-depth grow")
+
+
+def add_engine_options(parser: ArgumentParser, *, choose: bool = True) -> None:
+    """--heuristic, the solvers' names and, unless the command has its own, --engine."""
+    add = parser.add_argument_group("engines").add_argument
+    if choose:
+        add(
+            "--engine",
+            choices=ENGINE_NAMES,
+            default="auto",
+            help="auto (default) picks and combines; a named engine solves every block itself",
+        )
+    add("--heuristic", action="store_true", help="spend no effort on proof")
+    add("--planner", metavar="NAME", help="a unified-planning engine or a Fast Downward search")
+    add("--sat-solver", metavar="NAME", help="a PySAT solver (default: CaDiCaL)")
+    add("--qbf-solver", metavar="COMMAND", help="a solver that reads QDIMACS, such as depqbf")
+
+
+def add_limit_options(parser: ArgumentParser, *, timed: str = "the whole command") -> None:
+    """--time-limit, --memory-limit, --jobs and --seed."""
+    add = parser.add_argument_group("limits").add_argument
+    add(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds for {timed} (default: effort is fixed by the input's size)",
+    )
+    add("--memory-limit", type=int, metavar="MB", help="for the search's tables and solvers")
+    add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    add("--seed", type=int, default=0, metavar="N", help="for random choices (default: 0)")

@@ -1,0 +1,72 @@
+"""One run's clock, its stop signal and its record of progress."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from plan_cnot.settings import Settings
+from problem_gen.budget import Budget, all_cores
+
+
+class Session:
+    """Starts the clock when it is made. A subclass may show what it is told."""
+
+    signals: tuple[signal.Signals, ...] = (signal.SIGINT,)
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.stop = threading.Event()
+        self.history: list[tuple[float, int]] = []  # (seconds, the best cost by then)
+
+    @property
+    def seconds(self) -> float:
+        """Since the start, compiling aside."""
+        return time.monotonic() - self.started
+
+    def compiling(self) -> None:
+        """Called when the first run starts to compile the kernels."""
+
+    def improved(self, cost: int) -> None:
+        if not self.history or cost < self.history[-1][1]:
+            self.history.append((self.seconds, cost))
+
+    @contextmanager
+    def searching(self, settings: Settings, reserve: float) -> Iterator[Budget]:
+        """The search's budget, which keeps back `reserve` seconds for verifying and writing."""
+        jobs = min(settings.jobs or all_cores(), 4 * all_cores())
+        with stop_on_signals(self.stop, self.signals):
+            self._compile(Budget(jobs=jobs, stops=(self.stop,)))
+            limit = settings.time_limit
+            deadline = limit and self.started + limit - min(reserve, limit / 2)
+            memory, seed = settings.memory_limit, int(settings.seed)
+            yield Budget(deadline, memory, jobs, seed, (self.stop,), self.improved)
+
+    def _compile(self, budget: Budget) -> None:
+        from planning.warm_up import compile_kernels, kernels_ready
+
+        if not kernels_ready():
+            self.compiling()
+            began = time.monotonic()
+            compile_kernels(budget)
+            self.started += time.monotonic() - began
+
+
+@contextmanager
+def stop_on_signals(stop: threading.Event, signals: tuple[signal.Signals, ...]) -> Iterator[None]:
+    """Inside, the first signal sets `stop`, so that work ends in good order; a second raises."""
+
+    def handle(number: int, frame: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    heeded = [s for s in signals if signal.getsignal(s) not in (signal.SIG_IGN, None)]
+    earlier = {number: signal.signal(number, handle) for number in heeded if in_main_thread}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

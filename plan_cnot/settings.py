@@ -1,0 +1,90 @@
+"""The options of `optimize` and `synthesize`, and which of them go together."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
+from problem_gen.errors import InputError
+
+SCOPES = ("whole", "slices")
+METRICS = ("count", "depth")
+LEAST_MEMORY_MB = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """As the user gave them. Making one raises InputError if they make no sense."""
+
+    engine: str = "auto"
+    heuristic: bool = False
+    scope: str | None = None
+    permute: bool = False
+    metric: str = "count"
+    coupling: Any = None
+    directed: bool = False
+    route: bool = False
+    expand: bool = False
+    merge_rotations: bool = False
+    keep_depth: bool = False
+    time_limit: float | None = None
+    memory_limit: int | None = None
+    jobs: int | None = None
+    seed: int = 0
+    planner: str | None = None
+    sat_solver: str | None = None
+    qbf_solver: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check_values()
+        self._check_combinations()
+
+    @property
+    def choice(self) -> EngineChoice:
+        """Naming a planner or a QBF solver chooses its engine."""
+        implied = "planner" if self.planner else "qbf" if self.qbf_solver else "auto"
+        name = implied if self.engine == "auto" else self.engine
+        return EngineChoice(name, self.heuristic, self.planner, self.sat_solver, self.qbf_solver)
+
+    @property
+    def chosen_scope(self) -> str:
+        by_slices = self.choice.name in ("planner", "sat", "qbf") and not self.route
+        return self.scope or ("slices" if by_slices else "whole")
+
+    def _check_values(self) -> None:
+        for option, value, allowed in (
+            ("--engine", self.engine, ENGINE_NAMES),
+            ("--metric", self.metric, METRICS),
+            ("--scope", self.chosen_scope, SCOPES),
+        ):
+            if value not in allowed:
+                raise InputError(f"{option} must be one of {', '.join(allowed)}, not {value!r}")
+        limit = self.time_limit
+        if limit is not None and not (isinstance(limit, Real) and 0 < limit < math.inf):
+            raise InputError(f"--time-limit must be a positive number of seconds, not {limit!r}")
+        for option, number, least in (
+            ("--memory-limit", self.memory_limit, LEAST_MEMORY_MB),
+            ("--jobs", self.jobs, 1),
+        ):
+            if number is not None and not (isinstance(number, Integral) and number >= least):
+                raise InputError(f"{option} must be a whole number from {least} up, not {number!r}")
+        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**32):
+            raise InputError(f"--seed must be a whole number from 0 to 2^32 - 1, not {self.seed!r}")
+
+    def _check_combinations(self) -> None:
+        for option, given in (("--route", self.route), ("--directed", self.directed)):
+            if given and self.coupling is None:
+                raise InputError(f"{option} needs a device: add --coupling")
+        if self.route and self.scope == "slices":
+            raise InputError("--route plans the whole circuit, so it cannot take --scope slices")
+        if self.route and self.keep_depth:
+            raise InputError("--route may have to add depth, so it cannot take --keep-depth")
+        engine = self.choice.name
+        for option, solver, users in (
+            ("--planner", self.planner, ("planner",)),
+            ("--qbf-solver", self.qbf_solver, ("qbf",)),
+            ("--sat-solver", self.sat_solver, ("auto", "sat", "qbf")),
+        ):
+            if solver and engine not in users:
+                raise InputError(f"{option} has no use with --engine {engine}")
