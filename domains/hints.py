@@ -1,0 +1,64 @@
+"""What a compiler may assume about a problem, beyond what its actions say.
+
+With these, the plain problem in which every action costs 1 stands for all its variants. They
+name fluents and actions, and count arguments and parameters from 0.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FreePermutation:
+    """The goal is met if it holds once the objects in this argument of `fluent` are permuted.
+
+    With `symmetric`, renaming the objects in a plan's actions gives a plan that does the same to
+    the renamed argument. So the permutation may be applied to the initial state instead: a plan
+    from the state with each object o moved to p(o) becomes a real one by renaming p(o) to o.
+    """
+
+    fluent: str
+    argument: int
+    symmetric: bool = False
+
+
+@dataclass(frozen=True)
+class ParallelSteps:
+    """Minimize steps, then actions. Actions share a step if no object is in these parameters of
+    two of them; such actions do not interfere."""
+
+    action: str
+    exclusive: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Commutation:
+    """Two instances of `action` commute unless one's `writes` object is the other's `reads`.
+
+    With `self_inverse`, the same instance twice in a row does nothing.
+    """
+
+    action: str
+    reads: int
+    writes: int
+    self_inverse: bool = False
+
+
+@dataclass(frozen=True)
+class IndependentArgument:
+    """Atoms of `fluent` that differ in this argument never affect each other or a precondition.
+
+    Every action treats them alike, under one `forall`.
+    """
+
+    fluent: str
+    argument: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """The first two change what is asked; the others only state facts."""
+
+    permutation: FreePermutation | None = None
+    parallel: ParallelSteps | None = None
+    commutation: Commutation | None = None
+    independent: IndependentArgument | None = None

@@ -1,0 +1,123 @@
+"""What all our problems share: qubits, the CNOTs allowed on them, and what a plan costs."""
+
+from collections.abc import Iterable, Iterator
+
+from unified_planning.model import (
+    Fluent,
+    FNode,
+    InstantaneousAction,
+    MinimizeActionCosts,
+    MinimizeSequentialPlanLength,
+    Object,
+    Problem,
+    Type,
+    Variable,
+)
+
+from domains.steps import Step, qubit
+from problem_gen.gf2 import Cnot
+from problem_gen.task import CircuitTask, MatrixTask, Metric
+
+# By depth a CNOT costs 1 and a layer this much, so a plan of cost 3007 has 3 layers and 7 CNOTs.
+LAYER_COST = 1000
+
+
+class WireModel:
+    """A problem under construction, in unified-planning's global environment.
+
+    That environment is not thread-safe: build and use problems from one thread of a process.
+    """
+
+    def __init__(self, name: str, task: MatrixTask | CircuitTask) -> None:
+        self.task = task
+        self.problem = Problem(f"{name}-{task.metric}{'-permuted' * task.permute}")
+        self.logic = self.problem.environment.expression_manager
+        self.qubit = self.type("qubit")
+        self.qubits = self.objects(self.qubit, map(qubit, range(task.size)))
+        self._costs: dict[str, int] = {}
+        self.connected = self.fluent("connected", a=self.qubit, b=self.qubit)
+        for a, first in enumerate(self.qubits):
+            self.hold(
+                self.connected(first, second)
+                for b, second in enumerate(self.qubits)
+                if task.allows(a, b)
+            )
+
+    def type(self, name: str) -> Type:
+        return self.problem.environment.type_manager.UserType(name)
+
+    def objects(self, kind: Type, names: Iterable[str]) -> list[Object]:
+        objects = [Object(name, kind) for name in names]
+        self.problem.add_objects(objects)
+        return objects
+
+    def fluent(self, name: str, /, **signature: Type) -> Fluent:
+        return self.problem.add_fluent(Fluent(name, **signature), default_initial_value=False)
+
+    def hold(self, atoms: Iterable[FNode]) -> None:
+        """Makes the atoms true in the initial state."""
+        for atom in atoms:
+            self.problem.set_initial_value(atom, True)
+
+    def action(self, name: str, /, cost: int = 0, **parameters: Type) -> InstantaneousAction:
+        action = InstantaneousAction(name, **parameters)
+        self.problem.add_action(action)
+        self._costs[name] = cost
+        return action
+
+    def require(self, action: InstantaneousAction, *conditions: FNode) -> None:
+        for condition in conditions:
+            action.add_precondition(condition)
+
+    def add_cnot(self) -> InstantaneousAction:
+        """The action `cnot(c, t)`, to which the caller adds what it does to the wires."""
+        cnot = self.action("cnot", cost=1, c=self.qubit, t=self.qubit)
+        self.require(cnot, ~self.logic.Equals(cnot.c, cnot.t), self.connected(cnot.c, cnot.t))
+        if self.task.metric is Metric.DEPTH:
+            self._add_layers(cnot)
+        return cnot
+
+    def add_flip(
+        self, action: InstantaneousAction, atom: FNode, condition: FNode, each: Variable
+    ) -> None:
+        """For each value of the variable, `atom` flips where `condition` holds."""
+        action.add_effect(atom, False, condition & atom, forall=[each])
+        action.add_effect(atom, True, condition & ~atom, forall=[each])
+
+    def _add_layers(self, cnot: InstantaneousAction) -> None:
+        idle = self.fluent("idle", q=self.qubit)
+        for wire in (cnot.c, cnot.t):
+            cnot.add_precondition(idle(wire))
+            cnot.add_effect(idle(wire), False)
+        wire = Variable("q", self.qubit)
+        self.action("next-layer", cost=LAYER_COST).add_effect(idle(wire), True, forall=[wire])
+
+    def finished(self) -> Problem:
+        costs = {self.problem.action(name): cost for name, cost in self._costs.items()}
+        is_length = set(costs.values()) == {1}
+        self.problem.add_quality_metric(
+            MinimizeSequentialPlanLength() if is_length else MinimizeActionCosts(costs)
+        )
+        return self.problem
+
+
+def cnot_steps(cnots: Iterable[Cnot], metric: Metric) -> Iterator[Step]:
+    """The steps that apply `cnots`; by depth, each in the earliest layer that it fits."""
+    if metric is Metric.COUNT:
+        yield from map(cnot_step, cnots)
+        return
+    layers: list[list[Cnot]] = []
+    level: dict[int, int] = {}
+    for control, target in cnots:
+        layer = max(level.get(control, 0), level.get(target, 0))
+        level[control] = level[target] = layer + 1
+        if layer == len(layers):
+            layers.append([])
+        layers[layer].append((control, target))
+    for members in layers:
+        yield Step("next-layer")
+        yield from map(cnot_step, members)
+
+
+def cnot_step(cnot: Cnot) -> Step:
+    return Step("cnot", tuple(map(qubit, cnot)))
