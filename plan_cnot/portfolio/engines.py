@@ -1,0 +1,22 @@
+"""The engine behind each name. Each is imported only when it is asked for."""
+
+from plan_cnot.portfolio.choice import EngineChoice
+from problem_gen.engine import MatrixEngine
+
+
+def matrix_engine(choice: EngineChoice) -> MatrixEngine:
+    if choice.name == "planner":
+        from planning.external.engine import PlannerEngine
+
+        return PlannerEngine(choice.planner, choice.heuristic)
+    if choice.name == "sat":
+        from sat_bridge.engines import SatEngine
+
+        return SatEngine(choice.sat_solver)
+    if choice.name == "qbf":
+        from sat_bridge.engines import QbfEngine
+
+        return QbfEngine(choice.qbf_solver)
+    from planning.matrix.engine import MatrixSearch
+
+    return MatrixSearch()

@@ -1,0 +1,65 @@
+"""Compiling every kernel ahead of its first use. Imports nothing heavy.
+
+A family of kernels is a folder of `planning` with a warm_up.py, whose `warm_up()` calls them all.
+"""
+
+import importlib
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from planning.kernel_cache import cache_folder
+from problem_gen.budget import Budget
+
+_READY = "ready"  # the file that marks a complete cache
+_STALE_KEPT = 2  # other installations may share the user's cache
+_compiled_here: set[str] = set()
+
+
+def kernels_ready() -> bool:
+    return not _missing_families()
+
+
+def compile_kernels(budget: Budget) -> None:
+    """Compiles what is missing, a process to a family. Only the budget's stops cut it short."""
+    from problem_gen.processes import call_in_child
+
+    unlimited = replace(budget, deadline=None, memory_mb=None)
+
+    def compile_somewhere(family: str) -> None:
+        if cache_folder(family) is not None:
+            call_in_child(compile_family, family, budget=unlimited, fresh=True)
+        elif not unlimited.expired:
+            compile_family(family)  # a child's work would be lost with it
+
+    # With more families than cores, running all at once still ends soonest.
+    with ThreadPoolExecutor(1 if budget.jobs == 1 else None) as pool:
+        list(pool.map(compile_somewhere, _missing_families()))
+
+
+def compile_family(family: str) -> None:
+    importlib.import_module(f"planning.{family}.warm_up").warm_up()
+    _compiled_here.add(family)
+    if folder := cache_folder(family):
+        with suppress(OSError):  # a full disk, or another process pruning at the same moment
+            (folder / _READY).touch()
+            _prune_beside(folder, family)
+
+
+def _missing_families() -> list[str]:
+    families = sorted(path.parent.name for path in Path(__file__).parent.glob("*/warm_up.py"))
+    return [family for family in families if not _is_ready(family)]
+
+
+def _is_ready(family: str) -> bool:
+    folder = cache_folder(family)
+    return family in _compiled_here or (folder is not None and (folder / _READY).exists())
+
+
+def _prune_beside(current: Path, family: str) -> None:
+    others = [path for path in current.parent.glob(f"kernels-{family}-*") if path != current]
+    others.sort(key=lambda path: path.stat().st_mtime, reverse=True)
+    for stale in others[_STALE_KEPT:]:
+        shutil.rmtree(stale, ignore_errors=True)
