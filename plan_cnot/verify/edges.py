@@ -1,0 +1,34 @@
+"""Whether a circuit keeps to a coupling graph."""
+
+from collections.abc import Iterable
+
+from problem_gen.circuit.operations import Kind, Operation, flattened
+from problem_gen.devices.coupling import Coupling
+
+
+def first_off_graph(operations: Iterable[Operation], coupling: Coupling) -> Operation | None:
+    """A CNOT needs its arc, and a swap both. Any other gate's operands must be connected.
+
+    A condition or loop is off the graph if something in its body is.
+    """
+    for operation in operations:
+        if len(operation.qubits) < 2:
+            continue
+        if operation.kind is Kind.CNOT:
+            if operation.qubits not in coupling.arcs:
+                return operation
+        elif not all(_fits(part, coupling) for part in flattened([operation])):
+            return operation
+    return None
+
+
+def _fits(operation: Operation, coupling: Coupling) -> bool:
+    if operation.kind is Kind.CNOT:
+        return operation.qubits in coupling.arcs
+    if operation.kind not in (Kind.STANDARD, Kind.CUSTOM):
+        return True
+    reached, apart = list(operation.qubits[:1]), set(operation.qubits[1:])
+    for wire in reached:
+        reached += apart.intersection(coupling.neighbours[wire])
+        apart.difference_update(reached)
+    return not apart

@@ -1,0 +1,152 @@
+"""Whether two circuits do the same, up to global phase and their layouts."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from plan_cnot.verify.ledger import Ledger
+from plan_cnot.verify.rotations import ROTATIONS
+from plan_cnot.verify.steps import UNITARY, Vocabulary, describe
+from problem_gen.circuit.operations import Circuit, Kind, Operation, Origin
+
+_SURELY_NOT_ZERO = 1e-7
+
+
+class Answer(StrEnum):
+    EQUIVALENT = "equivalent"
+    DIFFERENT = "different"
+    UNDECIDED = "cannot decide"
+
+
+class Verdict(NamedTuple):
+    answer: Answer
+    reason: str
+
+
+def compare(
+    before: Circuit,
+    after: Circuit,
+    initial: Sequence[int] | None = None,
+    final: Sequence[int] | None = None,
+    *,
+    barriers: bool = False,
+) -> Verdict:
+    """Qubit i of `before` starts on wire `initial[i]` of `after`, and ends on wire `final[i]`.
+
+    The narrower circuit is taken to leave the other wires alone. With `barriers`, circuits are
+    equivalent only if nothing has crossed a barrier.
+    """
+    width = max(before.width, after.width, len(initial or ()), len(final or ()))
+    pair = _Pair(before, after, initial or range(width), final or range(width), barriers)
+    verdict = pair.by_cancelling()
+    if verdict.answer is Answer.UNDECIDED:
+        verdict = pair.by_simulation() or verdict
+    if verdict.answer is Answer.DIFFERENT and pair.vocabulary.has_expressions:
+        return Verdict(Answer.UNDECIDED, "the circuits differ unless their expressions are related")
+    return verdict
+
+
+class _Pair:
+    def __init__(
+        self,
+        before: Circuit,
+        after: Circuit,
+        initial: Sequence[int],
+        final: Sequence[int],
+        barriers: bool,
+    ) -> None:
+        self.before, self.after, self.initial, self.final = before, after, initial, final
+        self.barriers = barriers
+        self.vocabulary = Vocabulary()
+
+    def by_cancelling(self) -> Verdict:
+        """Runs the first circuit, then the second backwards. Takes about linear time."""
+        first, second = self.vocabulary.aligned(self.before, self.after)
+        ledger = Ledger(len(self.final))
+        for operation in first:
+            self._run(ledger, operation, self.before.origin, 1)
+        ledger.relabel(self.final)
+        for operation in reversed(second):
+            if not self._run(ledger, operation, self.after.origin, -1):
+                reason = f"{describe(operation)} has no counterpart in the first circuit"
+                return Verdict(Answer.UNDECIDED, reason)
+        left = ledger.angles_left
+        if ledger.has_opaque:
+            return Verdict(Answer.UNDECIDED, "an operation of the first circuit is missing")
+        if not left and ledger.is_layout(self.initial):
+            return Verdict(Answer.EQUIVALENT, "every gate cancels")
+        # A measurement or a reset can hide a difference, and one rotation cannot undo a Clifford.
+        sure = all(op.kind in (*UNITARY, Kind.CUSTOM, Kind.BARRIER) for op in first)
+        if sure and not left:
+            return Verdict(Answer.DIFFERENT, "they differ by a Clifford gate, such as a CNOT")
+        if sure and len(left) == 1 and abs(math.remainder(left[0], math.pi / 2)) > _SURELY_NOT_ZERO:
+            return Verdict(Answer.DIFFERENT, "they differ by one rotation")
+        what = f"{len(left)} rotations do" if left else "a Clifford gate does"
+        return Verdict(Answer.UNDECIDED, f"{what} not cancel")
+
+    def _run(self, ledger: Ledger, op: Operation, origin: Origin | None, direction: int) -> bool:
+        """Applies the operation (1) or its inverse (-1); False if it cannot be undone."""
+        kind, wires = op.kind, op.qubits
+        if kind is Kind.CNOT:
+            ledger.cnot(*wires)
+        elif kind is Kind.STANDARD and op.name == "h":
+            ledger.hadamard(wires[0])
+        elif kind in UNITARY and not op.clbits:
+            name = "swap" if kind is Kind.SWAP else op.name
+            rotations = ROTATIONS[name](*map(self.vocabulary.value, op.params))
+            for letters, angle in rotations[::direction]:
+                ledger.rotate(letters, wires, direction * angle)
+        elif kind is not Kind.BARRIER or self.barriers:
+            what = None if kind is Kind.BARRIER else self.vocabulary.identity(op, origin)
+            if direction < 0:
+                return ledger.pop(what, wires, op.needs, op.clbits)
+            ledger.push(what, wires, op.needs, op.clbits)
+        return True
+
+    def by_simulation(self) -> Verdict | None:
+        """None unless both are narrow, and are known gates and then measurements."""
+        from plan_cnot.verify import simulation
+
+        sides = [self._gates_and_readout(circuit) for circuit in (self.before, self.after)]
+        if sides[0] is None or sides[1] is None:
+            return None
+        (first, readout), (second, their_readout) = sides[0], sides[1]
+        if {clbit: self.final[qubit] for clbit, qubit in readout.items()} != their_readout:
+            return None
+        start = {wire: qubit for qubit, wire in enumerate(self.initial)}
+        second = [gate.relabelled(start) for gate in second]
+        ends = [start[wire] for wire in self.final]
+        used = {qubit for gate in first + second for qubit in gate.qubits} | {*readout.values()}
+        used |= {qubit for qubit, end in enumerate(ends) if end != qubit}
+        if not simulation.is_affordable(len(used), len(first) + len(second)):
+            return None
+
+        axis = {qubit: i for i, qubit in enumerate(used)}
+        state = simulation.random_state(len(axis))
+        ours, theirs = (
+            simulation.simulate([gate.relabelled(axis) for gate in gates], state, self.vocabulary)
+            for gates in (first, second)
+        )
+        theirs = theirs.transpose([axis[ends[qubit]] for qubit in axis])
+        gap = simulation.distance(ours, theirs)
+        if gap < 1e-11:
+            return Verdict(Answer.EQUIVALENT, "both take a random state to the same state")
+        if readout:
+            gap = simulation.outcome_distance(ours, theirs, {axis[q] for q in readout.values()})
+        if gap > _SURELY_NOT_ZERO:
+            return Verdict(Answer.DIFFERENT, "they give different results on a random state")
+        return None
+
+    def _gates_and_readout(self, circuit: Circuit) -> tuple[list[Operation], dict[int, int]] | None:
+        """The unitary gates, and the qubit that each classical bit finally measures."""
+        gates, readout, measured = [], {}, set[int]()
+        for op in self.vocabulary.unfolded(circuit.operations, circuit.origin):
+            if op.kind is Kind.MEASURE and len(op.clbits) == 1 and op.clbits[0] not in readout:
+                readout[op.clbits[0]] = op.qubits[0]
+                measured.add(op.qubits[0])
+            elif op.kind in UNITARY and not op.clbits and measured.isdisjoint(op.qubits):
+                gates.append(op)
+            elif op.kind is not Kind.BARRIER or self.barriers:
+                return None
+        return gates, readout

@@ -1,0 +1,89 @@
+"""What our own results must satisfy before they are written. Each check raises EngineError."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+
+from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.equivalence import Answer, compare
+from plan_cnot.verify.steps import describe
+from problem_gen.circuit.operations import Circuit, Kind, Operation, flattened
+from problem_gen.errors import EngineError
+from problem_gen.task import CircuitTask, MatrixTask, Task
+
+
+def check_matrix_result(
+    task: MatrixTask, cnots: Iterable[Sequence[int]], layout: Sequence[int]
+) -> None:
+    """After `cnots`, wire `layout[i]` must carry the task's row i."""
+    size = task.size
+    _check_layouts(task, size, range(size), layout)
+    wires = [1 << wire for wire in range(size)]
+    for control, target in cnots:
+        if not (0 <= control < size and 0 <= target < size and task.allows(control, target)):
+            raise _fault(f"cx({control}, {target}) is not allowed")
+        wires[target] ^= wires[control]
+    if any(wires[wire] != row for wire, row in zip(layout, task.rows, strict=True)):
+        raise _fault("it computes another matrix")
+
+
+def check_circuit_result(
+    task: CircuitTask,
+    result: Circuit,
+    final: Sequence[int],
+    initial: Sequence[int] | None = None,
+    *,
+    rewritten: bool = False,
+    unexpanded: Circuit | None = None,
+) -> None:
+    """`initial` is given if the circuit was routed, and `rewritten` lets one-qubit gates change.
+
+    If the task's circuit is the expansion of another, the result is compared with that one.
+    """
+    source = task.circuit
+    initial = range(source.width) if initial is None else initial
+    if result.width != source.width:
+        raise _fault(f"it has {result.width} qubits, not {source.width}")
+    _check_layouts(task, source.width, initial, final)
+    for op in result.operations:
+        if len({q for q in op.qubits if 0 <= q < result.width}) != len(op.qubits):
+            raise _fault(f"{describe(op)} has impossible operands")
+    if task.coupling and (stray := first_off_graph(result.operations, task.coupling)):
+        raise _fault(f"{describe(stray)} is not on the coupling graph")
+    if _survivors(source.operations, rewritten) != _survivors(result.operations, rewritten):
+        raise _fault("operations other than CNOTs were added, dropped or changed")
+    if _last_measurements(source.operations) - _last_measurements(result.operations):
+        raise _fault("a measurement that was last on its wire no longer is")
+    verdict = compare(unexpanded or source, result, initial, final, barriers=True)
+    if verdict.answer is not Answer.EQUIVALENT:
+        raise _fault(verdict.reason)
+
+
+def _check_layouts(task: Task, width: int, initial: Sequence[int], final: Sequence[int]) -> None:
+    if not sorted(initial) == sorted(final) == list(range(width)):
+        raise _fault("a layout is not a permutation of the wires")
+    if not task.permute and list(initial) != list(final):
+        raise _fault("its outputs are permuted")
+
+
+def _survivors(operations: Iterable[Operation], rewritten: bool) -> Counter[Hashable]:
+    """The operations that must come through, with their angles as a reader would get them."""
+    return Counter(
+        (op.kind, op.name, len(op.qubits), *(p.symbols or f"{float(p):.11e}" for p in op.params))
+        for op in flattened(op for op in operations if op.kind is not Kind.CNOT)
+        if op.kind is not Kind.CNOT
+        and not (rewritten and op.kind is Kind.STANDARD and len(op.qubits) == 1)
+    )
+
+
+def _last_measurements(operations: Sequence[Operation]) -> Counter[tuple[int, ...]]:
+    """The bits written by measurements that only barriers follow on their wire."""
+    last: dict[int, Operation] = {}
+    for operation in operations:
+        if operation.kind is not Kind.BARRIER:
+            for wire in operation.qubits:
+                last[wire] = operation
+    return Counter(op.clbits for op in last.values() if op.kind is Kind.MEASURE)
+
+
+def _fault(reason: str) -> EngineError:
+    return EngineError(f"a result failed verification: {reason}")
