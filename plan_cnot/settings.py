@@ -1,9 +1,9 @@
 """The options of `optimize` and `synthesize`, and which of them go together."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
 from problem_gen.errors import InputError
@@ -39,6 +39,11 @@ class Settings:
     def __post_init__(self) -> None:
         self._check_values()
         self._check_combinations()
+
+    @classmethod
+    def among(cls, values: dict[str, Any]) -> Self:
+        """From those of `values` that are named after a field."""
+        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
 
     @property
     def choice(self) -> EngineChoice:

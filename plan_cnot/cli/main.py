@@ -4,13 +4,15 @@ import argparse
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 
 from plan_cnot import __version__
+from plan_cnot.cli.output import say
 from problem_gen.errors import InputError, PlanCnotError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
 # Each is a module of this package, with add_arguments(parser) and run(arguments) -> exit code.
 COMMANDS = {
@@ -34,13 +36,16 @@ exit codes: 0 a verified result; 1 none found, or a difference; 2 bad input or u
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    started = time.monotonic()
     words = list(sys.argv[1:] if argv is None else argv)
     # SIGTERM unwinds like Ctrl-C, so that temporary files and child processes are cleared.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
+        arguments.started = started
         code = arguments.run(arguments)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
         return code
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
@@ -79,5 +84,5 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"plan-cnot: {message}", file=sys.stderr)
+    say(f"plan-cnot: {message}")
     return code

@@ -1,0 +1,108 @@
+"""The two functions that the package offers."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
+
+from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
+from plan_cnot.jobs import CircuitJob, MatrixJob
+from plan_cnot.pipeline import Job, run
+from plan_cnot.result import Result
+from plan_cnot.session import Session
+from plan_cnot.settings import Settings
+
+Engine = Literal["auto", "planner", "sat", "qbf", "search"]
+
+
+def optimize(
+    circuit: Any,
+    *,
+    engine: Engine = "auto",
+    heuristic: bool = False,
+    scope: Literal["whole", "slices"] | None = None,
+    permute: bool = False,
+    metric: Literal["count", "depth"] = "count",
+    coupling: Any = None,
+    directed: bool = False,
+    route: bool = False,
+    expand: bool = False,
+    merge_rotations: bool = False,
+    keep_depth: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    jobs: int | None = None,
+    seed: int = 0,
+    planner: str | None = None,
+    sat_solver: str | None = None,
+    qbf_solver: str | None = None,
+) -> Result:
+    """An equivalent circuit with fewer CNOTs, or less CNOT depth. The input is not changed.
+
+    Args:
+        circuit: a QuantumCircuit, OpenQASM 2 or 3 text, or the path of such a file.
+        engine: "auto" picks and combines; a named engine solves every block itself.
+        heuristic: spend no effort on proof.
+        scope: plan across the other gates ("whole"), or each run of CNOTs alone ("slices").
+        permute: outputs may end on any wires; see `Result.final_layout`.
+        metric: minimize the CNOTs' "count" or their "depth"; ties go to the other.
+        coupling: a device's name, an edge list's path, (a, b) tuples or a CouplingMap.
+        directed: edges are one-way, from control to target.
+        route: the circuit is not on the device yet; see `Result.initial_layout`.
+        expand: first rewrite other gates as CNOTs and one-qubit gates.
+        merge_rotations: let one-qubit gates combine and cancel.
+        keep_depth: let neither depth nor T-depth grow.
+        time_limit: seconds for the whole call. Without one, effort is fixed by the input's size.
+        memory_limit: megabytes for the search's tables and solvers.
+        jobs: cores to use; all by default.
+        seed: for random choices.
+        planner: a unified-planning engine's name, or a Fast Downward search string.
+        sat_solver: a PySAT solver's name.
+        qbf_solver: the command of a solver that reads QDIMACS.
+
+    Raises:
+        InputError: the input or the options are bad.
+        NoPlanError: routing is impossible, or nothing was found within the limits.
+        EngineError: an engine crashed.
+    """
+    return _solve(CircuitJob, load_circuit, circuit, locals())
+
+
+def synthesize(
+    matrix: Any,
+    *,
+    engine: Engine = "auto",
+    heuristic: bool = False,
+    permute: bool = False,
+    metric: Literal["count", "depth"] = "count",
+    coupling: Any = None,
+    directed: bool = False,
+    route: bool = False,
+    expand: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    jobs: int | None = None,
+    seed: int = 0,
+    planner: str | None = None,
+    sat_solver: str | None = None,
+    qbf_solver: str | None = None,
+) -> Result:
+    """A CNOT circuit for an invertible matrix over GF(2). The options are those of `optimize`.
+
+    `matrix` is a square array of 0 and 1 whose row i holds the inputs of output i, as in Qiskit's
+    `LinearFunction`; or the path of such a matrix; or a CNOT-only circuit, as for `optimize`.
+    Raises NoPlanError if the device allows no circuit, or none was found within the limits.
+    """
+    return _solve(MatrixJob, load_matrix_or_circuit, matrix, locals())
+
+
+def _solve(
+    kind: type[Job], load: Callable[[Any], Input], source: Any, arguments: dict[str, Any]
+) -> Result:
+    session = Session()
+    settings = Settings.among(arguments)
+    record = run(kind, load(source), settings, session)
+    if record.interrupted:
+        raise KeyboardInterrupt
+    for warning in record.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=3)
+    return Result._of(record)

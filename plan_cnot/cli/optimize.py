@@ -1,0 +1,22 @@
+"""`plan-cnot optimize`: fewer CNOTs in any circuit."""
+
+from argparse import ArgumentParser, Namespace
+
+from plan_cnot.cli import options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="CIRCUIT", help="OpenQASM 2 or 3; - for standard input")
+    options.add_output_options(parser)
+    options.add_problem_options(parser, route=True)
+    options.add_circuit_options(parser)
+    options.add_engine_options(parser)
+    options.add_limit_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from plan_cnot.cli.solving import solve_and_write
+    from plan_cnot.inputs import load_circuit
+    from plan_cnot.jobs import CircuitJob
+
+    return solve_and_write(CircuitJob, load_circuit, arguments)

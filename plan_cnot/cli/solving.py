@@ -1,0 +1,59 @@
+"""What `optimize` and `synth` both do at the command line."""
+
+import json
+import os
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from plan_cnot.cli.main import INTERRUPTED
+from plan_cnot.cli.output import require_writable, say, write_output
+from plan_cnot.cli.progress import TerminalSession
+from plan_cnot.inputs import Input
+from plan_cnot.pipeline import Job, run
+from plan_cnot.report.facts import facts_of
+from plan_cnot.report.record import Record
+from plan_cnot.report.summary import summary_of
+from plan_cnot.session import stop_on_signals
+from plan_cnot.settings import Settings
+from problem_gen.errors import InputError
+
+
+def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Namespace) -> int:
+    settings = Settings.among(vars(arguments))
+    session = TerminalSession(arguments.started, quiet=arguments.quiet)
+    _check_destinations(arguments)
+    record = run(kind, load(arguments.input), settings, session)
+    assert record.qasm is not None
+    # A signal that comes now must not cost the result.
+    with stop_on_signals(session.stop, session.signals):
+        write_output(arguments.output, record.qasm)
+        if arguments.report:
+            write_output(arguments.report, _report_text(record, arguments.report))
+    for warning in record.warnings:
+        say(f"plan-cnot: warning: {warning}")
+    if not arguments.quiet:
+        say(summary_of(record))
+    return INTERRUPTED if record.interrupted else 0
+
+
+def _check_destinations(arguments: Namespace) -> None:
+    require_writable(arguments.output)
+    report = arguments.report
+    if report is None:
+        return
+    if Path(report).suffix.lower() not in (".json", ".html", ".htm"):
+        raise InputError(f"{report}: a report's name must end in .json or .html")
+    for role in ("input", "output", "coupling"):
+        other = getattr(arguments, role)
+        if other and os.path.realpath(other) == os.path.realpath(report):
+            raise InputError(f"{report}: the report would overwrite the {role} file")
+    require_writable(report)
+
+
+def _report_text(record: Record, path: str) -> str:
+    if path.lower().endswith(".json"):
+        return json.dumps(facts_of(record), indent=2) + "\n"
+    from plan_cnot.report.page import page_of
+
+    return page_of(record)

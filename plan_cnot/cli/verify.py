@@ -1,0 +1,29 @@
+"""`plan-cnot verify`: whether two circuits do the same."""
+
+from argparse import ArgumentParser, Namespace
+
+from plan_cnot.cli.main import FAILED, UNDECIDED
+from problem_gen.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("before", metavar="BEFORE", help="a circuit in OpenQASM, or a matrix")
+    parser.add_argument(
+        "after", metavar="AFTER", help="a circuit, whose `// i` and `// o` lines give its layouts"
+    )
+    parser.add_argument("--coupling", metavar="NAME|FILE", help="AFTER must keep to this device")
+    parser.add_argument("--directed", action="store_true", help="edges are one-way")
+    parser.epilog = "exit codes: 0 equivalent; 1 different; 2 bad input; 3 cannot decide"
+
+
+def run(arguments: Namespace) -> int:
+    from plan_cnot.file_check import verify_files
+    from plan_cnot.verify.equivalence import Answer
+
+    if arguments.directed and not arguments.coupling:
+        raise InputError("--directed needs a device: add --coupling")
+    verdict = verify_files(
+        arguments.before, arguments.after, arguments.coupling, arguments.directed
+    )
+    print(f"{verdict.answer}: {verdict.reason}")
+    return {Answer.EQUIVALENT: 0, Answer.DIFFERENT: FAILED}.get(verdict.answer, UNDECIDED)

@@ -1,0 +1,131 @@
+"""From what a user hands over to a task."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from plan_cnot.formats.couplings import as_coupling
+from plan_cnot.formats.qasm import parse_qasm, read_qasm
+from plan_cnot.passes.expand import expand, expandable_gates
+from plan_cnot.settings import Settings
+from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.steps import describe
+from problem_gen.circuit.operations import Circuit, Kind, without_swaps
+from problem_gen.devices.coupling import Coupling
+from problem_gen.errors import InputError
+from problem_gen.gf2 import Matrix, matrix_of
+from problem_gen.plan import Plan
+from problem_gen.task import CircuitTask, MatrixTask, Metric
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str  # for messages
+    content: Circuit | Matrix
+    from_qiskit: bool = False
+
+
+def load_circuit(source: Any) -> Input:
+    """From a QuantumCircuit, OpenQASM text or a path."""
+    if _is_text(source):
+        return Input("the circuit", parse_qasm(source, "the circuit"))
+    if isinstance(source, str | os.PathLike):
+        return Input(_name_of(source), read_qasm(source))
+    if not _is_qiskit_circuit(source):
+        kind = type(source).__name__
+        raise InputError(f"expected a QuantumCircuit, OpenQASM text or a path, not {kind}")
+    from plan_cnot.formats.qiskit_circuits import from_qiskit
+
+    return Input("the circuit", from_qiskit(source), from_qiskit=True)
+
+
+def load_matrix_or_circuit(source: Any) -> Input:
+    """From an array, a path, or whatever `load_circuit` takes."""
+    from plan_cnot.formats.matrices import as_matrix, read_matrix
+
+    if _is_text(source) or _is_qiskit_circuit(source):
+        return load_circuit(source)
+    if not isinstance(source, str | os.PathLike):
+        return Input("the matrix", as_matrix(source))
+    if re.search(r"\.qasm[23]?$", os.fspath(source), re.IGNORECASE):
+        return load_circuit(source)
+    return Input(_name_of(source), read_matrix(source))
+
+
+def circuit_task(given: Input, settings: Settings) -> CircuitTask:
+    """As wide as the device, expanded if asked, and on the graph unless it is to be routed."""
+    circuit = given.content
+    assert isinstance(circuit, Circuit)
+    coupling = _device(given.name, circuit.width, settings)
+    if coupling:
+        circuit = replace(circuit, width=coupling.size)
+    if settings.expand:
+        circuit = expand(circuit)
+    if coupling and not settings.route:
+        _require_on_graph(given.name, circuit, coupling)
+    return CircuitTask(
+        circuit,
+        settings.keep_depth,
+        coupling=coupling,
+        permute=settings.permute,
+        metric=Metric(settings.metric),
+    )
+
+
+def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | None]:
+    """As wide as the device; and the input's CNOTs, on the graph or not, if it is a circuit."""
+    content = given.content
+    size = content.width if isinstance(content, Circuit) else len(content)
+    coupling = _device(given.name, size, settings)
+    width = coupling.size if coupling else size
+    if isinstance(content, Circuit):
+        cnots = _only_cnots(given.name, expand(content) if settings.expand else content)
+        rows, plan = matrix_of(cnots, width), Plan(cnots, tuple(range(width)))
+    else:
+        rows, plan = (*content, *(1 << wire for wire in range(size, width))), None
+    metric = Metric(settings.metric)
+    return MatrixTask(rows, coupling=coupling, permute=settings.permute, metric=metric), plan
+
+
+def _device(name: str, qubits: int, settings: Settings) -> Coupling | None:
+    if settings.coupling is None:
+        return None
+    coupling = as_coupling(settings.coupling, directed=settings.directed)
+    if coupling.size < qubits:
+        raise InputError(f"{name} has {qubits} qubits, but the device has only {coupling.size}")
+    return coupling
+
+
+def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling) -> None:
+    stray = first_off_graph(circuit.operations, coupling)
+    if stray is None:
+        return
+    if first_off_graph([stray], coupling.two_way()) is None:
+        fault = "goes against a one-way edge"
+    else:
+        fault = "is not on the coupling graph"
+    wide = len(stray.qubits) > 2 and expandable_gates(circuit.with_operations([stray]))
+    advice = "--expand --route" if wide else "--route"
+    raise InputError(f"{name}: {describe(stray)} {fault}; {advice} maps a circuit onto a device")
+
+
+def _only_cnots(name: str, circuit: Circuit) -> tuple[tuple[int, int], ...]:
+    cnots = []
+    for op in without_swaps(circuit.operations):
+        if op.kind is not Kind.CNOT:
+            raise InputError(f"{name}: {describe(op)} is not a CNOT; `optimize` takes any circuit")
+        cnots.append((op.qubits[0], op.qubits[1]))
+    return tuple(cnots)
+
+
+def _is_text(source: Any) -> bool:
+    return isinstance(source, str) and ";" in source and not os.path.exists(source)
+
+
+def _is_qiskit_circuit(source: Any) -> bool:
+    return any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__)
+
+
+def _name_of(path: str | os.PathLike[str]) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)

@@ -1,0 +1,139 @@
+"""The two kinds of job: what each asks of the portfolio, and of the verifier."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from plan_cnot.inputs import Input, circuit_task, matrix_task
+from plan_cnot.settings import Settings
+from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.results import check_circuit_result, check_matrix_result
+from problem_gen.budget import Budget
+from problem_gen.circuit.operations import Circuit, Kind, cnot
+from problem_gen.errors import EngineError
+from problem_gen.gf2 import matrix_of
+from problem_gen.plan import Block, Layout, Plan
+from problem_gen.task import CircuitTask, Task
+
+# Seconds that it takes to measure, write, read back and verify a result.
+_SECONDS_PER_CNOT = 3e-5
+_SECONDS_PER_GATE = 8e-5
+
+
+class Candidate(NamedTuple):
+    circuit: Circuit
+    initial: Layout
+    final: Layout
+    blocks: list[Block]
+
+
+class CircuitJob:
+    def __init__(self, given: Input, settings: Settings) -> None:
+        assert isinstance(given.content, Circuit)
+        self.settings = settings
+        self.scope = settings.chosen_scope
+        self.task = circuit_task(given, settings)
+        self.source = self.task.circuit
+        self.original = replace(given.content, width=self.task.size)
+        self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
+        self.finishing_seconds = _SECONDS_PER_GATE * len(self.source.operations)
+
+    def plan(self, budget: Budget) -> Candidate:
+        task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations
+        initial = tuple(range(task.size))
+        if self.settings.route:
+            from plan_cnot.portfolio.route import route
+
+            initial, plan, blocks = route(task, choice, budget, merge=merge)
+        elif self.scope == "whole":
+            from plan_cnot.portfolio.whole import optimize_whole
+
+            plan, blocks = optimize_whole(task, choice, budget, merge=merge)
+        else:
+            from plan_cnot.portfolio.slices import optimize_slices
+
+            plan, blocks = optimize_slices(_merged(task) if merge else task, choice, budget)
+        return Candidate(plan.circuit, initial, plan.layout, blocks)
+
+    def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
+        settings = self.settings
+        turns_cnots = settings.route and bool(self.task.coupling and self.task.coupling.is_directed)
+        check_circuit_result(
+            self.task,
+            result,
+            final,
+            initial if settings.route else None,
+            rewritten=settings.merge_rotations or turns_cnots,
+            unexpanded=self.original if settings.expand else None,
+        )
+
+
+class MatrixJob:
+    scope = "matrix"
+
+    def __init__(self, given: Input, settings: Settings) -> None:
+        self.settings = settings
+        self.task, self._start = matrix_task(given, settings)
+        size = self.task.size
+        shell = given.content if isinstance(given.content, Circuit) else Circuit(size, ())
+        self._shell = replace(shell, width=size)  # keeps the registers
+        self.source = self.original = self._start and self._as_circuit(self._start)
+        self.source_is_legal = self.source is not None and _is_on_graph(self.source, self.task)
+        self._unrouted: CircuitTask | None = None
+        ones = sum(row.bit_count() for row in self.task.rows)
+        expected = size**2 if self.task.coupling else size**2 / 6
+        self.finishing_seconds = _SECONDS_PER_CNOT * min(ones * 2, expected)
+
+    def plan(self, budget: Budget) -> Candidate:
+        from plan_cnot.portfolio.matrix import solve_matrix
+
+        if self.settings.route:
+            return self._place_and_plan(budget)
+        start = self._start if self.source_is_legal else None
+        plan, blocks = solve_matrix(self.task, self.settings.choice, budget, start)
+        return Candidate(self._as_circuit(plan), tuple(range(self.task.size)), plan.layout, blocks)
+
+    def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
+        if self._unrouted:
+            check_circuit_result(self._unrouted, result, final, initial, rewritten=True)
+        elif any(op.kind is not Kind.CNOT for op in result.operations):
+            raise EngineError("a result failed verification: it is not a CNOT circuit")
+        else:
+            check_matrix_result(self.task, (op.qubits for op in result.operations), final)
+
+    def _place_and_plan(self, budget: Budget) -> Candidate:
+        """Routes a circuit for the matrix, then plans the matrix afresh where that has put it."""
+        from plan_cnot.portfolio.matrix import solve_matrix
+        from plan_cnot.portfolio.route import route
+
+        task, choice = self.task, self.settings.choice
+        free = replace(task, coupling=None, permute=False)
+        plan, _ = solve_matrix(
+            free, replace(choice, heuristic=True), budget.share(0.2), self._start
+        )
+        check_matrix_result(free, plan.cnots, plan.layout)
+        self._unrouted = CircuitTask(
+            self._as_circuit(plan), coupling=task.coupling, permute=task.permute, metric=task.metric
+        )
+        initial, routed, blocks = route(self._unrouted, choice, budget.share(0.5))
+        if any(op.kind is Kind.STANDARD for op in routed.circuit.operations):
+            # It has turned CNOTs round with H gates, so no matrix plan can start from it.
+            return Candidate(routed.circuit, initial, routed.layout, blocks)
+        placed = replace(task, rows=matrix_of(routed.cnots, task.size))
+        start = Plan(routed.cnots, tuple(range(task.size)))
+        plan, blocks = solve_matrix(placed, choice, budget, start)
+        final = tuple(plan.layout[wire] for wire in routed.layout)
+        return Candidate(self._as_circuit(plan), initial, final, blocks)
+
+    def _as_circuit(self, plan: Plan) -> Circuit:
+        gates = {pair: cnot(*pair) for pair in set(plan.cnots)}
+        return self._shell.with_operations(map(gates.__getitem__, plan.cnots))
+
+
+def _is_on_graph(circuit: Circuit, task: Task) -> bool:
+    return task.coupling is None or first_off_graph(circuit.operations, task.coupling) is None
+
+
+def _merged(task: CircuitTask) -> CircuitTask:
+    from plan_cnot.passes.merge import merge_rotations
+
+    return replace(task, circuit=merge_rotations(task.circuit))

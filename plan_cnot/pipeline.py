@@ -1,0 +1,110 @@
+"""A run from end to end: plan, keep the input if that is better, verify, and record."""
+
+from dataclasses import replace
+
+from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.inputs import Input
+from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
+from plan_cnot.passes.expand import expandable_gates
+from plan_cnot.report.record import Record
+from plan_cnot.session import Session
+from plan_cnot.settings import Settings
+from problem_gen.circuit.measures import Measures, measure
+from problem_gen.errors import EngineError, InputError, PlanCnotError
+from problem_gen.plan import Block
+from problem_gen.task import Metric
+
+Job = CircuitJob | MatrixJob
+_LEAST_RESERVE = 0.2  # seconds
+
+
+def run(kind: type[Job], given: Input, settings: Settings, session: Session) -> Record:
+    """Raises KeyboardInterrupt if the session is stopped before there is any result."""
+    job = kind(given, settings)
+    before = measure(job.source.operations) if job.source else None
+    baseline = before if job.source_is_legal else None
+    if baseline:
+        session.improved(_key(baseline, settings)[0])
+    warnings = []
+    with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
+        try:
+            found = None if session.stop.is_set() else job.plan(budget)
+        except PlanCnotError:
+            if not session.stop.is_set():
+                raise
+            found = None  # Ctrl-C may have reached a solver before it reached us
+        if found is None and baseline is None:
+            raise KeyboardInterrupt
+
+        after = measure(found.circuit.operations) if found else None
+        if found is None or (after and baseline and _is_worse(after, baseline, settings)):
+            found, after = _unchanged(job, session, baseline), baseline
+        try:
+            qasm = _verified_text(job, given, found)
+        except EngineError as fault:
+            if baseline is None:
+                raise
+            warnings.append(f"{fault}. The input is kept as it was; please report this bug.")
+            found, after = _unchanged(job, session, baseline), baseline
+            qasm = _verified_text(job, given, found)
+
+    assert after is not None
+    session.improved(_key(after, settings)[0])
+    expanded = job.original if settings.expand and job.original is not job.source else None
+    return Record(
+        name=given.name,
+        settings=settings,
+        task=job.task,
+        scope=job.scope,
+        source=job.source,
+        circuit=found.circuit,
+        qasm=qasm,
+        initial_layout=tuple(found.initial),
+        final_layout=tuple(found.final),
+        before=before,
+        after=after,
+        unexpanded=measure(expanded.operations) if expanded else None,
+        expandable=expandable_gates(job.source) if job.source and not settings.expand else 0,
+        blocks=tuple(found.blocks),
+        history=tuple(session.history),
+        seconds=session.seconds,
+        interrupted=session.stop.is_set(),
+        warnings=tuple(warnings),
+    )
+
+
+def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
+    """What is verified is what the user gets: the text, read back, or else the circuit."""
+    if given.from_qiskit:
+        job.check(found.circuit, found.initial, found.final)
+        return None
+    text = write_qasm(found.circuit, found.initial, found.final, routed=job.settings.route)
+    try:
+        written = parse_qasm(text, "the result")
+    except InputError as fault:
+        raise EngineError(f"a result failed verification: {fault}") from fault
+    # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
+    written = replace(written, width=max(written.width, found.circuit.width))
+    job.check(written, found.initial, found.final)
+    return text
+
+
+def _key(measures: Measures, settings: Settings) -> tuple[int, int]:
+    return Metric(settings.metric).key(measures.cnots, measures.cnot_depth)
+
+
+def _is_worse(after: Measures, before: Measures, settings: Settings) -> bool:
+    if settings.keep_depth and (after.depth > before.depth or after.t_depth > before.t_depth):
+        return True
+    # Merged rotations are worth more than a tie-break.
+    decisive = 1 if settings.merge_rotations else 2
+    return _key(after, settings)[:decisive] > _key(before, settings)[:decisive]
+
+
+def _unchanged(job: Job, session: Session, measures: Measures | None) -> Candidate:
+    """The input as its own result, with no claim about it."""
+    assert job.source is not None and measures is not None
+    wires, cost = tuple(range(job.source.width)), _key(measures, job.settings)[0]
+    del session.history[1:]
+    block = Block(wires, cost, cost, 0, job.settings.choice.name, session.seconds, "the input")
+    return Candidate(job.source, wires, wires, [block])

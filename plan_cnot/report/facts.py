@@ -1,0 +1,52 @@
+"""The JSON report."""
+
+import os
+from dataclasses import asdict
+from typing import Any
+
+from plan_cnot import __version__
+from plan_cnot.report.record import Record
+
+FORMAT_VERSION = 1  # goes up when a field is removed or changes its meaning
+
+
+def facts_of(record: Record) -> dict[str, Any]:
+    return {
+        "format": "plan-cnot report",
+        "format_version": FORMAT_VERSION,
+        "plan_cnot_version": __version__,
+        "input": record.name,
+        "options": _options(record),
+        "variant": str(record.task.variant),
+        "metric": str(record.task.metric),
+        "scope": record.scope,
+        "qubits": record.circuit.width,
+        "before_expanding": record.unexpanded and asdict(record.unexpanded),
+        "before": record.before and asdict(record.before),
+        "after": asdict(record.after),
+        "optimal": record.optimal,
+        "bounds_hold": record.proof_covers,
+        "seconds": round(record.seconds, 3),
+        "interrupted": record.interrupted,
+        "warnings": list(record.warnings),
+        "initial_layout": list(record.initial_layout),
+        "final_layout": list(record.final_layout),
+        "blocks": [
+            {**asdict(block), "qubits": list(block.qubits), "seconds": round(block.seconds, 3)}
+            for block in record.blocks
+        ],
+        "history": [{"seconds": round(at, 3), "cost": cost} for at, cost in record.history],
+    }
+
+
+def _options(record: Record) -> dict[str, Any]:
+    # NumPy's scalars are not JSON.
+    options = {
+        name: value.item() if hasattr(value, "dtype") and name != "coupling" else value
+        for name, value in vars(record.settings).items()
+    }
+    if isinstance(options["coupling"], str | os.PathLike):
+        options["coupling"] = os.fspath(options["coupling"])
+    elif record.task.coupling:
+        options["coupling"] = [list(arc) for arc in sorted(record.task.coupling.arcs)]
+    return options

@@ -1,0 +1,102 @@
+"""The few lines that say what a run achieved, and what it proved."""
+
+from plan_cnot.report.record import Record
+from problem_gen.plan import Block
+from problem_gen.task import Metric
+
+MEASURE_NAMES = {
+    "cnots": "CNOTs",
+    "cnot_depth": "CNOT depth",
+    "depth": "depth",
+    "t_count": "T-count",
+    "t_depth": "T-depth",
+}
+_GAPS_SHOWN = 3
+
+
+def summary_of(record: Record) -> str:
+    table = [
+        f"  {label:<10}" + "".join(f"{cell:>10}" for cell in cells)
+        for label, *cells in measures_table(record)
+    ]
+    return "\n".join([headline(record), *map(str.rstrip, table), *remarks(record)])
+
+
+def headline(record: Record) -> str:
+    scope = {"whole": "whole circuit", "slices": "by slices", "matrix": "one matrix"}[record.scope]
+    task = record.task
+    return (
+        f"{record.name}: {counted(record.circuit.width, 'qubit')}, variant {task.variant} "
+        f"by {task.metric}, {scope}; verified, {record.seconds:.1f} s"
+    )
+
+
+def measures_table(record: Record) -> list[list[str]]:
+    """A row of headings, and one for each measure."""
+    before = "expanded" if record.unexpanded else "before"
+    stages = {"input": record.unexpanded, before: record.before, "after": record.after}
+    columns = {heading: measures for heading, measures in stages.items() if measures}
+    rows = [["", *columns, ""]]
+    for field, label in list(MEASURE_NAMES.items())[: 2 if record.scope == "matrix" else None]:
+        values = [getattr(measures, field) for measures in columns.values()]
+        changed = len(values) > 1 and values[-2] not in (0, values[-1])
+        change = f"{values[-1] / values[-2] - 1:+.1%}" if changed else ""
+        rows.append([label, *(f"{value:,}" for value in values), change])
+    return rows
+
+
+def remarks(record: Record) -> list[str]:
+    lines = _bounds(record)
+    if record.unexpanded:
+        lines.append("Changes are counted from the expanded circuit, whose CNOTs are all bare.")
+    if record.expandable:
+        gates = counted(record.expandable, "gate")
+        lines.append(f"The CNOTs inside {gates} were left alone: --expand brings them in.")
+    if record.initial_layout != tuple(range(record.circuit.width)):
+        lines.append(f"Qubits start on wires {_listed(record.initial_layout)}.")
+    if record.final_layout != record.initial_layout:
+        lines.append(f"Qubits end on wires {_listed(record.final_layout)}.")
+    if record.interrupted:
+        lines.append("Interrupted: this is the best result so far.")
+    return lines
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _bounds(record: Record) -> list[str]:
+    blocks = record.blocks
+    if record.after.cnots == 0 or not blocks:
+        return []
+    if record.optimal:
+        reasons = "; ".join(sorted({block.bound_by for block in blocks} - {""})[:_GAPS_SHOWN])
+        cost = "count" if record.task.metric is Metric.COUNT else "depth"
+        return [f"Optimal {cost} {record.proof_covers}" + (f" ({reasons})." if reasons else ".")]
+    if len(blocks) == 1:
+        return [f"Not proved optimal: {_gap(blocks[0])}."]
+    gaps = [(number, b) for number, b in enumerate(blocks, 1) if b.after != b.lower_bound]
+    lines = [
+        f"{len(blocks) - len(gaps)} of {len(blocks)} blocks are optimal {record.proof_covers}."
+    ]
+    lines += [
+        f"  block {number}, on {counted(len(block.qubits), 'qubit')}: {_gap(block)}"
+        for number, block in gaps[:_GAPS_SHOWN]
+    ]
+    if len(gaps) > _GAPS_SHOWN:
+        lines.append(f"  and {len(gaps) - _GAPS_SHOWN} more, which --report lists")
+    return lines
+
+
+def _gap(block: Block) -> str:
+    def claim(words: str, value: int, reason: str) -> str:
+        return f"{words} {value:,}" + (f" ({reason})" if reason else "")
+
+    upper = claim("at most", block.after, block.found_by)
+    lower = claim("at least", block.lower_bound, block.bound_by)
+    return f"{upper}, {lower if block.lower_bound else 'with no lower bound'}"
+
+
+def _listed(layout: tuple[int, ...], most: int = 20) -> str:
+    rest = " … (the output's first lines have them all)" if len(layout) > most else ""
+    return " ".join(map(str, layout[:most])) + rest

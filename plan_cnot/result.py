@@ -1,0 +1,70 @@
+"""What `optimize` and `synthesize` return."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from plan_cnot.report.facts import facts_of
+from plan_cnot.report.record import Record
+from plan_cnot.report.summary import summary_of
+from problem_gen.circuit.measures import Measures
+from problem_gen.plan import Block
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verified circuit, and what is known about it.
+
+    Qubit i of the input starts on wire `initial_layout[i]` and ends on wire `final_layout[i]`.
+    `before` is None for a matrix. `optimal` says that every block meets its lower bound.
+    """
+
+    before: Measures | None
+    after: Measures
+    optimal: bool
+    initial_layout: tuple[int, ...]
+    final_layout: tuple[int, ...]
+    blocks: tuple[Block, ...] = field(repr=False)
+    _record: Record = field(repr=False, compare=False)
+
+    @classmethod
+    def _of(cls, record: Record) -> Self:
+        layouts = record.initial_layout, record.final_layout
+        return cls(record.before, record.after, record.optimal, *layouts, record.blocks, record)
+
+    @cached_property
+    def circuit(self) -> "QuantumCircuit":
+        """The result as a Qiskit circuit."""
+        from plan_cnot.formats.qiskit_circuits import to_qiskit
+
+        return to_qiskit(self._record.circuit, routed=self._record.settings.route)
+
+    @cached_property
+    def qasm(self) -> str:
+        """The result as OpenQASM, in the input's version if it had one."""
+        if self._record.qasm is not None:
+            return self._record.qasm
+        from plan_cnot.formats.qasm import write_qasm
+
+        layouts = self.initial_layout, self.final_layout
+        return write_qasm(self._record.circuit, *layouts, routed=self._record.settings.route)
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """What `--report` writes as JSON."""
+        return facts_of(self._record)
+
+    @property
+    def summary(self) -> str:
+        """What the command prints when it ends."""
+        return summary_of(self._record)
+
+    @property
+    def html(self) -> str:
+        """What `--report` writes as HTML."""
+        from plan_cnot.report.page import page_of
+
+        return page_of(self._record)
