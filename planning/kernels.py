@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 from planning.kernel_cache import cache_folder
@@ -63,13 +64,15 @@ def lowest_bit(context: Any, word: Any) -> Any:
 @inner
 def scramble(value: int) -> int:
     """A well-mixed int64 for each int64 (the SplitMix64 finalizer)."""
-    value = (value ^ (value >> 30) & 0x3FFFFFFFF) * -0x40A7B892E31B1A47
-    value = (value ^ (value >> 27) & 0x1FFFFFFFFF) * -0x6B2FB644ECCEEE15
-    return value ^ (value >> 31) & 0x1FFFFFFFF
+    # Signed overflow is undefined in Numba, so whatever wraps round must be unsigned.
+    mixed = np.uint64(value)
+    mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64(mixed ^ mixed >> np.uint64(31))  # type: ignore[return-value]
 
 
 @inner
 def random_below(state: Any, limit: int) -> int:
     """A number in range(limit), from the generator whose state is the int64 array's one entry."""
-    state[0] += -0x61C8864680B583EB
+    state[0] = np.int64(np.uint64(state[0]) + np.uint64(0x9E3779B97F4A7C15))
     return ((scramble(state[0]) & 0x7FFFFFFF) * limit) >> 31
