@@ -1,0 +1,55 @@
+"""The best of the bounds that need no search."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from planning.bounds.graphs import cut_ranks, farthest_input, idle_wires_crossed
+from planning.bounds.structure import Structure
+from problem_gen.task import MatrixTask, Metric
+
+_WIDEST_CUT = 160  # each cut takes an elimination
+_GATES_ON_A_SPARE_WIRE = 4  # one that is restored is of no use unless twice target, twice control
+
+
+class Bound(NamedTuple):
+    value: int
+    reason: str  # in a few words, for the report
+
+
+# Several engines ask about the same matrix in turn.
+_structure = lru_cache(maxsize=16)(Structure)
+
+
+def lower_bound(task: MatrixTask) -> Bound:
+    """No plan on the task's wires costs less."""
+    structure = _structure(task.rows, task.permute)
+    bounds = _by_count if task.metric is Metric.COUNT else _by_depth
+    return max(bounds(task, structure), key=lambda bound: bound.value)
+
+
+def spare_wires_of_use(task: MatrixTask, count: int) -> int:
+    """The most further wires that a shortest plan can touch, if it has under `count` CNOTs."""
+    structure = _structure(task.rows, task.permute)
+    if count <= structure.changed_wires or (count <= _GATES_ON_A_SPARE_WIRE and not task.permute):
+        return 0
+    return max(0, (count - 1 - structure.link_bound) // 2)
+
+
+def _by_count(task: MatrixTask, structure: Structure) -> Iterator[Bound]:
+    yield Bound(structure.link_bound, "components and rank")
+    yield Bound(structure.changed_wires, "wires that must change")
+    if task.coupling and task.size > 2:
+        detour = 2 * idle_wires_crossed(structure.groups, task.coupling)
+        yield Bound(structure.link_bound + detour, "components and the wires between them")
+        if not task.permute and task.size <= _WIDEST_CUT:
+            yield Bound(cut_ranks(task.rows, task.coupling), "ranks across cuts of the graph")
+
+
+def _by_depth(task: MatrixTask, structure: Structure) -> Iterator[Bound]:
+    heaviest = max((row.bit_count() for view in structure.views for row in view), default=1)
+    yield Bound((heaviest - 1).bit_length(), "a layer at most doubles a parity")
+    count = max(bound.value for bound in _by_count(task, structure))
+    yield Bound(-(-count // max(1, task.size // 2)), "CNOTs that fit in a layer")
+    if task.coupling and not task.permute:
+        yield Bound(farthest_input(task.rows, task.coupling), "distance on the graph")

@@ -1,0 +1,191 @@
+"""The backward half of the search: all matrices within some steps of the goal, up to symmetry.
+
+It does not depend on the matrix asked for, so tasks with the same rules share one. It is asked by
+fingerprint, which never misses a member; a false match only costs the forward half some time.
+"""
+
+import threading
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.exact.symmetry import fingerprint, sort_by_colour
+from planning.kernels import inner, kernel
+from problem_gen.budget import Budget
+from problem_gen.gf2 import Cnot, identity
+from problem_gen.task import Metric
+
+# A slot of the table holds a fingerprint's high bits above (its matrix's index + 1); 0 is empty.
+_INDEX = (1 << 30) - 1
+_MOST_STEPS = 10_000
+_CHUNK = 100_000  # matrices made between looks at the clock
+
+
+class Lookup(NamedTuple):
+    """A ball as kernels read it. Growing the ball does not disturb it."""
+
+    table: np.ndarray
+    ends: np.ndarray  # how many matrices lie within 0, 1, 2, … steps
+    symmetry: int
+    by_depth: bool
+
+
+class Ball:
+    """Grows on demand; safe to share between threads."""
+
+    def __init__(self, size: int, arcs: Sequence[Cnot], metric: Metric, symmetry: int) -> None:
+        self._size, self._arcs, self._symmetry = size, arcs, symmetry
+        self._by_depth = metric is Metric.DEPTH
+        self._steps: np.ndarray | None = None
+        self._lock = threading.Lock()
+        self._matrices = np.array([identity(size)], np.uint16)
+        self._table = np.zeros(2, np.int64)
+        self._count, self._expanded = 1, 0
+        self.ends = [1]
+
+    @property
+    def bytes(self) -> int:
+        return self._matrices.nbytes + self._table.nbytes
+
+    def lookup(self, radius: int) -> Lookup:
+        """Radius 0 tells nothing."""
+        ends = np.array(self.ends[: radius + 1] if radius else [], np.int64)
+        return Lookup(self._table, ends, self._symmetry, self._by_depth)
+
+    def work_beyond(self, radius: int) -> int | None:
+        """How many matrices are made to get one step further; None if that cannot be done."""
+        if self._steps is None:
+            self._steps = _step_table(self._size, self._arcs, self._by_depth)
+        sphere = self.ends[radius] - (self.ends[radius - 1] if radius else 0)
+        return sphere * len(self._steps) or None
+
+    def reach(self, radius: int, budget: Budget, most_bytes: int) -> bool:
+        """Grows to `radius` as far as time and memory allow; a later call goes on from there."""
+        while len(self.ends) <= radius:
+            with self._lock:
+                if len(self.ends) <= radius and (budget.expired or not self._grow(most_bytes)):
+                    return False
+        return True
+
+    def _grow(self, most_bytes: int) -> bool:
+        if not self.work_beyond(len(self.ends) - 1):
+            return False
+        assert self._steps is not None
+        parents = min(self.ends[-1] - self._expanded, _CHUNK // len(self._steps))
+        if not self._make_room(self._count + parents * len(self._steps), most_bytes):
+            return False
+        batch = self._matrices[self._expanded : self._expanded + parents]
+        rules = self._steps, self._symmetry, self._scratch()
+        self._count = _expand(self._table, self._matrices, self._count, batch, *rules)
+        self._expanded += parents
+        if self._expanded == self.ends[-1]:
+            self.ends.append(self._count)
+        return True
+
+    def _make_room(self, count: int, most_bytes: int) -> bool:
+        if count <= len(self._matrices):
+            return True
+        capacity = 1 << count.bit_length()
+        if capacity > _INDEX or self.bytes + capacity * (16 + 2 * self._size) > most_bytes:
+            return False
+        matrices = np.zeros((capacity, self._size), np.uint16)
+        matrices[: self._count] = self._matrices[: self._count]
+        table = np.zeros(2 * capacity, np.int64)
+        _enter_all(table, matrices[: self._count], self._symmetry, self._scratch())
+        self._matrices, self._table = matrices, table
+        return True
+
+    def _scratch(self) -> np.ndarray:
+        return np.zeros((4, self._size), np.int64)
+
+
+def _step_table(size: int, arcs: Sequence[Cnot], by_depth: bool) -> np.ndarray:
+    """[step, wire] -> the control that is added to it, or -1. Empty if there are too many."""
+    steps = list(islice(_layers(arcs), _MOST_STEPS + 1)) if by_depth else [[arc] for arc in arcs]
+    if len(steps) > _MOST_STEPS:
+        steps = []
+    table = np.full((len(steps), size), -1, np.int8)
+    for controls, step in zip(table, steps, strict=True):
+        for control, target in step:
+            controls[target] = control
+    return table
+
+
+def _layers(arcs: Sequence[Cnot]) -> Iterator[list[Cnot]]:
+    for position, arc in enumerate(arcs):
+        yield [arc]
+        apart = [other for other in arcs[:position] if other[0] not in arc and other[1] not in arc]
+        yield from ([arc, *rest] for rest in _layers(apart))
+
+
+@inner
+def may_be_within(ball: Lookup, rows: np.ndarray, steps: int, colours: np.ndarray) -> bool:
+    """False only if the matrix is more than `steps` from the goal."""
+    if steps >= len(ball.ends):
+        return True
+    key = fingerprint(rows, ball.symmetry, colours)
+    slot = key & len(ball.table) - 1
+    while ball.table[slot]:
+        entry = ball.table[slot]
+        if (entry ^ key) & ~_INDEX == 0 and entry & _INDEX <= ball.ends[steps]:
+            return True
+        slot = slot + 1 & len(ball.table) - 1
+    return False
+
+
+@kernel
+def _enter_all(table: np.ndarray, matrices: np.ndarray, symmetry: int, scratch: np.ndarray) -> None:
+    rows = scratch[2]
+    for index in range(len(matrices)):
+        for i in range(len(rows)):
+            rows[i] = matrices[index, i]
+        key = fingerprint(rows, symmetry, scratch)
+        slot = key & len(table) - 1
+        while table[slot]:
+            slot = slot + 1 & len(table) - 1
+        table[slot] = key & ~_INDEX | index + 1
+
+
+@kernel
+def _expand(
+    table: np.ndarray,
+    matrices: np.ndarray,
+    count: int,
+    parents: np.ndarray,
+    steps: np.ndarray,
+    symmetry: int,
+    scratch: np.ndarray,
+) -> int:
+    """Appends the new matrices one step from `parents`, and returns the new count."""
+    rows, ordered = scratch[2], scratch[3]
+    for parent in range(len(parents)):
+        for step in range(len(steps)):
+            for i in range(len(rows)):
+                control = steps[step, i]
+                rows[i] = parents[parent, i] ^ (parents[parent, control] if control >= 0 else 0)
+            key = fingerprint(rows, symmetry, scratch)
+            sort_by_colour(rows, symmetry, scratch, ordered)
+            slot = _slot_of(table, matrices, key, ordered)
+            if not table[slot]:
+                for i in range(len(rows)):
+                    matrices[count, i] = ordered[i]
+                count += 1
+                table[slot] = key & ~_INDEX | count
+    return count
+
+
+@inner
+def _slot_of(table: np.ndarray, matrices: np.ndarray, key: int, rows: np.ndarray) -> int:
+    """Where exactly this matrix is, or else where it would go."""
+    slot = key & len(table) - 1
+    while table[slot]:
+        if (table[slot] ^ key) & ~_INDEX == 0:
+            difference = 0
+            for i in range(len(rows)):
+                difference |= rows[i] ^ matrices[(table[slot] & _INDEX) - 1, i]
+            if not difference:
+                break
+        slot = slot + 1 & len(table) - 1
+    return slot

@@ -1,0 +1,103 @@
+"""The compiled exact planner: the limit on the cost rises until a plan fits."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from planning.bounds import is_solvable, lower_bound
+from planning.exact.prover import OutOfEffort, Prover
+from problem_gen.budget import Budget
+from problem_gen.plan import Outcome, Plan
+from problem_gen.task import MatrixTask, Metric, Variant
+
+WIDEST = 16
+DEFAULT_EFFORT = 100_000_000
+_WORK_PER_SECOND = 10_000_000  # generous: it only tells what is hopeless
+_LEAST_GROWTH = 3  # of the work, from one limit to the next
+_TRUSTED_WORK = 200_000  # below this, the work so far says little about the rest
+_TIE_EFFORT = 20_000
+_METHOD = "exact search"
+
+
+@dataclass(frozen=True)
+class ExactSearch:
+    """Gives an optimal plan, or else the start with the bound that it got to.
+
+    `effort` is in matrices looked at, a few million a second; by default only a deadline limits
+    it, if there is one. With `trusts_start`, the start is taken to be near the optimum, and the
+    search ends as soon as it is clear that it cannot get that far. On more than WIDEST wires
+    there are only the instant bounds.
+    """
+
+    effort: int | None = None
+    trusts_start: bool = False
+
+    name = "search"
+    variants = frozenset(Variant)
+
+    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        if start is None and not is_solvable(task):
+            return Outcome(None, task.metric, self.name, unsolvable=True)
+        bound, reason = lower_bound(task)
+        best = Outcome(start, task.metric, self.name, bound, "the input" if start else "", reason)
+        if bound == 0:
+            wires = tuple(row.bit_length() - 1 for row in task.rows)
+            return _offered(best, Plan((), wires))
+        if task.size > WIDEST:
+            return best
+        effort = self.effort or (DEFAULT_EFFORT if budget.deadline is None else math.inf)
+        fewest_cnots = 0
+        if task.metric is Metric.DEPTH:
+            # The fewest CNOTs are much easier to find, and are seldom far from the least depth.
+            shortest = replace(self, effort=int(min(effort, DEFAULT_EFFORT / 10) / 4) + 1).solve(
+                replace(task, metric=Metric.COUNT), budget.share(0.25), start
+            )
+            best, fewest_cnots = _offered(best, shortest.plan), shortest.lower_bound
+        prover = Prover(task, budget, effort)
+        best = self._raise_bound(best, prover)
+        return _break_tie(best, prover, fewest_cnots) if best.cost == best.lower_bound else best
+
+    def _raise_bound(self, best: Outcome[Plan], prover: Prover) -> Outcome[Plan]:
+        task = prover.task
+        with suppress(OutOfEffort):
+            while (limit := best.lower_bound) != best.cost and not self._is_hopeless(best, prover):
+                if task.metric is Metric.COUNT:
+                    plan = prover.plan_within(limit)
+                else:
+                    plan = prover.plan_within(limit * (task.size // 2), limit)
+                if plan is None:
+                    best = replace(best, lower_bound=limit + 1, bound_by=_METHOD)
+                best = _offered(best, plan)
+        return best
+
+    def _is_hopeless(self, best: Outcome[Plan], prover: Prover) -> bool:
+        if not self.trusts_start or best.cost is None or prover.work < _TRUSTED_WORK:
+            return False
+        affordable = min(prover.effort, prover.budget.seconds_left * _WORK_PER_SECOND)
+        return prover.work * _LEAST_GROWTH ** (best.cost - best.lower_bound - 1) > affordable
+
+
+def _break_tie(best: Outcome[Plan], prover: Prover, fewest_cnots: int) -> Outcome[Plan]:
+    """Lowers the other metric, for about as long as the proof took; by depth, for longer."""
+    by_count = best.metric is Metric.COUNT
+    allowed = max(_TIE_EFFORT, prover.work // 4) if by_count else 100 * _TIE_EFFORT + prover.work
+    prover.effort = min(prover.effort, prover.work + allowed)
+    with suppress(OutOfEffort):
+        while best.plan:
+            count, depth = best.plan.key(Metric.COUNT)
+            if by_count and count <= (depth - 1) * (prover.task.size // 2):
+                plan = prover.plan_within(count, depth - 1)
+            elif not by_count and count > fewest_cnots:
+                plan = prover.plan_within(count - 1, depth)
+            else:
+                break
+            if plan is None:
+                break
+            best = _offered(best, plan)
+    return best
+
+
+def _offered(best: Outcome[Plan], plan: Plan | None) -> Outcome[Plan]:
+    if plan is None or (best.plan and best.plan.key(best.metric) <= plan.key(best.metric)):
+        return best
+    return replace(best, plan=plan, found_by=_METHOD)

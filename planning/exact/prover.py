@@ -1,0 +1,123 @@
+"""Answers "is there a plan within these limits?" by a search from both ends.
+
+The ball around the goal grows whenever the walk toward it has done as much work as that takes.
+"""
+
+import threading
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from planning.bounds.graphs import neighbourhoods
+from planning.bounds.patterns import no_patterns, patterns_of
+from planning.exact.ball import Ball
+from planning.exact.symmetry import SYMMETRY_OF
+from planning.exact.walk import EXHAUSTED, FOUND, Walk, advance
+from problem_gen.budget import Budget
+from problem_gen.gf2 import identity, inverse, transpose
+from problem_gen.plan import Plan
+from problem_gen.task import MatrixTask
+
+_FIRST_CHUNK, _LONGEST_CHUNK = 2_000, 200_000  # matrices between looks at the clock
+_PATTERNS_AFTER = 1_000_000
+_DEFAULT_BYTES = 1 << 30
+_BALLS_KEPT = 64
+
+_balls: dict[tuple, Ball] = {}  # the most recently used last
+_balls_lock = threading.Lock()
+
+
+class OutOfEffort(Exception):
+    """The question is still open."""
+
+
+class Prover:
+    """Work is counted in matrices looked at, up to `effort` over all questions."""
+
+    def __init__(self, task: MatrixTask, budget: Budget, effort: float) -> None:
+        self.task, self.budget, self.effort = task, budget, effort
+        self.work = 0
+        self._walked = 0
+        self._arcs = sorted(task.arcs(), key=min)
+        self._state = inverse(task.rows)
+        self._patterns = no_patterns()
+        # The rest of the limit is for the interpreter, and for balls that other tasks left.
+        self._bytes = (budget.memory_mb << 20) // 3 if budget.memory_mb else _DEFAULT_BYTES
+        self._ball = _shared_ball(task, self._bytes // 2)
+        # With no deadline, the result may not depend on what earlier tasks left behind.
+        self._radius = 0 if budget.deadline is None else len(self._ball.ends) - 1
+        self._may_grow = True
+
+    def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:
+        """None if there is no such plan; 0 layers is no limit. The matrix must not be a goal."""
+        if self.task.coupling and self._walked > _PATTERNS_AFTER and not self._patterns.lanes:
+            self._patterns = patterns_of(self._state, self._arcs, self.task.permute)
+        patterns = self._patterns._replace(projections=self._patterns.projections.copy())
+        walk, placed = self._new_walk(cnots, layers), 0
+        while self.work < self.effort and not self.budget.expired:
+            chunk = min(max(_FIRST_CHUNK, self._walked // 2), _LONGEST_CHUNK)
+            ball = self._ball.lookup(self._radius)
+            status, placed, work = advance(walk, ball, patterns, placed, chunk)
+            self._walked += work
+            self.work += work
+            if status == FOUND:
+                return self._plan_of(walk, placed)
+            if status == EXHAUSTED:
+                return None
+            self._grow_ball()
+        raise OutOfEffort
+
+    def _grow_ball(self) -> None:
+        while self._may_grow and (work := self._ball.work_beyond(self._radius)):
+            if work > min(self._walked, self.effort - self.work):
+                return
+            self._may_grow = self._ball.reach(self._radius + 1, self.budget, self._bytes)
+            self._radius += self._may_grow
+            self.work += work
+
+    def _new_walk(self, cnots: int, layers: int) -> Walk:
+        size = self.task.size
+        stamps = np.zeros((cnots + 2, 2), np.int64)
+        stamps[0, 1] = np.iinfo(np.int64).max
+        return Walk(
+            arcs=np.array(self._arcs, np.int64).reshape(-1, 2),
+            permute=bool(self.task.permute),
+            most_cnots=cnots,
+            most_layers=layers,
+            near=self._near if layers else np.zeros((0, 0), np.int64),
+            z=np.array(self._state, np.int64),
+            x=np.array(transpose(self.task.rows), np.int64),
+            tried=np.zeros(cnots + 2, np.int64),
+            marks=np.zeros((cnots + 2, size), np.int64),
+            stamps=stamps,
+            scratch=np.zeros((2, size), np.int64),
+        )
+
+    @cached_property
+    def _near(self) -> np.ndarray:
+        task = self.task
+        near = np.full((task.size + 1, task.size), -1, np.int64)
+        if not task.permute:
+            known = neighbourhoods(task.coupling) if task.coupling else [identity(task.size)]
+            for layers, within in enumerate(islice(known, task.size)):
+                near[layers] = within
+        return near
+
+    def _plan_of(self, walk: Walk, placed: int) -> Plan:
+        cnots = tuple(self._arcs[tried - 1] for tried in walk.tried[:placed].tolist())
+        # The wire that is left with unit vector i carries row i.
+        return Plan(cnots, tuple(np.argsort(walk.z).tolist()))
+
+
+def _shared_ball(task: MatrixTask, spare_bytes: int) -> Ball:
+    """The ball for the task's rules. The others are forgotten, oldest first, beyond those bytes."""
+    rules = task.size, task.coupling, task.permute, task.metric
+    with _balls_lock:
+        ball = _balls.pop(rules, None)
+        if ball is None:
+            ball = Ball(task.size, task.arcs(), task.metric, SYMMETRY_OF[task.variant])
+        while len(_balls) > _BALLS_KEPT or sum(b.bytes for b in _balls.values()) > spare_bytes:
+            del _balls[next(iter(_balls))]
+        _balls[rules] = ball
+    return ball
