@@ -1,11 +1,19 @@
-"""Plans as plain text, which can cross processes and files, and back to unified-planning."""
+"""Plans as named steps, which can cross processes and files, and what they cost."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
+
+from problem_gen.errors import EngineError
+from problem_gen.gf2 import Cnot, matrix_of
+from problem_gen.plan import Plan
+from problem_gen.task import MatrixTask, Metric
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem
     from unified_planning.plans import SequentialPlan
+
+# By depth a CNOT costs 1 and a layer this much, so a plan of cost 3007 has 3 layers and 7 CNOTs.
+LAYER_COST = 1000
 
 
 class Step(NamedTuple):
@@ -25,6 +33,63 @@ def qubit(wire: int) -> str:
 def number(name: str) -> int:
     """Of an object called by a letter and a number."""
     return int(name[1:])
+
+
+def cnot_step(cnot: Iterable[int]) -> Step:
+    return Step("cnot", tuple(map(qubit, cnot)))
+
+
+def cnot_steps(cnots: Iterable[Cnot], metric: Metric) -> list[Step]:
+    return scheduled(((cnot_step(cnot), cnot) for cnot in cnots), metric)
+
+
+def scheduled(steps: Iterable[tuple[Step, Sequence[int]]], metric: Metric) -> list[Step]:
+    """By depth, moves each step to the earliest layer that its wires allow, and opens layers."""
+    layers: list[list[Step]] = [[]]
+    level: dict[int, int] = {}
+    for step, wires in steps:
+        layer = 0
+        if metric is Metric.DEPTH:
+            layer = max((level.get(wire, 0) for wire in wires), default=0) + (step.action == "cnot")
+            level.update(dict.fromkeys(wires, layer))
+        if layer == len(layers):
+            layers.append([Step("next-layer")])
+        layers[layer].append(step)
+    return [step for layer in layers for step in layer]
+
+
+def matrix_steps(task: MatrixTask, plan: Plan) -> list[Step]:
+    """The plan as steps of `matrix_problem(task)`."""
+    steps = cnot_steps(plan.cnots, task.metric)
+    if task.permute:
+        steps += [Step("match", (qubit(o), qubit(w))) for o, w in enumerate(plan.layout)]
+    return steps
+
+
+def matrix_plan(task: MatrixTask, steps: Iterable[Step]) -> Plan:
+    """The Plan that the `cnot` steps make; raises EngineError unless they solve the task."""
+    cnots: list[Cnot] = [
+        (number(step.arguments[0]), number(step.arguments[1]))
+        for step in steps
+        if step.action == "cnot"
+    ]
+    if not all(task.allows(*cnot) for cnot in cnots):
+        raise EngineError("the plan has a CNOT that the coupling graph does not allow")
+    reached = matrix_of(cnots, task.size)
+    if reached != task.rows and not (task.permute and set(reached) == set(task.rows)):
+        raise EngineError("the plan does not reach its matrix")
+    wire_of = {parity: wire for wire, parity in enumerate(reached)}
+    return Plan(tuple(cnots), tuple(wire_of[parity] for parity in task.rows))
+
+
+def steps_cost(steps: Iterable[Step]) -> int:
+    return sum({"cnot": 1, "next-layer": LAYER_COST}.get(step.action, 0) for step in steps)
+
+
+def metric_bound(least_cost: int, metric: Metric, wires: int) -> int:
+    """The least count or depth, given that no plan costs less than `least_cost`."""
+    dearest_unit = 1 if metric is Metric.COUNT else LAYER_COST + wires // 2
+    return -(-least_cost // dearest_unit)
 
 
 def steps_of(plan: "SequentialPlan") -> list[Step]:

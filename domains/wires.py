@@ -1,6 +1,6 @@
 """What all our problems share: qubits, the CNOTs allowed on them, and what a plan costs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from unified_planning.model import (
     Fluent,
@@ -9,17 +9,14 @@ from unified_planning.model import (
     MinimizeActionCosts,
     MinimizeSequentialPlanLength,
     Object,
+    Parameter,
     Problem,
     Type,
     Variable,
 )
 
-from domains.steps import Step, qubit
-from problem_gen.gf2 import Cnot
+from domains.steps import LAYER_COST, qubit
 from problem_gen.task import CircuitTask, MatrixTask, Metric
-
-# By depth a CNOT costs 1 and a layer this much, so a plan of cost 3007 has 3 layers and 7 CNOTs.
-LAYER_COST = 1000
 
 
 class WireModel:
@@ -30,7 +27,7 @@ class WireModel:
 
     def __init__(self, name: str, task: MatrixTask | CircuitTask) -> None:
         self.task = task
-        self.problem = Problem(f"{name}-{task.metric}{'-permuted' * task.permute}")
+        self.problem = Problem(name)
         self.logic = self.problem.environment.expression_manager
         self.qubit = self.type("qubit")
         self.qubits = self.objects(self.qubit, map(qubit, range(task.size)))
@@ -69,12 +66,26 @@ class WireModel:
         for condition in conditions:
             action.add_precondition(condition)
 
+    def change(
+        self, action: InstantaneousAction, add: Iterable[FNode], delete: Iterable[FNode] = ()
+    ) -> None:
+        for atom in delete:
+            action.add_effect(atom, False)
+        for atom in add:
+            action.add_effect(atom, True)
+
+    def aim(self, goals: Iterable[FNode]) -> None:
+        for goal in goals:
+            self.problem.add_goal(goal)
+
     def add_cnot(self) -> InstantaneousAction:
         """The action `cnot(c, t)`, to which the caller adds what it does to the wires."""
         cnot = self.action("cnot", cost=1, c=self.qubit, t=self.qubit)
         self.require(cnot, ~self.logic.Equals(cnot.c, cnot.t), self.connected(cnot.c, cnot.t))
         if self.task.metric is Metric.DEPTH:
-            self._add_layers(cnot)
+            next_layer, idle = self.add_layers(cnot)
+            wire = Variable("q", self.qubit)
+            next_layer.add_effect(idle(wire), True, forall=[wire])
         return cnot
 
     def add_flip(
@@ -84,13 +95,18 @@ class WireModel:
         action.add_effect(atom, False, condition & atom, forall=[each])
         action.add_effect(atom, True, condition & ~atom, forall=[each])
 
-    def _add_layers(self, cnot: InstantaneousAction) -> None:
+    def carries(self, fluent: Fluent, wire: Object | Parameter, vector: int) -> list[FNode]:
+        """That this column of `fluent` is `vector`."""
+        atoms = (fluent(source, wire) for source in self.qubits)
+        return [atom if vector >> r & 1 else ~atom for r, atom in enumerate(atoms)]
+
+    def add_layers(self, cnot: InstantaneousAction) -> tuple[InstantaneousAction, Fluent]:
+        """The action `next-layer`, which is to make all wires idle, and the fluent `idle`."""
         idle = self.fluent("idle", q=self.qubit)
         for wire in (cnot.c, cnot.t):
             cnot.add_precondition(idle(wire))
             cnot.add_effect(idle(wire), False)
-        wire = Variable("q", self.qubit)
-        self.action("next-layer", cost=LAYER_COST).add_effect(idle(wire), True, forall=[wire])
+        return self.action("next-layer", cost=LAYER_COST), idle
 
     def finished(self) -> Problem:
         costs = {self.problem.action(name): cost for name, cost in self._costs.items()}
@@ -99,25 +115,3 @@ class WireModel:
             MinimizeSequentialPlanLength() if is_length else MinimizeActionCosts(costs)
         )
         return self.problem
-
-
-def cnot_steps(cnots: Iterable[Cnot], metric: Metric) -> Iterator[Step]:
-    """The steps that apply `cnots`; by depth, each in the earliest layer that it fits."""
-    if metric is Metric.COUNT:
-        yield from map(cnot_step, cnots)
-        return
-    layers: list[list[Cnot]] = []
-    level: dict[int, int] = {}
-    for control, target in cnots:
-        layer = max(level.get(control, 0), level.get(target, 0))
-        level[control] = level[target] = layer + 1
-        if layer == len(layers):
-            layers.append([])
-        layers[layer].append((control, target))
-    for members in layers:
-        yield Step("next-layer")
-        yield from map(cnot_step, members)
-
-
-def cnot_step(cnot: Cnot) -> Step:
-    return Step("cnot", tuple(map(qubit, cnot)))

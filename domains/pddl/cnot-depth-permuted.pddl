@@ -1,0 +1,38 @@
+(define (domain cnot-depth-permuted-domain)
+ (:requirements :strips :typing :negative-preconditions :equality :conditional-effects :action-costs)
+ (:types qubit)
+ (:predicates
+    (connected ?a - qubit ?b - qubit)
+    (m ?r - qubit ?c - qubit)
+    (idle ?q - qubit)
+    (wanted ?r - qubit ?o - qubit)
+    (follows ?o - qubit ?previous - qubit)
+    (turn ?o - qubit)
+    (matched ?o - qubit)
+    (matching)
+    (mismatch)
+ )
+ (:functions
+    (total-cost)
+ )
+ (:action cnot
+  :parameters ( ?c - qubit ?t - qubit)
+  :precondition (and (not (= ?c ?t)) (connected ?c ?t) (idle ?c) (idle ?t) (not (matching)))
+  :effect (and (not (idle ?c)) (not (idle ?t))
+    (forall (?r_0 - qubit) (when (and (m ?r_0 ?c) (m ?r_0 ?t)) (not (m ?r_0 ?t))))
+    (forall (?r_0 - qubit) (when (and (m ?r_0 ?c) (not (m ?r_0 ?t))) (m ?r_0 ?t)))
+    (increase (total-cost) 1)))
+ (:action next-layer
+  :parameters ()
+  :effect (and
+    (forall (?q_0 - qubit) (idle ?q_0))
+    (increase (total-cost) 1000)))
+ (:action match
+  :parameters ( ?o - qubit ?w - qubit)
+  :precondition (and (turn ?o) (not (mismatch)))
+  :effect (and (not (turn ?o)) (matching) (matched ?o)
+    (forall (?r_0 - qubit) (when (follows ?r_0 ?o) (turn ?r_0)))
+    (forall (?r_0 - qubit) (when (and (m ?r_0 ?w) (not (wanted ?r_0 ?o))) (mismatch)))
+    (forall (?r_0 - qubit) (when (and (wanted ?r_0 ?o) (not (m ?r_0 ?w))) (mismatch)))
+    (increase (total-cost) 0)))
+)

@@ -1,0 +1,67 @@
+(define (domain cnot-strips-count-permuted-domain)
+ (:requirements :strips :typing :action-costs)
+ (:types qubit)
+ (:constants q0 end - qubit
+ )
+ (:predicates
+    (connected ?a - qubit ?b - qubit)
+    (one ?r - qubit ?c - qubit)
+    (zero ?r - qubit ?c - qubit)
+    (next ?r - qubit ?s - qubit)
+    (ready)
+    (adding ?c - qubit ?t - qubit ?r - qubit)
+    (turn ?o - qubit)
+    (comparing ?o - qubit ?w - qubit ?r - qubit)
+    (unmatched)
+    (wanted-one ?r - qubit ?o - qubit)
+    (wanted-zero ?r - qubit ?o - qubit)
+ )
+ (:functions
+    (total-cost)
+ )
+ (:action cnot
+  :parameters ( ?c - qubit ?t - qubit)
+  :precondition (and (connected ?c ?t) (ready) (unmatched))
+  :effect (and (not (ready)) (adding ?c ?t q0)
+    (increase (total-cost) 1)))
+ (:action keep
+  :parameters ( ?c - qubit ?t - qubit ?r - qubit ?s - qubit)
+  :precondition (and (next ?r ?s) (adding ?c ?t ?r) (zero ?r ?c))
+  :effect (and (not (adding ?c ?t ?r)) (adding ?c ?t ?s)
+    (increase (total-cost) 0)))
+ (:action set
+  :parameters ( ?c - qubit ?t - qubit ?r - qubit ?s - qubit)
+  :precondition (and (next ?r ?s) (adding ?c ?t ?r) (one ?r ?c) (zero ?r ?t))
+  :effect (and (not (adding ?c ?t ?r)) (adding ?c ?t ?s) (not (zero ?r ?t)) (one ?r ?t)
+    (increase (total-cost) 0)))
+ (:action clear
+  :parameters ( ?c - qubit ?t - qubit ?r - qubit ?s - qubit)
+  :precondition (and (next ?r ?s) (adding ?c ?t ?r) (one ?r ?c) (one ?r ?t))
+  :effect (and (not (adding ?c ?t ?r)) (adding ?c ?t ?s) (not (one ?r ?t)) (zero ?r ?t)
+    (increase (total-cost) 0)))
+ (:action end-cnot
+  :parameters ( ?c - qubit ?t - qubit)
+  :precondition (and (adding ?c ?t end))
+  :effect (and (not (adding ?c ?t end)) (ready)
+    (increase (total-cost) 0)))
+ (:action match
+  :parameters ( ?o - qubit ?w - qubit)
+  :precondition (and (turn ?o) (ready))
+  :effect (and (not (unmatched)) (not (ready)) (comparing ?o ?w q0)
+    (increase (total-cost) 0)))
+ (:action both-one
+  :parameters ( ?o - qubit ?w - qubit ?r - qubit ?s - qubit)
+  :precondition (and (next ?r ?s) (comparing ?o ?w ?r) (one ?r ?w) (wanted-one ?r ?o))
+  :effect (and (not (comparing ?o ?w ?r)) (comparing ?o ?w ?s)
+    (increase (total-cost) 0)))
+ (:action both-zero
+  :parameters ( ?o - qubit ?w - qubit ?r - qubit ?s - qubit)
+  :precondition (and (next ?r ?s) (comparing ?o ?w ?r) (zero ?r ?w) (wanted-zero ?r ?o))
+  :effect (and (not (comparing ?o ?w ?r)) (comparing ?o ?w ?s)
+    (increase (total-cost) 0)))
+ (:action end-match
+  :parameters ( ?o - qubit ?w - qubit ?s - qubit)
+  :precondition (and (next ?o ?s) (comparing ?o ?w end) (turn ?o))
+  :effect (and (not (comparing ?o ?w end)) (ready) (not (turn ?o)) (turn ?s)
+    (increase (total-cost) 0)))
+)

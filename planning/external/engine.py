@@ -1,0 +1,112 @@
+"""Outside planners as engines: Fast Downward unless another is named."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from domains.placings import Placings
+from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
+from planning.external.planners import Planner, planner_named, weighted_search
+from planning.external.runs import Run, run_planner
+from problem_gen.budget import Budget
+from problem_gen.circuit.measures import measure
+from problem_gen.circuit.operations import Circuit
+from problem_gen.plan import CircuitPlan, Layout, Outcome, P, Plan
+from problem_gen.task import CircuitTask, MatrixTask, Variant
+
+_WEIGHTS = (3, 2, 1)  # of the heuristic, in one satisficing search after another
+
+
+class _OutsideEngine:
+    name = "planner"
+    variants = frozenset(Variant)
+
+    def __init__(self, planner: str | None = None, heuristic: bool = False) -> None:
+        """`planner` is a search for Fast Downward, or a unified-planning engine's name."""
+        self._planner = planner_named(planner)
+        self._is_satisficing = heuristic and planner is None
+
+    def _runs(
+        self, task: MatrixTask | CircuitTask, budget: Budget, estimate: str, known_cost: int | None
+    ) -> Iterator[tuple[Planner, Run]]:
+        if not self._is_satisficing:
+            yield self._planner, run_planner(task, self._planner, budget)
+            return
+        # A search for something cheaper may never end, so only a deadline allows one.
+        cheaper_than = None
+        for weight in _WEIGHTS if budget.deadline else _WEIGHTS[:1]:
+            planner = weighted_search(estimate, weight, cheaper_than)
+            run = run_planner(task, planner, budget)
+            yield planner, run
+            if run.steps is None:
+                return
+            cost = steps_cost(run.steps)
+            cheaper_than = cost if known_cost is None else min(cost, known_cost)
+
+    def _best(
+        self,
+        task: MatrixTask | CircuitTask,
+        runs: Iterator[tuple[Planner, Run]],
+        read: Callable[[list[Step]], P | None],
+        start: P | None,
+    ) -> Outcome[P]:
+        best = Outcome(start, task.metric, self.name, found_by="the input" if start else "")
+        for planner, run in runs:
+            plan = None if run.steps is None else read(run.steps)
+            if plan and (best.plan is None or plan.key(task.metric) <= best.plan.key(task.metric)):
+                best = replace(best, plan=plan, found_by=planner.label)
+            elif run.trouble and best.plan is start:
+                note = f"the planner {run.trouble}"
+                found_by = f"the input; {note}" if start else note
+                best = replace(best, found_by=found_by, unsolvable=run.unsolvable and not start)
+            if run.least_cost:
+                bound = metric_bound(run.least_cost, task.metric, task.size)
+                best = replace(best, lower_bound=bound, bound_by=planner.label)
+        return best
+
+
+class PlannerEngine(_OutsideEngine):
+    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        posed = _aimed(task, start) if self._is_satisficing else task
+        known_cost = steps_cost(cnot_steps(start.cnots, task.metric)) if start else None
+        runs = self._runs(posed, budget, "goalcount()", known_cost)
+        return self._best(task, runs, lambda steps: matrix_plan(task, steps), start)
+
+
+class CircuitPlannerEngine(_OutsideEngine):
+    def solve(self, task: CircuitTask, budget: Budget) -> Outcome[CircuitPlan]:
+        placings = Placings(task)
+
+        def read(steps: list[Step]) -> CircuitPlan | None:
+            plan = placings.plan(steps)
+            return None if task.keep_depth and _is_deeper(plan.circuit, task.circuit) else plan
+
+        runs = self._runs(placings.stand_in_task(), budget, "ff(transform=adapt_costs(one))", None)
+        outcome = self._best(task, runs, read, CircuitPlan(task.circuit, tuple(range(task.size))))
+        return replace(outcome, lower_bound=placings.bound(outcome.lower_bound))
+
+
+def _aimed(task: MatrixTask, start: Plan | None) -> MatrixTask:
+    """The task with a fixed wire for each output, since counting goals cannot guide a free one."""
+    if not task.permute or (task.coupling and task.coupling.is_directed and not start):
+        return task  # one-way edges may not reach a layout that we pick
+    layout = start.layout if start and task.coupling else _likely_layout(task)
+    rows = [row for _, row in sorted(zip(layout, task.rows, strict=True))]
+    return replace(task, rows=tuple(rows), permute=False)
+
+
+def _likely_layout(task: MatrixTask) -> Layout:
+    """Each output on its pivot's wire, in an elimination that takes the lightest rows first."""
+    layout = [0] * task.size
+    remaining = dict(enumerate(task.rows))
+    while remaining:
+        output = min(remaining, key=lambda i: remaining[i].bit_count())
+        row = remaining.pop(output)
+        pivot = row & 1 << output or row & -row
+        layout[output] = pivot.bit_length() - 1
+        remaining = {i: other ^ row if other & pivot else other for i, other in remaining.items()}
+    return tuple(layout)
+
+
+def _is_deeper(circuit: Circuit, original: Circuit) -> bool:
+    after, before = measure(circuit.operations), measure(original.operations)
+    return after.depth > before.depth or after.t_depth > before.t_depth
