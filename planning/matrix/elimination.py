@@ -1,0 +1,152 @@
+"""Steiner-tree elimination: one wire after another is finished and taken out of the device.
+
+It works on any graph on which a circuit exists, one-way edges included. The steps are those of
+RowCol (Wu et al.) and, with free outputs, PermRowCol (Meijer-van de Griend and Li).
+"""
+
+import random
+from collections.abc import Container
+
+import rustworkx
+
+from planning.matrix.draft import Array, gate_array
+from planning.matrix.problem import Problem
+from planning.matrix.reach import sources
+from planning.matrix.steiner import Neighbours, Tree, steiner_tree
+from problem_gen import gf2
+from problem_gen.budget import Budget
+from problem_gen.devices.coupling import Coupling
+from problem_gen.gf2 import Cnot, Matrix, bits
+
+
+def eliminate(
+    problem: Problem, core: int, tries: int, seed: int, budget: Budget
+) -> tuple[Array, Matrix]:
+    """The first gates, and the matrix that is left: a permutation but for at most `core` wires.
+
+    Each step takes the cheapest of `tries` pivots, or once the budget expires, of one.
+    """
+    elimination = _Elimination(problem, random.Random(seed))
+    while len(elimination.live) > core:
+        elimination.finish_a_wire(1 if budget.expired else tries)
+    return gate_array(elimination.gates), gf2.transpose(elimination.dual)
+
+
+class _Elimination:
+    """Reduces views 0 and 1 (see `problem`), here `primal` and `dual`, by the first gates."""
+
+    def __init__(self, problem: Problem, draw: random.Random) -> None:
+        coupling = problem.task.coupling
+        assert coupling
+        self.draw, self.permute = draw, problem.task.permute
+        self.primal, self.dual = list(problem.inverse), list(gf2.transpose(problem.task.rows))
+        self.live = set(range(problem.size))
+        self.gates: list[Cnot] = []
+        self.sources = sources(coupling)
+        self.neighbours = coupling.neighbours
+        self.forward, self.backward = _successors(coupling)
+
+    def finish_a_wire(self, tries: int) -> None:
+        options = (self._finishing(wire, column) for wire, column in self._pivots(tries))
+        gates, wire = min(options, key=lambda option: len(option[0]))
+        primal, dual = self.primal, self.dual
+        for control, target in gates:
+            primal[target] ^= primal[control]
+            dual[control] ^= dual[target]
+        self.gates += gates
+        self.live.remove(wire)
+
+    def _pivots(self, count: int) -> list[tuple[int, int]]:
+        """Promising (wire, column) pairs, on wires that do not hold the rest together."""
+        primal, dual, draw = self.primal, self.dual, self.draw
+        wires = _loose_wires(self.neighbours, self.live)
+        wires.sort(key=lambda w: (primal[w].bit_count() + dual[w].bit_count()) * draw.uniform(1, 2))
+        if not self.permute:
+            return [(wire, wire) for wire in wires[:count]]
+        pivots = []
+        for wire in wires[:count]:
+            # A row can only end on a wire that the same inputs reach.
+            columns = [c for c in bits(primal[wire]) if self.sources[c] == self.sources[wire]]
+            draw.shuffle(columns)
+            columns.sort(key=lambda column: ~dual[wire] >> column & 1)
+            pivots += [(wire, column) for column in columns[: -(-count // len(wires))]]
+        return pivots
+
+    def _finishing(self, wire: int, column: int) -> tuple[list[Cnot], int]:
+        """Gates that leave the column of both views with a single one, on that wire."""
+        ones = {w for w in self.live if self.primal[w] >> column & 1}
+        dual_ones = {w for w in self.live if self.dual[w] >> column & 1}
+        gates = self._gathering(wire, ones, self.forward, self.backward)
+        for control, target in gates:
+            if target in dual_ones:
+                dual_ones ^= {control}
+        dual_gates = self._gathering(wire, dual_ones, self.backward, self.forward)
+        return gates + [(control, target) for target, control in dual_gates], wire
+
+    def _gathering(
+        self, root: int, ones: set[int], out: Neighbours, back: Neighbours
+    ) -> list[Cnot]:
+        """Additions along `out` that turn a vector into the root's unit vector.
+
+        If the root has a one already, nothing is added to it.
+        """
+        gates: list[Cnot] = []
+        if root not in ones:
+            path = _path_from_nearest(back, root, ones, self.live)
+            if path:
+                gates, ones = path, ones | {target for _, target in path}
+            else:
+                path = _path_from_nearest(back, root, ones, range(len(out)))
+                gates, ones = _restoring(path, {path[0][0], root}), ones | {root}
+        if (tree := steiner_tree(out, root, ones, self.live)) is not None:
+            return gates + _clearing(tree, ones)
+        return gates + _restoring(steiner_tree(out, root, ones, range(len(out))) or [], ones)
+
+
+def _clearing(tree: Tree, ones: set[int]) -> list[Cnot]:
+    """Fill the tree from the root down, then empty it from the leaves up."""
+    return [edge for edge in tree if edge[1] not in ones] + tree[::-1]
+
+
+def _restoring(tree: Tree, ones: set[int]) -> list[Cnot]:
+    """Adds the root to each of `ones` and changes nothing else, so it may cross finished wires."""
+    gates = _clearing(tree, ones)
+    return gates + [gate for gate in reversed(gates) if gate[0] != tree[0][0]]
+
+
+def _path_from_nearest(
+    back: Neighbours, end: int, starts: set[int], usable: Container[int]
+) -> Tree:
+    """Empty if there is none."""
+    following, queue = {end: end}, [end]
+    for wire in queue:
+        if wire in starts:
+            path = []
+            while wire != end:
+                path.append((wire, wire := following[wire]))
+            return path
+        for other in back[wire]:
+            if other in usable and other not in following:
+                following[other] = wire
+                queue.append(other)
+    return []
+
+
+def _successors(coupling: Coupling) -> tuple[Neighbours, Neighbours]:
+    """For each wire, where its arcs lead, and where they come from."""
+    around = list(enumerate(coupling.neighbours))
+    forward = [[b for b in others if (a, b) in coupling.arcs] for a, others in around]
+    backward = [[b for b in others if (b, a) in coupling.arcs] for a, others in around]
+    return forward, backward
+
+
+def _loose_wires(neighbours: Neighbours, live: set[int]) -> list[int]:
+    """The wires whose loss splits no component."""
+    wires = sorted(live)
+    graph = rustworkx.PyGraph()
+    graph.add_nodes_from(range(len(neighbours)))
+    graph.add_edges_from_no_data(
+        [(a, b) for a in wires for b in neighbours[a] if a < b and b in live]
+    )
+    cuts = rustworkx.articulation_points(graph)
+    return [wire for wire in wires if wire not in cuts]

@@ -1,0 +1,61 @@
+"""The anytime search for one matrix."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from planning.matrix.blocks import Split, split
+from planning.matrix.draft import Draft
+from planning.matrix.methods import first_draft
+from planning.matrix.problem import Problem
+from planning.matrix.race import Race
+from problem_gen.budget import Budget
+from problem_gen.engine import MatrixEngine
+from problem_gen.plan import Outcome, Plan
+from problem_gen.task import MatrixTask, Metric, Variant
+
+
+@dataclass(frozen=True)
+class MatrixSearch:
+    """Gives a plan wherever one exists, even with no time left, and proves nothing about its cost.
+
+    `window_solver`, an exact engine, is asked to replan small parts of the best plan.
+    """
+
+    window_solver: MatrixEngine | None = None
+    name = "search"
+    variants = frozenset(Variant)
+
+    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        given = start and Draft.of(start, "the input")
+        pieces = split(task, given)
+        if pieces is None:
+            return Outcome(None, task.metric, self.name, unsolvable=True)
+        draft = pieces.joined(self._plan_parts(pieces, task.metric, budget))
+        if not budget.expired:
+            draft = draft.rescheduled()
+        if given and given.key(task.metric) <= draft.key(task.metric):
+            return Outcome(start, task.metric, self.name, found_by=given.found_by)
+        return Outcome(draft.plan(), task.metric, self.name, found_by=draft.found_by)
+
+    def _plan_parts(self, pieces: Split, metric: Metric, budget: Budget) -> list[Draft]:
+        """A first draft for every part; then each is improved, the shortest first."""
+        problems = [Problem(part.task) for part in pieces.parts]
+        drafts = [
+            part.start or first_draft(problem, budget)
+            for part, problem in zip(pieces.parts, problems, strict=True)
+        ]
+        costs = [draft.key(metric)[0] for draft in drafts]
+
+        def report(index: int, draft: Draft) -> None:
+            costs[index] = draft.key(metric)[0]
+            budget.on_improvement(sum(costs) if metric is Metric.COUNT else max(costs))
+
+        if drafts:
+            report(0, drafts[0])
+        waiting = sum(len(draft.gates) for draft in drafts)
+        for index in sorted(range(len(drafts)), key=lambda index: len(drafts[index].gates)):
+            length = len(drafts[index].gates)
+            race = Race(problems[index], drafts[index], self.window_solver, partial(report, index))
+            drafts[index] = race.run(budget.share(length / waiting))
+            waiting -= length
+        return drafts

@@ -1,0 +1,22 @@
+"""Compiling every kernel of this folder ahead of its first use."""
+
+import random
+
+from planning.matrix.beam import Scoring, beam_search
+from planning.matrix.decoding import decode
+from planning.matrix.descent import descend
+from planning.matrix.problem import Problem
+from planning.matrix.rewriting import anneal
+from planning.matrix.windows import replan_window
+from problem_gen.budget import Budget
+from problem_gen.task import MatrixTask
+
+
+def warm_up() -> None:
+    problem, budget = Problem(MatrixTask((0b011, 0b110, 0b010))), Budget()
+    draft = decode(problem.task.rows, False, 1, 0, budget)
+    draft.rescheduled().key(problem.task.metric)
+    beam_search(problem, 1, Scoring(), 1, 0, budget)
+    descend(problem, Scoring(), 1, 0, budget)
+    anneal(problem, draft, 1, 0, 0, budget)
+    replan_window(problem, draft, 3, 3, lambda task, start: None, random.Random(0))
