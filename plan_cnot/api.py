@@ -1,5 +1,6 @@
 """The two functions that the package offers."""
 
+import sys
 import warnings
 from collections.abc import Callable
 from typing import Any, Literal
@@ -100,7 +101,14 @@ def _solve(
 ) -> Result:
     session = Session()
     settings = Settings.among(arguments)
-    record = run(kind, load(source), settings, session)
+    try:
+        record = run(kind, load(source), settings, session)
+    except ModuleNotFoundError as error:
+        package, _, module = (error.name or "").partition(".")
+        if module and package in ("domains", "planning", "sat_bridge"):
+            theirs = sys.modules[package].__file__
+            error.add_note(f"{theirs} may be hiding plan-cnot's own package {package!r}")
+        raise
     if record.interrupted:
         raise KeyboardInterrupt
     for warning in record.warnings:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from plan_cnot.formats.couplings import as_coupling
-from plan_cnot.formats.qasm import parse_qasm, read_qasm
+from plan_cnot.formats.files import decode, display_name, read_bytes, read_text
+from plan_cnot.formats.matrices import as_matrix, parse_matrix
+from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_off_graph
@@ -18,39 +20,45 @@ from problem_gen.gf2 import Matrix, matrix_of
 from problem_gen.plan import Plan
 from problem_gen.task import CircuitTask, MatrixTask, Metric
 
+# No matrix file has these words.
+_QASM_WORDS = re.compile(rb"(?:^|[;\n\xbf])\s*(?:OPENQASM\s|include\s*\"|qreg\s|qubit\s*\[)")
+
 
 @dataclass(frozen=True)
 class Input:
     name: str  # for messages
     content: Circuit | Matrix
-    from_qiskit: bool = False
+    text: str | None = None  # of a circuit, unless it came from Qiskit
+
+    @property
+    def from_qiskit(self) -> bool:
+        return isinstance(self.content, Circuit) and self.text is None
 
 
 def load_circuit(source: Any) -> Input:
     """From a QuantumCircuit, OpenQASM text or a path."""
     if _is_text(source):
-        return Input("the circuit", parse_qasm(source, "the circuit"))
+        return _parsed(source, "the circuit")
     if isinstance(source, str | os.PathLike):
-        return Input(_name_of(source), read_qasm(source))
+        return _parsed(read_text(source), display_name(source))
     if not _is_qiskit_circuit(source):
         kind = type(source).__name__
         raise InputError(f"expected a QuantumCircuit, OpenQASM text or a path, not {kind}")
     from plan_cnot.formats.qiskit_circuits import from_qiskit
 
-    return Input("the circuit", from_qiskit(source), from_qiskit=True)
+    return Input("the circuit", from_qiskit(source))
 
 
 def load_matrix_or_circuit(source: Any) -> Input:
     """From an array, a path, or whatever `load_circuit` takes."""
-    from plan_cnot.formats.matrices import as_matrix, read_matrix
-
     if _is_text(source) or _is_qiskit_circuit(source):
         return load_circuit(source)
     if not isinstance(source, str | os.PathLike):
         return Input("the matrix", as_matrix(source))
-    if re.search(r"\.qasm[23]?$", os.fspath(source), re.IGNORECASE):
-        return load_circuit(source)
-    return Input(_name_of(source), read_matrix(source))
+    name, content = display_name(source), read_bytes(source)
+    if name.lower().endswith(".qasm") or _QASM_WORDS.search(content, 0, 1 << 16):
+        return _parsed(decode(content, name), name)
+    return Input(name, parse_matrix(content, name))
 
 
 def circuit_task(given: Input, settings: Settings) -> CircuitTask:
@@ -127,5 +135,5 @@ def _is_qiskit_circuit(source: Any) -> bool:
     return any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__)
 
 
-def _name_of(path: str | os.PathLike[str]) -> str:
-    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+def _parsed(text: str, name: str) -> Input:
+    return Input(name, parse_qasm(text, name), text)

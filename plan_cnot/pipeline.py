@@ -1,14 +1,16 @@
 """A run from end to end: plan, keep the input if that is better, verify, and record."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
 from plan_cnot.passes.expand import expandable_gates
 from plan_cnot.report.record import Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
+from problem_gen.budget import Budget
 from problem_gen.circuit.measures import Measures, measure
 from problem_gen.errors import EngineError, InputError, PlanCnotError
 from problem_gen.plan import Block
@@ -18,37 +20,18 @@ Job = CircuitJob | MatrixJob
 _LEAST_RESERVE = 0.2  # seconds
 
 
-def run(kind: type[Job], given: Input, settings: Settings, session: Session) -> Record:
+def run(
+    kind: Callable[[Input, Settings], Job], given: Input, settings: Settings, session: Session
+) -> Record:
     """Raises KeyboardInterrupt if the session is stopped before there is any result."""
     job = kind(given, settings)
     before = measure(job.source.operations) if job.source else None
     baseline = before if job.source_is_legal else None
     if baseline:
         session.improved(_key(baseline, settings)[0])
-    warnings = []
     with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
-        try:
-            found = None if session.stop.is_set() else job.plan(budget)
-        except PlanCnotError:
-            if not session.stop.is_set():
-                raise
-            found = None  # Ctrl-C may have reached a solver before it reached us
-        if found is None and baseline is None:
-            raise KeyboardInterrupt
-
-        after = measure(found.circuit.operations) if found else None
-        if found is None or (after and baseline and _is_worse(after, baseline, settings)):
-            found, after = _unchanged(job, session, baseline), baseline
-        try:
-            qasm = _verified_text(job, given, found)
-        except EngineError as fault:
-            if baseline is None:
-                raise
-            warnings.append(f"{fault}. The input is kept as it was; please report this bug.")
-            found, after = _unchanged(job, session, baseline), baseline
-            qasm = _verified_text(job, given, found)
-
-    assert after is not None
+        found = _search(job, session, budget)
+        found, after, qasm, warnings = _choose(job, given, session, found, baseline)
     session.improved(_key(after, settings)[0])
     expanded = job.original if settings.expand and job.original is not job.source else None
     return Record(
@@ -59,8 +42,8 @@ def run(kind: type[Job], given: Input, settings: Settings, session: Session) -> 
         source=job.source,
         circuit=found.circuit,
         qasm=qasm,
-        initial_layout=tuple(found.initial),
-        final_layout=tuple(found.final),
+        initial_layout=found.initial,
+        final_layout=found.final,
         before=before,
         after=after,
         unexpanded=measure(expanded.operations) if expanded else None,
@@ -69,8 +52,43 @@ def run(kind: type[Job], given: Input, settings: Settings, session: Session) -> 
         history=tuple(session.history),
         seconds=session.seconds,
         interrupted=session.stop.is_set(),
-        warnings=tuple(warnings),
+        warnings=warnings,
     )
+
+
+def _search(job: Job, session: Session, budget: Budget) -> Candidate | None:
+    """None if it was stopped, or had no time and no need, before it found anything."""
+    if session.stop.is_set() or (budget.expired and job.source_is_legal):
+        return None
+    try:
+        return job.plan(budget)
+    except PlanCnotError:
+        if session.stop.is_set():  # Ctrl-C may have reached a solver before it reached us
+            return None
+        raise
+
+
+def _choose(
+    job: Job, given: Input, session: Session, found: Candidate | None, baseline: Measures | None
+) -> tuple[Candidate, Measures, str | None, tuple[str, ...]]:
+    """What was found, if it is right and no worse than a legal input; or else that input.
+
+    With it come its measures, its text and any warnings.
+    """
+    warnings: tuple[str, ...] = ()
+    if found:
+        after = measure(found.circuit.operations)
+        try:
+            if baseline is None or not _is_worse(after, baseline, job.settings):
+                return found, after, _verified_text(job, given, found), warnings
+        except EngineError as fault:
+            if baseline is None:
+                raise
+            warnings = (f"{fault}. The input is kept as it was; please report this bug.",)
+    if baseline is None:
+        raise KeyboardInterrupt
+    found = _unchanged(job, session, baseline)
+    return found, baseline, _verified_text(job, given, found), warnings
 
 
 def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
@@ -85,6 +103,9 @@ def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
         raise EngineError(f"a result failed verification: {fault}") from fault
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
     written = replace(written, width=max(written.width, found.circuit.width))
+    identity = tuple(range(written.width))
+    if [layout or identity for layout in read_layouts(text)] != [found.initial, found.final]:
+        raise EngineError("a result failed verification: its text gives other layouts")
     job.check(written, found.initial, found.final)
     return text
 
@@ -101,9 +122,9 @@ def _is_worse(after: Measures, before: Measures, settings: Settings) -> bool:
     return _key(after, settings)[:decisive] > _key(before, settings)[:decisive]
 
 
-def _unchanged(job: Job, session: Session, measures: Measures | None) -> Candidate:
+def _unchanged(job: Job, session: Session, measures: Measures) -> Candidate:
     """The input as its own result, with no claim about it."""
-    assert job.source is not None and measures is not None
+    assert job.source is not None
     wires, cost = tuple(range(job.source.width)), _key(measures, job.settings)[0]
     del session.history[1:]
     block = Block(wires, cost, cost, 0, job.settings.choice.name, session.seconds, "the input")

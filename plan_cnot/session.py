@@ -37,7 +37,8 @@ class Session:
         """The search's budget, which keeps back `reserve` seconds for verifying and writing."""
         jobs = min(settings.jobs or all_cores(), 4 * all_cores())
         with stop_on_signals(self.stop, self.signals):
-            self._compile(Budget(jobs=jobs, stops=(self.stop,)))
+            if settings.uses_kernels:
+                self._compile(Budget(jobs=jobs, stops=(self.stop,)))
             limit = settings.time_limit
             deadline = limit and self.started + limit - min(reserve, limit / 2)
             memory, seed = settings.memory_limit, int(settings.seed)

@@ -11,6 +11,7 @@ from problem_gen.errors import InputError
 SCOPES = ("whole", "slices")
 METRICS = ("count", "depth")
 LEAST_MEMORY_MB = 64
+_SOLVERS = ("planner", "sat", "qbf")  # the engines that are not our own search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +55,12 @@ class Settings:
 
     @property
     def chosen_scope(self) -> str:
-        by_slices = self.choice.name in ("planner", "sat", "qbf") and not self.route
+        by_slices = self.choice.name in _SOLVERS and not self.route
         return self.scope or ("slices" if by_slices else "whole")
+
+    @property
+    def uses_kernels(self) -> bool:
+        return self.choice.name not in _SOLVERS or self.chosen_scope == "whole"
 
     def _check_values(self) -> None:
         for option, value, allowed in (

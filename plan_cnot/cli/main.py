@@ -56,10 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory; a lower --memory-limit or fewer --jobs may help", FAILED)
     except OSError as error:
-        # Whatever standard output still holds would fail again when Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        return _fail(f"{error.filename or 'standard output'}: {error.strerror or error}", FAILED)
+        place = "standard output" if isinstance(error, BrokenPipeError) else error.filename
+        return _fail(f"{place}: {error.strerror}" if place else str(error), FAILED)
     finally:
+        _settle_streams()
         signal.signal(signal.SIGTERM, earlier)
 
 
@@ -86,3 +86,12 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 def _fail(message: str, code: int) -> int:
     say(f"plan-cnot: {message}")
     return code
+
+
+def _settle_streams() -> None:
+    """What a closed pipe or a full disk has refused would fail again, noisily, at exit."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -19,12 +19,7 @@ def write_output(path: str | None, text: str) -> None:
     """To a file, atomically; None and "-" are standard output."""
     from plan_cnot.formats.files import write_atomically
 
-    if path in (None, "-"):
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())
-        sys.stdout.buffer.flush()
-    else:
-        write_atomically(path, text)
+    write_atomically("-" if path is None else path, text)
 
 
 def require_writable(path: str | None) -> None:

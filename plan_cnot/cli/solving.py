@@ -1,4 +1,4 @@
-"""What `optimize` and `synth` both do at the command line."""
+"""What the commands that write a circuit have in common."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from plan_cnot.pipeline import Job, run
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.record import Record
 from plan_cnot.report.summary import summary_of
-from plan_cnot.session import stop_on_signals
+from plan_cnot.session import Session, stop_on_signals
 from plan_cnot.settings import Settings
 from problem_gen.errors import InputError
 
@@ -22,8 +22,12 @@ from problem_gen.errors import InputError
 def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Namespace) -> int:
     settings = Settings.among(vars(arguments))
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
-    _check_destinations(arguments)
-    record = run(kind, load(arguments.input), settings, session)
+    check_destinations(arguments)
+    return write_record(run(kind, load(arguments.input), settings, session), arguments, session)
+
+
+def write_record(record: Record, arguments: Namespace, session: Session) -> int:
+    """Writes the circuit, the report and the summary; returns the exit code."""
     assert record.qasm is not None
     # A signal that comes now must not cost the result.
     with stop_on_signals(session.stop, session.signals):
@@ -37,7 +41,7 @@ def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Na
     return INTERRUPTED if record.interrupted else 0
 
 
-def _check_destinations(arguments: Namespace) -> None:
+def check_destinations(arguments: Namespace) -> None:
     require_writable(arguments.output)
     report = arguments.report
     if report is None:
@@ -45,7 +49,7 @@ def _check_destinations(arguments: Namespace) -> None:
     if Path(report).suffix.lower() not in (".json", ".html", ".htm"):
         raise InputError(f"{report}: a report's name must end in .json or .html")
     for role in ("input", "output", "coupling"):
-        other = getattr(arguments, role)
+        other = getattr(arguments, role, None)
         if other and os.path.realpath(other) == os.path.realpath(report):
             raise InputError(f"{report}: the report would overwrite the {role} file")
     require_writable(report)

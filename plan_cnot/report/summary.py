@@ -53,9 +53,9 @@ def remarks(record: Record) -> list[str]:
         gates = counted(record.expandable, "gate")
         lines.append(f"The CNOTs inside {gates} were left alone: --expand brings them in.")
     if record.initial_layout != tuple(range(record.circuit.width)):
-        lines.append(f"Qubits start on wires {_listed(record.initial_layout)}.")
+        lines.append(f"Qubits start on wires {listed(record.initial_layout)}.")
     if record.final_layout != record.initial_layout:
-        lines.append(f"Qubits end on wires {_listed(record.final_layout)}.")
+        lines.append(f"Qubits end on wires {listed(record.final_layout)}.")
     if record.interrupted:
         lines.append("Interrupted: this is the best result so far.")
     return lines
@@ -63,6 +63,11 @@ def remarks(record: Record) -> list[str]:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(wires: tuple[int, ...], most: int = 20) -> str:
+    rest = f" and {len(wires) - most:,} more" if len(wires) > most else ""
+    return " ".join(map(str, wires[:most])) + rest
 
 
 def _bounds(record: Record) -> list[str]:
@@ -95,8 +100,3 @@ def _gap(block: Block) -> str:
     upper = claim("at most", block.after, block.found_by)
     lower = claim("at least", block.lower_bound, block.bound_by)
     return f"{upper}, {lower if block.lower_bound else 'with no lower bound'}"
-
-
-def _listed(layout: tuple[int, ...], most: int = 20) -> str:
-    rest = " … (the output's first lines have them all)" if len(layout) > most else ""
-    return " ".join(map(str, layout[:most])) + rest

@@ -6,9 +6,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from plan_cnot.verify.ledger import Ledger
-from plan_cnot.verify.rotations import ROTATIONS
-from plan_cnot.verify.steps import UNITARY, Vocabulary, describe
-from problem_gen.circuit.operations import Circuit, Kind, Operation, Origin
+from plan_cnot.verify.steps import Valuation, aligned, describe, identity, is_known, unfolded
+from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 _SURELY_NOT_ZERO = 1e-7
 
@@ -42,9 +41,44 @@ def compare(
     verdict = pair.by_cancelling()
     if verdict.answer is Answer.UNDECIDED:
         verdict = pair.by_simulation() or verdict
-    if verdict.answer is Answer.DIFFERENT and pair.vocabulary.has_expressions:
+    if verdict.answer is Answer.DIFFERENT and pair.valuation.has_expressions:
         return Verdict(Answer.UNDECIDED, "the circuits differ unless their expressions are related")
     return verdict
+
+
+def compare_with_matrix(
+    rows: Sequence[int], after: Circuit, initial: Sequence[int], final: Sequence[int]
+) -> Verdict:
+    """Whether `after` leaves the parity `rows[i]` on wire `final[i]`, and spare qubits alone."""
+    ledger, valuation = Ledger(len(final)), Valuation()
+    ledger.relabel(initial)
+    for operation in unfolded(after):
+        if operation.kind is not Kind.BARRIER:
+            _run(ledger, valuation, operation, 1)
+    if ledger.has_opaque or ledger.angles_left:
+        return Verdict(Answer.UNDECIDED, "the circuit is not made of Clifford gates alone")
+    for qubit, wire in enumerate(final):
+        if ledger.parity(wire) != (rows[qubit] if qubit < len(rows) else 1 << qubit):
+            return Verdict(Answer.DIFFERENT, f"wire {wire} does not end with row {qubit}")
+    return Verdict(Answer.EQUIVALENT, "the circuit computes the matrix")
+
+
+def _run(ledger: Ledger, valuation: Valuation, op: Operation, direction: int) -> bool:
+    """Applies the operation (1) or its inverse (-1); False if it cannot be undone."""
+    kind, wires = op.kind, op.qubits
+    if kind is Kind.CNOT:
+        ledger.cnot(*wires)
+    elif kind is Kind.STANDARD and op.name == "h":
+        ledger.hadamard(wires[0])
+    elif is_known(op):
+        for letters, angle in valuation.rotations(op)[::direction]:
+            ledger.rotate(letters, wires, direction * angle)
+    else:
+        what = None if kind is Kind.BARRIER else identity(op)
+        if direction < 0:
+            return ledger.pop(what, wires, op.needs, op.clbits)
+        ledger.push(what, wires, op.needs, op.clbits)
+    return True
 
 
 class _Pair:
@@ -58,17 +92,20 @@ class _Pair:
     ) -> None:
         self.before, self.after, self.initial, self.final = before, after, initial, final
         self.barriers = barriers
-        self.vocabulary = Vocabulary()
+        self.valuation = Valuation()
 
     def by_cancelling(self) -> Verdict:
         """Runs the first circuit, then the second backwards. Takes about linear time."""
-        first, second = self.vocabulary.aligned(self.before, self.after)
+        first, second = (
+            [op for op in side if self.barriers or op.kind is not Kind.BARRIER]
+            for side in aligned(self.before, self.after)
+        )
         ledger = Ledger(len(self.final))
         for operation in first:
-            self._run(ledger, operation, self.before.origin, 1)
+            _run(ledger, self.valuation, operation, 1)
         ledger.relabel(self.final)
         for operation in reversed(second):
-            if not self._run(ledger, operation, self.after.origin, -1):
+            if not _run(ledger, self.valuation, operation, -1):
                 reason = f"{describe(operation)} has no counterpart in the first circuit"
                 return Verdict(Answer.UNDECIDED, reason)
         left = ledger.angles_left
@@ -77,32 +114,13 @@ class _Pair:
         if not left and ledger.is_layout(self.initial):
             return Verdict(Answer.EQUIVALENT, "every gate cancels")
         # A measurement or a reset can hide a difference, and one rotation cannot undo a Clifford.
-        sure = all(op.kind in (*UNITARY, Kind.CUSTOM, Kind.BARRIER) for op in first)
+        sure = all(is_known(op) or op.kind in (Kind.CUSTOM, Kind.BARRIER) for op in first)
         if sure and not left:
             return Verdict(Answer.DIFFERENT, "they differ by a Clifford gate, such as a CNOT")
         if sure and len(left) == 1 and abs(math.remainder(left[0], math.pi / 2)) > _SURELY_NOT_ZERO:
             return Verdict(Answer.DIFFERENT, "they differ by one rotation")
         what = f"{len(left)} rotations do" if left else "a Clifford gate does"
         return Verdict(Answer.UNDECIDED, f"{what} not cancel")
-
-    def _run(self, ledger: Ledger, op: Operation, origin: Origin | None, direction: int) -> bool:
-        """Applies the operation (1) or its inverse (-1); False if it cannot be undone."""
-        kind, wires = op.kind, op.qubits
-        if kind is Kind.CNOT:
-            ledger.cnot(*wires)
-        elif kind is Kind.STANDARD and op.name == "h":
-            ledger.hadamard(wires[0])
-        elif kind in UNITARY and not op.clbits:
-            name = "swap" if kind is Kind.SWAP else op.name
-            rotations = ROTATIONS[name](*map(self.vocabulary.value, op.params))
-            for letters, angle in rotations[::direction]:
-                ledger.rotate(letters, wires, direction * angle)
-        elif kind is not Kind.BARRIER or self.barriers:
-            what = None if kind is Kind.BARRIER else self.vocabulary.identity(op, origin)
-            if direction < 0:
-                return ledger.pop(what, wires, op.needs, op.clbits)
-            ledger.push(what, wires, op.needs, op.clbits)
-        return True
 
     def by_simulation(self) -> Verdict | None:
         """None unless both are narrow, and are known gates and then measurements."""
@@ -125,7 +143,7 @@ class _Pair:
         axis = {qubit: i for i, qubit in enumerate(used)}
         state = simulation.random_state(len(axis))
         ours, theirs = (
-            simulation.simulate([gate.relabelled(axis) for gate in gates], state, self.vocabulary)
+            simulation.simulate([gate.relabelled(axis) for gate in gates], state, self.valuation)
             for gates in (first, second)
         )
         theirs = theirs.transpose([axis[ends[qubit]] for qubit in axis])
@@ -141,11 +159,11 @@ class _Pair:
     def _gates_and_readout(self, circuit: Circuit) -> tuple[list[Operation], dict[int, int]] | None:
         """The unitary gates, and the qubit that each classical bit finally measures."""
         gates, readout, measured = [], {}, set[int]()
-        for op in self.vocabulary.unfolded(circuit.operations, circuit.origin):
+        for op in unfolded(circuit):
             if op.kind is Kind.MEASURE and len(op.clbits) == 1 and op.clbits[0] not in readout:
                 readout[op.clbits[0]] = op.qubits[0]
                 measured.add(op.qubits[0])
-            elif op.kind in UNITARY and not op.clbits and measured.isdisjoint(op.qubits):
+            elif is_known(op) and measured.isdisjoint(op.qubits):
                 gates.append(op)
             elif op.kind is not Kind.BARRIER or self.barriers:
                 return None

@@ -107,6 +107,11 @@ class Ledger:
             for half, unit in enumerate(_unit_rows(i))
         )
 
+    def parity(self, wire: int) -> int | None:
+        """The inputs whose sum the Clifford gate leaves on `wire`; None if it does more there."""
+        (z_sign, flips, parity, _), (x_sign, _, phases, _) = self._rows[2 * wire : 2 * wire + 2]
+        return None if z_sign or flips or x_sign or phases else parity
+
     @property
     def angles_left(self) -> list[float]:
         return [angle for stack in self._rotations.values() for _, angle in stack]

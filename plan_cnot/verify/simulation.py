@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plan_cnot.verify.rotations import ROTATIONS
-from plan_cnot.verify.steps import Vocabulary
-from problem_gen.circuit.operations import Kind, Operation
+from plan_cnot.verify.steps import Valuation
+from problem_gen.circuit.operations import Operation
 
 MAX_QUBITS = 20
 MAX_WORK = 1 << 29  # amplitudes times gates: a few seconds
@@ -25,11 +24,10 @@ def random_state(qubits: int) -> np.ndarray:
     return state / np.linalg.norm(state)
 
 
-def simulate(gates: Sequence[Operation], state: np.ndarray, vocabulary: Vocabulary) -> np.ndarray:
+def simulate(gates: Sequence[Operation], state: np.ndarray, valuation: Valuation) -> np.ndarray:
     """`gates` are CNOTs, swaps and standard gates, on the state's axes."""
     for gate in gates:
-        name = {Kind.CNOT: "cx", Kind.SWAP: "swap"}.get(gate.kind, gate.name)
-        for letters, angle in ROTATIONS[name](*map(vocabulary.value, gate.params)):
+        for letters, angle in valuation.rotations(gate):
             flipped = _apply_pauli(state, letters, gate.qubits)
             state = math.cos(angle / 2) * state - 1j * math.sin(angle / 2) * flipped
     return state
