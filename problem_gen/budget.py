@@ -45,6 +45,11 @@ class Budget:
         deadline = self.deadline and time.monotonic() + fraction * self.seconds_left
         return replace(self, deadline=deadline, jobs=jobs or self.jobs, on_improvement=_ignore)
 
+    def at_most(self, seconds: float) -> "Budget":
+        """The same budget, ending within `seconds` if it has a deadline at all."""
+        deadline = self.deadline and min(self.deadline, time.monotonic() + seconds)
+        return replace(self, deadline=deadline)
+
     def until(self, stop: threading.Event) -> "Budget":
         """The same budget, which also expires once `stop` is set."""
         return replace(self, stops=(*self.stops, stop))

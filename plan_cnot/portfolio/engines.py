@@ -4,6 +4,11 @@ from plan_cnot.portfolio.choice import EngineChoice
 from problem_gen.engine import MatrixEngine
 
 
+def is_compiled(choice: EngineChoice) -> bool:
+    """Whether our own searches may work for this choice. The other engines work alone."""
+    return choice.name in ("auto", "search")
+
+
 def matrix_engine(choice: EngineChoice) -> MatrixEngine:
     if choice.name == "planner":
         from planning.external.engine import PlannerEngine
@@ -17,6 +22,6 @@ def matrix_engine(choice: EngineChoice) -> MatrixEngine:
         from sat_bridge.engines import QbfEngine
 
         return QbfEngine(choice.qbf_solver)
-    from planning.matrix.engine import MatrixSearch
+    from plan_cnot.portfolio.combined import Combined
 
-    return MatrixSearch()
+    return Combined(choice)

@@ -19,6 +19,7 @@ from problem_gen.task import Metric
 
 # A slot of the table holds a fingerprint's high bits above (its matrix's index + 1); 0 is empty.
 _INDEX = (1 << 30) - 1
+WIDEST_STORED = 16  # on more wires the ball stays a point
 _MOST_STEPS = 10_000
 _CHUNK = 100_000  # matrices made between looks at the clock
 
@@ -40,7 +41,8 @@ class Ball:
         self._by_depth = metric is Metric.DEPTH
         self._steps: np.ndarray | None = None
         self._lock = threading.Lock()
-        self._matrices = np.array([identity(size)], np.uint16)
+        self._matrices = np.array([identity(min(size, WIDEST_STORED))], np.uint16)
+        self._scratch = np.zeros((4, size), np.int64)
         self._table = np.zeros(2, np.int64)
         self._count, self._expanded = 1, 0
         self.ends = [1]
@@ -56,6 +58,8 @@ class Ball:
 
     def work_beyond(self, radius: int) -> int | None:
         """How many matrices are made to get one step further; None if that cannot be done."""
+        if self._size > WIDEST_STORED:
+            return None
         if self._steps is None:
             self._steps = _step_table(self._size, self._arcs, self._by_depth)
         sphere = self.ends[radius] - (self.ends[radius - 1] if radius else 0)
@@ -77,8 +81,15 @@ class Ball:
         if not self._make_room(self._count + parents * len(self._steps), most_bytes):
             return False
         batch = self._matrices[self._expanded : self._expanded + parents]
-        rules = self._steps, self._symmetry, self._scratch()
-        self._count = _expand(self._table, self._matrices, self._count, batch, *rules)
+        self._count = _expand(
+            self._table,
+            self._matrices,
+            self._count,
+            batch,
+            self._steps,
+            self._symmetry,
+            self._scratch,
+        )
         self._expanded += parents
         if self._expanded == self.ends[-1]:
             self.ends.append(self._count)
@@ -91,14 +102,13 @@ class Ball:
         if capacity > _INDEX or self.bytes + capacity * (16 + 2 * self._size) > most_bytes:
             return False
         matrices = np.zeros((capacity, self._size), np.uint16)
-        matrices[: self._count] = self._matrices[: self._count]
         table = np.zeros(2 * capacity, np.int64)
-        _enter_all(table, matrices[: self._count], self._symmetry, self._scratch())
+        # Sorting a sorted matrix changes nothing, so each keeps its index.
+        stay = np.full((1, self._size), -1, np.int8)
+        known = self._matrices[: self._count]
+        _expand(table, matrices, 0, known, stay, self._symmetry, self._scratch)
         self._matrices, self._table = matrices, table
         return True
-
-    def _scratch(self) -> np.ndarray:
-        return np.zeros((4, self._size), np.int64)
 
 
 def _step_table(size: int, arcs: Sequence[Cnot], by_depth: bool) -> np.ndarray:
@@ -133,19 +143,6 @@ def may_be_within(ball: Lookup, rows: np.ndarray, steps: int, colours: np.ndarra
             return True
         slot = slot + 1 & len(ball.table) - 1
     return False
-
-
-@kernel
-def _enter_all(table: np.ndarray, matrices: np.ndarray, symmetry: int, scratch: np.ndarray) -> None:
-    rows = scratch[2]
-    for index in range(len(matrices)):
-        for i in range(len(rows)):
-            rows[i] = matrices[index, i]
-        key = fingerprint(rows, symmetry, scratch)
-        slot = key & len(table) - 1
-        while table[slot]:
-            slot = slot + 1 & len(table) - 1
-        table[slot] = key & ~_INDEX | index + 1
 
 
 @kernel

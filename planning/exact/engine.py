@@ -10,7 +10,7 @@ from problem_gen.budget import Budget
 from problem_gen.plan import Outcome, Plan
 from problem_gen.task import MatrixTask, Metric, Variant
 
-WIDEST = 16
+WIDEST = 32
 DEFAULT_EFFORT = 100_000_000
 _WORK_PER_SECOND = 10_000_000  # generous: it only tells what is hopeless
 _LEAST_GROWTH = 3  # of the work, from one limit to the next

@@ -11,7 +11,7 @@ import numpy as np
 
 from planning.bounds.graphs import neighbourhoods
 from planning.bounds.patterns import no_patterns, patterns_of
-from planning.exact.ball import Ball
+from planning.exact.ball import WIDEST_STORED, Ball
 from planning.exact.symmetry import SYMMETRY_OF
 from planning.exact.walk import EXHAUSTED, FOUND, Walk, advance
 from problem_gen.budget import Budget
@@ -51,7 +51,8 @@ class Prover:
 
     def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:
         """None if there is no such plan; 0 layers is no limit. The matrix must not be a goal."""
-        if self.task.coupling and self._walked > _PATTERNS_AFTER and not self._patterns.lanes:
+        has_patterns = self.task.coupling and self.task.size <= WIDEST_STORED
+        if has_patterns and self._walked > _PATTERNS_AFTER and not self._patterns.lanes:
             self._patterns = patterns_of(self._state, self._arcs, self.task.permute)
         patterns = self._patterns._replace(projections=self._patterns.projections.copy())
         walk, placed = self._new_walk(cnots, layers), 0

@@ -14,7 +14,7 @@ from planning.exact.estimate import cnots_needed
 from planning.kernels import inner, kernel, popcount
 
 PAUSED, FOUND, EXHAUSTED = range(3)
-_ARC_BITS = 8  # a CNOT's stamp is its layer above its index in `arcs`
+_ARC_BITS = 10  # a CNOT's stamp is its layer above its index in `arcs`
 
 
 class Walk(NamedTuple):

@@ -1,0 +1,49 @@
+"""Putting together what several engines found about one matrix."""
+
+from dataclasses import replace
+
+from planning.bounds import lower_bound
+from problem_gen.errors import EngineError
+from problem_gen.plan import Block, Outcome, Plan, Status
+from problem_gen.task import MatrixTask
+
+
+def unsearched(task: MatrixTask, start: Plan | None, engine: str) -> Outcome[Plan]:
+    """What is known at once."""
+    bound, reason = lower_bound(task)
+    return Outcome(start, task.metric, engine, bound, "the input" if start else "", reason)
+
+
+def merged(earlier: Outcome[Plan], later: Outcome[Plan]) -> Outcome[Plan]:
+    """The better plan and the higher bound, each credited to whoever had it first."""
+    best = replace(earlier, unsolvable=earlier.unsolvable or later.unsolvable)
+    if later.plan and (not best.plan or later.plan.key(best.metric) < best.plan.key(best.metric)):
+        best = replace(best, plan=later.plan, found_by=later.found_by, engine=later.engine)
+    if later.lower_bound > best.lower_bound:
+        best = replace(best, lower_bound=later.lower_bound, bound_by=later.bound_by)
+    if best.cost is not None and best.cost < best.lower_bound:
+        raise EngineError(
+            f"a plan of cost {best.cost} ({best.found_by}) contradicts "
+            f"a lower bound of {best.lower_bound} ({best.bound_by})"
+        )
+    return best
+
+
+def is_settled(outcome: Outcome[Plan]) -> bool:
+    return outcome.status in (Status.OPTIMAL, Status.UNSOLVABLE)
+
+
+def block_of(
+    outcome: Outcome[Plan], qubits: tuple[int, ...], start: Plan | None, seconds: float
+) -> Block:
+    assert outcome.cost is not None
+    return Block(
+        qubits=qubits,
+        before=start.cost(outcome.metric) if start else None,
+        after=outcome.cost,
+        lower_bound=outcome.lower_bound,
+        engine=outcome.engine,
+        seconds=seconds,
+        found_by=outcome.found_by,
+        bound_by=outcome.bound_by,
+    )

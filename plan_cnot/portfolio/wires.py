@@ -1,0 +1,114 @@
+"""Posing a matrix on other wires: in another order, on fewer, or on more."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from problem_gen.devices.coupling import Coupling
+from problem_gen.gf2 import bits
+from problem_gen.plan import Plan
+from problem_gen.task import MatrixTask
+
+_WIDEST_SORTED = 32  # wider slices seldom recur under other labels
+
+
+def task_on(task: MatrixTask, wires: Sequence[int]) -> MatrixTask:
+    """The task with `wires[i]` called i. Wires left out must be idle."""
+    local = {wire: i for i, wire in enumerate(wires)}
+    rows = tuple(sum(1 << local[j] for j in bits(task.rows[wire])) for wire in wires)
+    return replace(task, rows=rows, coupling=task.coupling and task.coupling.restricted_to(wires))
+
+
+def plan_on(plan: Plan, wires: Sequence[int]) -> Plan:
+    """A plan for a task, as one for `task_on(task, wires)`."""
+    local = {wire: i for i, wire in enumerate(wires)}
+    cnots = tuple((local[control], local[target]) for control, target in plan.cnots)
+    return Plan(cnots, tuple(local[plan.layout[wire]] for wire in wires))
+
+
+def plan_back(plan: Plan, wires: Sequence[int], size: int) -> Plan:
+    """A plan for `task_on(task, wires)`, as one for the task, which has `size` wires."""
+    layout = list(range(size))
+    for wire, end in zip(wires, plan.layout, strict=True):
+        layout[wire] = wires[end]
+    cnots = tuple((wires[control], wires[target]) for control, target in plan.cnots)
+    return Plan(cnots, tuple(layout))
+
+
+def standard_order(task: MatrixTask) -> list[int]:
+    """An order of the wires in which tasks that relabel one another nearly always come out equal.
+
+    Wires are coloured by their neighbours' colours; where that leaves a tie, one is singled out.
+    """
+    wires = range(task.size)
+    if task.size > _WIDEST_SORTED:
+        return list(wires)
+    entries = [(j, i) for i, row in enumerate(task.rows) for j in bits(row)]
+    links: list[list[tuple[int, int]]] = [[] for _ in wires]
+    for kind, pairs in enumerate([entries, task.coupling.arcs if task.coupling else ()]):
+        for a, b in pairs:
+            links[a].append((3 * kind + (a != b), b))
+            links[b].append((3 * kind + 2, a))
+    colours, count = [0] * task.size, 0
+    while count < task.size:
+        seen = [(colours[w], sorted((kind, colours[o]) for kind, o in links[w])) for w in wires]
+        ranked = sorted(seen)
+        colours = [ranked.index(view) for view in seen]  # how many wires come before its class
+        if count == (count := len(set(colours))):
+            tied = min(colour for colour in colours if colours.count(colour) > 1)
+            colours[colours.index(tied)] += 1
+            count += 1
+    return sorted(wires, key=colours.__getitem__)
+
+
+def busy_wires(task: MatrixTask) -> set[int]:
+    """Those whose row or column is not the identity's."""
+    busy = 0
+    for wire, row in enumerate(task.rows):
+        if row != 1 << wire:
+            busy |= row | 1 << wire
+    return set(bits(busy))
+
+
+def rings_around(
+    coupling: Coupling, wires: Iterable[int], barred: Collection[int] = ()
+) -> Iterator[dict[int, int]]:
+    """The other wires at distance 1, 2, …, each with a neighbour that is one step nearer."""
+    ring = dict.fromkeys(sorted(wires), -1)
+    seen = set(ring)
+    while ring := {
+        wire: nearer
+        for nearer in ring
+        for wire in coupling.neighbours[nearer]
+        if wire not in seen and wire not in barred
+    }:
+        seen.update(ring)
+        yield ring
+
+
+def with_paths(
+    coupling: Coupling, groups: Iterable[Collection[int]], barred: Collection[int] = ()
+) -> set[int]:
+    """The groups' wires, and short paths that join up each group where the graph has any."""
+    found: set[int] = set()
+    for group in groups:
+        first, *others = sorted(group)
+        tree, missing = {first}, set(others)
+        while missing and (path := _path_to_nearest(coupling, tree, missing, barred)):
+            tree.update(path)
+            missing.difference_update(path)
+        found |= tree | missing
+    return found
+
+
+def _path_to_nearest(
+    coupling: Coupling, tree: set[int], wanted: set[int], barred: Collection[int]
+) -> list[int]:
+    nearer: dict[int, int] = {}
+    for ring in rings_around(coupling, tree, barred):
+        nearer |= ring
+        if reached := wanted.intersection(ring):
+            path = [min(reached)]
+            while nearer[path[-1]] not in tree:
+                path.append(nearer[path[-1]])
+            return path
+    return []
