@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from plan_cnot.api import optimize, synthesize
+    from plan_cnot.exchange.exporting import export_problems
+    from plan_cnot.exchange.generating import generate_set
+    from plan_cnot.exchange.importing import import_plans
     from plan_cnot.result import Result
     from problem_gen.circuit.measures import Measures
     from problem_gen.errors import EngineError, InputError, NoPlanError, PlanCnotError
@@ -19,6 +22,9 @@ __all__ = [
     "NoPlanError",
     "PlanCnotError",
     "Result",
+    "export_problems",
+    "generate_set",
+    "import_plans",
     "optimize",
     "synthesize",
 ]
@@ -26,6 +32,9 @@ _HOMES = {
     "Block": "problem_gen.plan",
     "Measures": "problem_gen.circuit.measures",
     "Result": "plan_cnot.result",
+    "export_problems": "plan_cnot.exchange.exporting",
+    "generate_set": "plan_cnot.exchange.generating",
+    "import_plans": "plan_cnot.exchange.importing",
     "optimize": "plan_cnot.api",
     "synthesize": "plan_cnot.api",
 }

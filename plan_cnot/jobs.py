@@ -17,6 +17,7 @@ from problem_gen.task import CircuitTask, Task
 # Seconds that it takes to measure, write, read back and verify a result.
 _SECONDS_PER_CNOT = 3e-5
 _SECONDS_PER_GATE = 8e-5
+_SECONDS_PER_GATE_SQUARED = 1.2e-10  # the verifier's bit sets have a bit for each gate
 
 
 class Candidate(NamedTuple):
@@ -35,7 +36,8 @@ class CircuitJob:
         self.source = self.task.circuit
         self.original = replace(given.content, width=self.task.size)
         self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
-        self.finishing_seconds = _SECONDS_PER_GATE * len(self.source.operations)
+        gates = len(self.source.operations)
+        self.finishing_seconds = gates * (_SECONDS_PER_GATE + gates * _SECONDS_PER_GATE_SQUARED)
 
     def plan(self, budget: Budget) -> Candidate:
         task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations

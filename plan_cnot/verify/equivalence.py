@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from plan_cnot.verify.ledger import Ledger
+from plan_cnot.verify.ledger import TOLERANCE, Ledger
 from plan_cnot.verify.steps import Valuation, aligned, describe, identity, is_known, unfolded
 from problem_gen.circuit.operations import Circuit, Kind, Operation
 
@@ -123,7 +123,7 @@ class _Pair:
         return Verdict(Answer.UNDECIDED, f"{what} not cancel")
 
     def by_simulation(self) -> Verdict | None:
-        """None unless both are narrow, and are known gates and then measurements."""
+        """None unless both are known gates and then measurements."""
         from plan_cnot.verify import simulation
 
         sides = [self._gates_and_readout(circuit) for circuit in (self.before, self.after)]
@@ -137,21 +137,22 @@ class _Pair:
         ends = [start[wire] for wire in self.final]
         used = {qubit for gate in first + second for qubit in gate.qubits} | {*readout.values()}
         used |= {qubit for qubit, end in enumerate(ends) if end != qubit}
-        if not simulation.is_affordable(len(used), len(first) + len(second)):
-            return None
-
         axis = {qubit: i for i, qubit in enumerate(used)}
+
         state = simulation.random_state(len(axis))
-        ours, theirs = (
-            simulation.simulate([gate.relabelled(axis) for gate in gates], state, self.valuation)
-            for gates in (first, second)
-        )
-        theirs = theirs.transpose([axis[ends[qubit]] for qubit in axis])
+        ours = simulation.simulate([g.relabelled(axis) for g in first], state, self.valuation)
+        if ours is None:
+            return None
+        theirs = simulation.simulate([g.relabelled(axis) for g in second], state, self.valuation)
+        if theirs is None:
+            return None
+        ours = simulation.moved(ours, [axis[ends[qubit]] for qubit in axis])
         gap = simulation.distance(ours, theirs)
-        if gap < 1e-11:
+        if gap < TOLERANCE and len(axis) <= simulation.MAX_DENSE_QUBITS:
             return Verdict(Answer.EQUIVALENT, "both take a random state to the same state")
         if readout:
-            gap = simulation.outcome_distance(ours, theirs, {axis[q] for q in readout.values()})
+            measured = {axis[ends[qubit]] for qubit in readout.values()}
+            gap = simulation.outcome_distance(ours, theirs, measured)
         if gap > _SURELY_NOT_ZERO:
             return Verdict(Answer.DIFFERENT, "they give different results on a random state")
         return None

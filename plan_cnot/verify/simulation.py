@@ -1,54 +1,104 @@
-"""The fallback for narrow circuits: run both on one random state."""
+"""The fallback where cancelling leaves something over: run both circuits on one state.
+
+A state is a list of basis states (bit q is qubit q) and their amplitudes. A random state over
+all of them decides either way, but only for narrow circuits. A few of them can show a difference
+at any width, as long as the circuits do not spread them far, which arithmetic does not.
+"""
 
 import math
-from collections.abc import Sequence
+import random
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from plan_cnot.verify.steps import Valuation
-from problem_gen.circuit.operations import Operation
+from problem_gen.circuit.operations import Kind, Operation
 
-MAX_QUBITS = 20
-MAX_WORK = 1 << 29  # amplitudes times gates: a few seconds
-_PAULI_ROWS = {"x": (1, 1), "y": (-1j, 1j), "z": (1, -1)}  # the entry that is not 0 in each row
-
-
-def is_affordable(qubits: int, gates: int) -> bool:
-    return qubits <= MAX_QUBITS and gates << max(qubits, 12) <= MAX_WORK
-
-
-def random_state(qubits: int) -> np.ndarray:
-    """One axis for each qubit."""
-    real, imaginary = np.random.default_rng(0).normal(size=(2, *[2] * qubits))
-    state = real + 1j * imaginary
-    return state / np.linalg.norm(state)
+MAX_DENSE_QUBITS = 16
+MAX_WORK = 1 << 26  # amplitudes times rotations, for one circuit: a few seconds
+_LEAST_WORK = 512  # what a call into NumPy costs
+_PYTHON_INT_WORK = 16  # for each amplitude, where a basis state does not fit a machine word
+_SPARSE_STATES = 32
+_NEGLIGIBLE = 1e-15
 
 
-def simulate(gates: Sequence[Operation], state: np.ndarray, valuation: Valuation) -> np.ndarray:
-    """`gates` are CNOTs, swaps and standard gates, on the state's axes."""
+class State(NamedTuple):
+    basis: np.ndarray
+    amplitudes: np.ndarray
+
+
+def random_state(qubits: int) -> State:
+    """Dense if it has at most MAX_DENSE_QUBITS."""
+    draw = random.Random(0)
+    basis: Iterable[int] = range(1 << qubits)
+    if qubits > MAX_DENSE_QUBITS:
+        basis = {draw.getrandbits(qubits) for _ in range(_SPARSE_STATES)}
+    states = np.array(list(basis), dtype=np.int64 if qubits < 63 else object)
+    real, imaginary = np.random.default_rng(0).normal(size=(2, len(states)))
+    amplitudes = real + 1j * imaginary
+    return State(states, amplitudes / np.linalg.norm(amplitudes))
+
+
+def simulate(gates: Sequence[Operation], state: State, valuation: Valuation) -> State | None:
+    """None if that would be too much work."""
+    weight, work = _PYTHON_INT_WORK if state.basis.dtype == object else 1, 0
     for gate in gates:
-        for letters, angle in valuation.rotations(gate):
-            flipped = _apply_pauli(state, letters, gate.qubits)
-            state = math.cos(angle / 2) * state - 1j * math.sin(angle / 2) * flipped
+        steps = 1
+        if gate.kind is Kind.CNOT:
+            control, target = gate.qubits
+            state = state._replace(basis=state.basis ^ (state.basis >> control & 1) << target)
+        else:
+            for letters, angle in valuation.rotations(gate):
+                state = _rotated(state, letters, gate.qubits, angle)
+                steps += 1
+        work += steps * (weight * len(state.basis) + _LEAST_WORK)
+        if work > MAX_WORK:
+            return None
     return state
 
 
-def distance(first: np.ndarray, second: np.ndarray) -> float:
-    """Between two states, global phase aside."""
-    phase = np.exp(1j * np.angle(np.vdot(first, second)))
-    return float(np.linalg.norm(first * phase - second))
+def moved(state: State, wire_of: Sequence[int]) -> State:
+    """Qubit q goes to wire `wire_of[q]`."""
+    basis = state.basis & 0
+    for qubit, wire in enumerate(wire_of):
+        basis |= (state.basis >> qubit & 1) << wire
+    return state._replace(basis=basis)
 
 
-def outcome_distance(first: np.ndarray, second: np.ndarray, measured: set[int]) -> float:
-    """Between the distributions of what the `measured` axes give."""
-    others = tuple(axis for axis in range(first.ndim) if axis not in measured)
-    return float(np.abs((abs(first) ** 2 - abs(second) ** 2).sum(axis=others)).sum())
+def distance(first: State, second: State) -> float:
+    """Global phase aside."""
+    ours = _sum(first, State(second.basis, 0 * second.amplitudes)).amplitudes
+    theirs = _sum(second, State(first.basis, 0 * first.amplitudes)).amplitudes
+    return float(np.linalg.norm(ours * np.exp(1j * np.angle(np.vdot(ours, theirs))) - theirs))
 
 
-def _apply_pauli(state: np.ndarray, letters: str, axes: Sequence[int]) -> np.ndarray:
-    for letter, axis in zip(letters, axes, strict=False):
-        if letter in "xy":
-            state = np.flip(state, axis)
+def outcome_distance(first: State, second: State, measured: set[int]) -> float:
+    """Between the distributions of what the `measured` qubits give."""
+    mask = sum(1 << qubit for qubit in measured)
+    ours = State(first.basis & mask, abs(first.amplitudes) ** 2)
+    theirs = State(second.basis & mask, -(abs(second.amplitudes) ** 2))
+    return float(abs(_sum(ours, theirs).amplitudes).sum())
+
+
+def _rotated(state: State, letters: str, qubits: Sequence[int], angle: float) -> State:
+    basis, amplitudes = state
+    flips, factor = 0, -1j * math.sin(angle / 2) * 1j ** letters.count("y")
+    for letter, qubit in zip(letters, qubits, strict=False):
+        flips |= (letter in "xy") << qubit
         if letter in "yz":
-            state = state * np.reshape(_PAULI_ROWS[letter], [2] + [1] * (state.ndim - axis - 1))
-    return state
+            factor = factor * (1 - 2 * (basis >> qubit & 1).astype(int))
+    if not flips:
+        return State(basis, amplitudes * (math.cos(angle / 2) + factor))
+    stay, go = amplitudes * math.cos(angle / 2), amplitudes * factor
+    basis, amplitudes = _sum(State(basis, stay), State(basis ^ flips, go))
+    kept = abs(amplitudes) > _NEGLIGIBLE
+    return State(basis[kept], amplitudes[kept])
+
+
+def _sum(first: State, second: State) -> State:
+    """Its basis states are sorted."""
+    basis, position = np.unique(np.concatenate([first.basis, second.basis]), return_inverse=True)
+    amplitudes = np.zeros(len(basis), complex)
+    np.add.at(amplitudes, position, np.concatenate([first.amplitudes, second.amplitudes]))
+    return State(basis, amplitudes)

@@ -24,7 +24,7 @@ from tests.random_circuits import (
 
 @pytest.fixture
 def no_simulation(monkeypatch):
-    monkeypatch.setattr(simulation, "MAX_QUBITS", -1)
+    monkeypatch.setattr(simulation, "MAX_WORK", 0)
 
 
 def circuit(gates, header=HEADER):
@@ -96,7 +96,19 @@ def test_simulation_settles_what_does_not_cancel():
         ladder = [cnot(other, target) for other in others]
         gates += [*ladder, gate("t", target), *ladder]
     assert compare(Circuit(4, tuple(gates)), Circuit(4, ())).answer is Answer.EQUIVALENT
+    swapped = Circuit(4, (*gates, cnot(0, 1), cnot(1, 0), cnot(1, 2), cnot(2, 1), cnot(1, 2)))
+    shorter = Circuit(4, (cnot(1, 0),))
+    assert compare(swapped, shorter, range(4), [1, 2, 0, 3]).answer is Answer.EQUIVALENT
+    assert compare(swapped, shorter, range(4), [2, 0, 1, 3]).answer is Answer.DIFFERENT
     assert compare(Circuit(4, tuple(gates[1:])), Circuit(4, ())).answer is Answer.DIFFERENT
+
+
+@pytest.mark.parametrize("width", [30, 100])
+def test_a_few_basis_states_show_a_difference_in_wide_arithmetic(width):
+    chain = [gate("ccx", wire, wire + 1, wire + 2) for wire in range(width - 2)]
+    right = expand(Circuit(width, tuple(chain)))
+    wrong = right.with_operations(op for at, op in enumerate(right.operations) if at != 103)
+    assert compare(right, wrong).answer is Answer.DIFFERENT
 
 
 def test_a_phase_before_the_last_measurement_is_no_sure_difference():
@@ -116,12 +128,10 @@ def test_one_name_may_have_two_definitions():
     assert compare(*conditioned).answer is not Answer.EQUIVALENT
 
 
-@pytest.mark.parametrize("limit", [-1, 20])
-def test_layouts(limit, monkeypatch):
-    monkeypatch.setattr(simulation, "MAX_QUBITS", limit)
+def test_layouts():
     rotated = "t a; swap a,b; swap b,d;"
     assert answer(rotated, "t a;", [0, 1, 2], [1, 2, 0]) is Answer.EQUIVALENT
-    assert answer(rotated, "t a;", [0, 1, 2], [2, 0, 1]) is not Answer.EQUIVALENT
+    assert answer(rotated, "t a;", [0, 1, 2], [2, 0, 1]) is Answer.DIFFERENT
     assert answer(rotated, "t b;", [1, 2, 0], [2, 0, 1]) is Answer.EQUIVALENT
 
 
@@ -184,9 +194,9 @@ def mutated(text, draw, others):
 
 
 @pytest.mark.parametrize("others", [UNITARY, EVERYTHING], ids=["unitary", "everything"])
-@pytest.mark.parametrize("limit", [-1, 20])
+@pytest.mark.parametrize("limit", [0, simulation.MAX_WORK])
 def test_verdicts_on_mutants_agree_with_qiskit(others, limit, monkeypatch):
-    monkeypatch.setattr(simulation, "MAX_QUBITS", limit)
+    monkeypatch.setattr(simulation, "MAX_WORK", limit)
     draw, seen = random.Random(limit), Counter()
     for _ in range(60):
         before = random_qasm(draw, 3, 10, others, measured=draw.random() < 0.2)
