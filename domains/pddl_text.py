@@ -6,11 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unified_planning.io import PDDLWriter
-from unified_planning.model import Problem
 
-from domains.matrix import matrix_problem
-from domains.strips import strips_problem
-from domains.whole_circuit import circuit_problem
+from domains.problems import task_problem
 from problem_gen.circuit.gates import gate
 from problem_gen.circuit.operations import Circuit, cnot
 from problem_gen.gf2 import identity
@@ -24,8 +21,9 @@ class PddlText(NamedTuple):
     problem: str
 
 
-def pddl_text(problem: Problem) -> PddlText:
-    writer = PDDLWriter(problem)
+def task_text(task: MatrixTask | CircuitTask, **options: bool) -> PddlText:
+    """Takes the options of `task_problem`."""
+    writer = PDDLWriter(task_problem(task, **options))
     return PddlText(_tidy(writer.get_domain()), _tidy(writer.get_problem()))
 
 
@@ -36,6 +34,8 @@ def _tidy(text: str) -> str:
         lambda found: f" {' '.join(sorted(found[1].split(), key=_by_number))} - qubit",
         text,
     )
+    # The `pddl` package cannot read an action that has no precondition.
+    text = re.sub(r"(:parameters .*\n)(?= *:effect)", r"\1  :precondition (and)\n", text)
     text = re.sub(r"\s*(\((?:forall|increase) )", r"\n    \1", text)
     text = re.sub(r"(?m)^ {5,}", "    ", text)
     return re.sub(r"(?m) +$", "", text)
@@ -47,15 +47,13 @@ def _by_number(name: str) -> tuple[int, str]:
 
 def domain_files() -> dict[str, str]:
     """By file name: each matrix domain, and the whole-circuit domain of one small circuit."""
-    problems = [
-        pose(MatrixTask(identity(2), permute=permute, metric=metric))
-        for pose, metric, permute in product(
-            (matrix_problem, strips_problem), Metric, (False, True)
-        )
-    ]
-    files = {f"{problem.name}.pddl": pddl_text(problem).domain for problem in problems}
+    files = {}
+    for strips, metric, permute in product((False, True), Metric, (False, True)):
+        task = MatrixTask(identity(2), permute=permute, metric=metric)
+        name = f"cnot-{'strips-' * strips}{metric}{'-permuted' * permute}.pddl"
+        files[name] = task_text(task, strips=strips).domain
     example = Circuit(2, (cnot(0, 1), gate("t", 1), cnot(0, 1), gate("h", 0)))
-    files["circuit-example.pddl"] = pddl_text(circuit_problem(CircuitTask(example))).domain
+    files["circuit-example.pddl"] = task_text(CircuitTask(example)).domain
     return files
 
 

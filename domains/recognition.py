@@ -1,12 +1,17 @@
 """The task behind a problem of our domains, also one that was read from PDDL."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import permutations
+from typing import Any
 
 from unified_planning.model import FNode, Problem
 
+from domains.placings import Placings
+from domains.problems import task_problem
 from domains.spelling import stand_in
-from domains.steps import number
+from domains.steps import Step, matrix_steps, number
+from domains.strips import strips_steps
 from problem_gen.circuit.operations import Circuit
 from problem_gen.devices.coupling import Coupling
 from problem_gen.errors import InputError
@@ -15,11 +20,46 @@ from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 
 def task_of(problem: Problem) -> MatrixTask | CircuitTask:
-    """Goes by names, so validate a plan for this task against a problem from elsewhere."""
+    """Raises InputError unless the task gives these facts, goals and actions again.
+
+    Actions are known by their names: an edit inside one goes unnoticed.
+    """
+    refusal = InputError(f"{problem.name} is not a problem of a plan-cnot domain")
     try:
-        return _task_of(problem)
+        task = _task_of(problem)
+        again = task_problem(
+            task, strips=_is_strips(problem), can_match=problem.has_action("match")
+        )
     except (ValueError, LookupError, TypeError) as error:
-        raise InputError(f"{problem.name} is not a problem of a plan-cnot domain") from error
+        raise refusal from error
+    if _outline(again) != _outline(problem):
+        raise refusal
+    return task
+
+
+def steps_for(problem: Problem, task: MatrixTask | CircuitTask, plan: Any) -> list[Step]:
+    """A Plan or CircuitPlan for `task_of(problem)`, as steps of the problem."""
+    if isinstance(task, CircuitTask):
+        return Placings(task).steps(plan)
+    return (strips_steps if _is_strips(problem) else matrix_steps)(task, plan)
+
+
+def _is_strips(problem: Problem) -> bool:
+    return problem.has_fluent("one")
+
+
+def _outline(problem: Problem) -> list[set[str]]:
+    actions = {f"{action.name} {len(action.parameters)}" for action in problem.actions}
+    return [actions, set(map(str, _facts(problem))), set(map(str, _goals(problem)))]
+
+
+def _facts(problem: Problem) -> list[FNode]:
+    return [atom for atom, value in problem.explicit_initial_values.items() if value.is_true()]
+
+
+def _goals(problem: Problem) -> list[FNode]:
+    parts = (part for goal in problem.goals for part in (goal.args if goal.is_and() else [goal]))
+    return [part for part in parts if not part.is_true()]
 
 
 def _task_of(problem: Problem) -> MatrixTask | CircuitTask:
@@ -29,7 +69,7 @@ def _task_of(problem: Problem) -> MatrixTask | CircuitTask:
     for item in problem.all_objects:
         names[item.type.name].append(item.name)
     size = len(set(names["qubit"]) - {"end"})
-    facts = [atom for atom, value in problem.explicit_initial_values.items() if value.is_true()]
+    facts = _facts(problem)
     arcs = _pairs(facts, "connected")
     coupling = None if arcs == set(permutations(range(size), 2)) else Coupling(size, arcs)
     metric = Metric.DEPTH if problem.has_action("next-layer") else Metric.COUNT
@@ -37,15 +77,15 @@ def _task_of(problem: Problem) -> MatrixTask | CircuitTask:
     if problem.has_fluent("z"):
         circuit = Circuit(size, tuple(op for _, op in sorted(map(stand_in, names["operation"]))))
         permute = problem.has_action("match-q0")
-        # Only a graph ties gates to their wires, even if it has every edge.
-        if any(a.name.startswith("place") and len(a.parameters) != 1 for a in problem.actions):
-            coupling = Coupling(size, arcs)
-        return CircuitTask(circuit, coupling=coupling, permute=permute, metric=metric)
+        # A graph that has every edge still ties wide gates to their wires.
+        free = CircuitTask(circuit, coupling=coupling, permute=permute, metric=metric)
+        parts = (part for placing in Placings(free).gates for part in placing.parts)
+        is_free = all(problem.has_action(part.action) for part in parts)
+        return free if is_free else replace(free, coupling=Coupling(size, arcs))
 
     wanted = _pairs(facts, "wanted", "wanted-one")
-    goals = [atom for goal in problem.goals for atom in (goal.args if goal.is_and() else [goal])]
     rows = [0] * size
-    for source, wire in wanted or _pairs(goals, "m", "one"):
+    for source, wire in wanted or _pairs(_goals(problem), "m", "one"):
         rows[wire] |= 1 << source
     if rank(rows) < size:
         raise ValueError("the goal is not an invertible matrix")

@@ -15,6 +15,7 @@ from unified_planning.model import (
     Variable,
 )
 
+from domains.startup import import_engines
 from domains.steps import LAYER_COST, qubit
 from problem_gen.task import CircuitTask, MatrixTask, Metric
 
@@ -26,6 +27,7 @@ class WireModel:
     """
 
     def __init__(self, name: str, task: MatrixTask | CircuitTask) -> None:
+        import_engines()
         self.task = task
         self.problem = Problem(name)
         self.logic = self.problem.environment.expression_manager

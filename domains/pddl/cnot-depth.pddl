@@ -18,6 +18,7 @@
     (increase (total-cost) 1)))
  (:action next-layer
   :parameters ()
+  :precondition (and)
   :effect (and
     (forall (?q_0 - qubit) (idle ?q_0))
     (increase (total-cost) 1000)))

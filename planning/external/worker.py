@@ -12,10 +12,8 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.environment import get_environment
 from unified_planning.model import Problem
 
-from domains.matrix import matrix_problem
+from domains.problems import task_problem
 from domains.steps import steps_cost, steps_of
-from domains.strips import strips_problem
-from domains.whole_circuit import circuit_problem
 from planning.external.planners import FAST_DOWNWARD, Planner
 from planning.external.runs import Run
 from problem_gen.errors import EngineError, InputError
@@ -56,13 +54,13 @@ def _engine(planner: Planner) -> Engine:
         )
     raise InputError(
         f"--planner {planner.engine!r} is neither a Fast Downward search, such as "
-        f"'astar(lmcut())', nor an installed planner ({', '.join(names) or 'there is none'})"
+        f"'astar(lmcut())', nor an installed planner ({', '.join(sorted(names)) or 'none'})"
     )
 
 
 def _problem(task: MatrixTask | CircuitTask, planner: Planner, engine: Engine) -> Problem:
     """The first of the task's problems that the planner takes."""
-    problem = circuit_problem(task) if isinstance(task, CircuitTask) else matrix_problem(task)
+    problem = task_problem(task)
     if engine.supports(problem.kind) and not planner.needs_strips:
         return problem
     if isinstance(task, CircuitTask):
@@ -70,7 +68,7 @@ def _problem(task: MatrixTask | CircuitTask, planner: Planner, engine: Engine) -
             f"the planner ({planner.label}) cannot take a whole circuit, whose model has "
             "conditional effects and action costs: use --scope slices"
         )
-    problem = strips_problem(task)
+    problem = task_problem(task, strips=True)
     if not engine.supports(problem.kind):
         raise InputError(f"the planner ({planner.label}) does not take STRIPS with action costs")
     return problem

@@ -1,0 +1,17 @@
+"""The problem of any task."""
+
+from unified_planning.model import Problem
+
+from domains.matrix import matrix_problem
+from domains.strips import strips_problem
+from domains.whole_circuit import circuit_problem
+from problem_gen.task import CircuitTask, MatrixTask
+
+
+def task_problem(
+    task: MatrixTask | CircuitTask, *, strips: bool = False, can_match: bool = False
+) -> Problem:
+    """The options are for matrices; see `matrix_problem`."""
+    if isinstance(task, CircuitTask):
+        return circuit_problem(task)
+    return (strips_problem if strips else matrix_problem)(task, can_match=can_match)

@@ -1,0 +1,53 @@
+"""`plan-cnot export`: planning problems or formulas for outside solvers."""
+
+from argparse import ArgumentParser, Namespace
+
+from plan_cnot.cli import options
+from plan_cnot.cli.output import say
+from plan_cnot.settings import SCOPES
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="an OpenQASM circuit, or a matrix")
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", required=True, metavar="DIR", help="no file in it is ever replaced")
+    add(
+        "--format",
+        choices=("pddl", "strips", "dimacs", "qdimacs"),
+        default="pddl",
+        help="PDDL with conditional effects (default) or without, or a SAT or QBF formula",
+    )
+    add(
+        "--horizon",
+        type=int,
+        metavar="K",
+        help="a formula asks for a cost of at most K (default: one less than the slice's own)",
+    )
+    add(
+        "--scope",
+        choices=SCOPES,
+        default="slices",
+        help="a problem for each run of CNOTs (slices, the default), or one for the whole circuit",
+    )
+    add("--expand", action="store_true", help="first rewrite ccx, cz and the like with CNOTs")
+    add("-q", "--quiet", action="store_true", help="no summary")
+    options.add_problem_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from plan_cnot.exchange.exporting import export_problems
+    from plan_cnot.report.summary import counted
+
+    paths = export_problems(
+        arguments.input,
+        arguments.output,
+        format=arguments.format,
+        horizon=arguments.horizon,
+        **options.keywords(arguments),
+    )
+    if not arguments.quiet:
+        say(
+            f"{arguments.output}: {counted(len(paths), 'problem')}. Save each solver's answer "
+            "beside its problem as problem-NNN.plan, then run `plan-cnot import` on the folder."
+        )
+    return 0

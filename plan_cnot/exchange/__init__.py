@@ -1,0 +1,1 @@
+"""Handing problems to outside solvers, and taking their answers back."""

@@ -1,0 +1,96 @@
+"""`manifest.json`: all that `import` needs, apart from the solvers' answers."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from plan_cnot.formats.couplings import as_coupling
+from plan_cnot.formats.files import PathLike, naming, read_text
+from plan_cnot.formats.limits import MAX_QUBITS
+from plan_cnot.formats.matrices import parse_matrix
+from plan_cnot.formats.qasm import parse_qasm
+from plan_cnot.inputs import Input
+from plan_cnot.settings import Settings
+from problem_gen.devices.coupling import Coupling
+from problem_gen.errors import InputError
+
+FILE_NAME = "manifest.json"
+# Raise it whenever the same manifest would give other problems: new slices, or a new model.
+VERSION = 1
+SUFFIXES = {"pddl": ".pddl", "strips": ".pddl", "dimacs": ".cnf", "qdimacs": ".qdimacs"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    format: str  # a key of SUFFIXES
+    scope: str  # "matrix", "slices" or "whole"
+    name: str  # of the input
+    input: str  # OpenQASM, or for the scope "matrix" rows of 0 and 1
+    permute: bool
+    metric: str
+    expand: bool
+    wires: int
+    arcs: list | None  # every allowed [control, target]; None without a device
+    problems: list = field(default_factory=list)  # see docs/outside-planners.md
+
+    @property
+    def is_formula(self) -> bool:
+        return self.format in ("dimacs", "qdimacs")
+
+    def given(self) -> Input:
+        parse = parse_matrix if self.scope == "matrix" else parse_qasm
+        return Input(self.name, parse(self.input, "its input"))
+
+    def settings(self) -> Settings:
+        coupling = None
+        if self.arcs is not None:
+            arcs = as_coupling(self.arcs, directed=True) if self.arcs else Coupling(0, frozenset())
+            if not arcs.size <= self.wires <= MAX_QUBITS:
+                raise InputError(f"its device cannot have {self.wires} wires")
+            coupling = Coupling(self.wires, arcs.arcs)
+        return Settings(
+            scope=None if self.scope == "matrix" else self.scope,
+            permute=self.permute,
+            metric=self.metric,
+            coupling=coupling,
+            expand=self.expand,
+        )
+
+    def text(self) -> str:
+        """One field, or one problem, to a line."""
+        document = {"version": VERSION, **asdict(self)}
+        problems = ",".join(f"\n    {json.dumps(entry)}" for entry in document.pop("problems"))
+        lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in document.items()]
+        return "\n".join(["{", *lines, f'  "problems": [{problems}\n  ]', "}\n"])
+
+
+def manifest_path(folder: PathLike) -> Path:
+    """The manifest itself will do for its folder."""
+    return Path(folder) if Path(folder).name == FILE_NAME else Path(folder, FILE_NAME)
+
+
+def read_manifest(path: Path) -> Manifest:
+    text = read_text(path)
+    with naming(str(path)):
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"it is not JSON: {error}") from None
+        if not isinstance(document, dict) or "version" not in document:
+            raise InputError("`plan-cnot export` did not write it")
+        if document["version"] != VERSION:
+            version = str(document["version"])[:20]
+            raise InputError(f"it has version {version}, and this plan-cnot reads {VERSION}")
+        return _checked(document)
+
+
+def _checked(document: dict[str, Any]) -> Manifest:
+    for item in fields(Manifest):
+        if item.name not in document or not isinstance(document[item.name], item.type):  # type: ignore[arg-type]
+            raise InputError(f"its field {item.name!r} is missing or damaged")
+    manifest = Manifest(**{item.name: document[item.name] for item in fields(Manifest)})
+    scopes = ("matrix", "slices", "whole") if manifest.format == "pddl" else ("matrix", "slices")
+    if manifest.format not in SUFFIXES or manifest.scope not in scopes:
+        raise InputError("its format or scope is unknown")
+    return manifest

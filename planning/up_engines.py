@@ -1,0 +1,123 @@
+"""Our own searches as unified-planning engines, for problems of our domains."""
+
+import time
+from collections.abc import Callable
+from typing import IO, Any, ClassVar
+
+from unified_planning.engines import Engine, OptimalityGuarantee, PlanGenerationResult
+from unified_planning.engines import PlanGenerationResultStatus as Result
+from unified_planning.engines.mixins import OneshotPlannerMixin
+from unified_planning.engines.results import LogLevel, LogMessage
+from unified_planning.environment import Environment, get_environment
+from unified_planning.model import Problem, ProblemKind
+from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_VERSION
+
+from domains.recognition import steps_for, task_of
+from domains.steps import sequential_plan
+from problem_gen.budget import Budget, all_cores
+from problem_gen.errors import InputError
+from problem_gen.plan import Outcome, Status
+from problem_gen.task import CircuitTask, MatrixTask, Metric
+
+_FEATURES = (
+    "ACTION_BASED FLAT_TYPING NEGATIVE_CONDITIONS EQUALITIES CONDITIONAL_EFFECTS FORALL_EFFECTS "
+    "ACTIONS_COST INT_NUMBERS_IN_ACTIONS_COST PLAN_LENGTH"
+)
+
+
+class _OwnEngine(Engine, OneshotPlannerMixin):
+    NAME: ClassVar[str]
+    TASK: ClassVar[type] = MatrixTask
+
+    def __init__(self, seed: int = 0, jobs: int | None = None) -> None:
+        Engine.__init__(self)
+        OneshotPlannerMixin.__init__(self)
+        self._seed, self._jobs = int(seed), int(jobs or all_cores())
+
+    @property
+    def name(self) -> str:
+        return self.NAME
+
+    @staticmethod
+    def supported_kind() -> ProblemKind:
+        return ProblemKind(_FEATURES.split(), version=LATEST_PROBLEM_KIND_VERSION)
+
+    @staticmethod
+    def supports(problem_kind: ProblemKind) -> bool:
+        return problem_kind <= _OwnEngine.supported_kind()
+
+    @staticmethod
+    def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
+        return optimality_guarantee is OptimalityGuarantee.SATISFICING
+
+    def _search(self, task: Any, budget: Budget) -> Outcome:
+        raise NotImplementedError
+
+    def _solve(
+        self,
+        problem: Problem,
+        heuristic: Callable | None = None,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+    ) -> PlanGenerationResult:
+        try:
+            task = task_of(problem)
+            if not isinstance(task, self.TASK):
+                raise InputError(f"{self.name} does not take problems like {problem.name}")
+        except InputError as error:
+            log = [LogMessage(LogLevel.ERROR, str(error))]
+            return PlanGenerationResult(Result.UNSUPPORTED_PROBLEM, None, self.name, None, log)
+        deadline = None if timeout is None else time.monotonic() + timeout
+        budget = Budget(deadline, jobs=self._jobs, seed=self._seed)
+        outcome = self._search(task, budget)
+        plan = outcome.plan and sequential_plan(problem, steps_for(problem, task, outcome.plan))
+        metrics = {"lower_bound": str(outcome.lower_bound)}
+        return PlanGenerationResult(_status(outcome, budget), plan, self.name, metrics)
+
+
+def _status(outcome: Outcome, budget: Budget) -> Result:
+    if outcome.status is Status.UNSOLVABLE:
+        return Result.UNSOLVABLE_PROVEN
+    if outcome.status is Status.UNKNOWN:
+        return Result.TIMEOUT if budget.expired else Result.UNSOLVABLE_INCOMPLETELY
+    # By depth the problem's cost also counts CNOTs, of which the bound says nothing.
+    is_optimal = outcome.status is Status.OPTIMAL and outcome.metric is Metric.COUNT
+    return Result.SOLVED_OPTIMALLY if is_optimal else Result.SOLVED_SATISFICING
+
+
+class MatrixSearchEngine(_OwnEngine):
+    NAME = "plan-cnot-search"
+
+    def _search(self, task: MatrixTask, budget: Budget) -> Outcome:
+        from planning.matrix.engine import MatrixSearch
+
+        return MatrixSearch().solve(task, budget)
+
+
+class ExactSearchEngine(_OwnEngine):
+    NAME = "plan-cnot-exact"
+
+    def _search(self, task: MatrixTask, budget: Budget) -> Outcome:
+        from planning.exact.engine import ExactSearch
+
+        return ExactSearch().solve(task, budget)
+
+
+class WholeSearchEngine(_OwnEngine):
+    NAME = "plan-cnot-whole"
+    TASK = CircuitTask
+
+    def _search(self, task: CircuitTask, budget: Budget) -> Outcome:
+        from planning.whole.engine import WholeSearch
+
+        return WholeSearch().solve(task, budget)
+
+
+def register(environment: Environment | None = None) -> None:
+    """Makes the engines available by name. None is ever picked for a problem by its kind."""
+    factory = get_environment(environment).factory
+    preferred = list(factory.preference_list)
+    for engine in (MatrixSearchEngine, ExactSearchEngine, WholeSearchEngine):
+        if engine.NAME not in factory.engines:
+            factory.add_engine(engine.NAME, __name__, engine.__name__)
+    factory.preference_list = preferred
