@@ -1,6 +1,12 @@
 """A MatrixTask as a planning problem.
 
-`(m r c)` says that wire c carries input r, which is the transpose of `MatrixTask.rows`.
+`(m r c)` says that wire c carries input r, which is the transpose of `MatrixTask.rows`. The
+plan leads from the identity to the matrix.
+
+If outputs may move, parities are written as sums of outputs instead: `(m r c)` says that wire c
+carries the output that is to end on wire r. Free actions first choose those wires, which fills m
+with the inverse matrix, and the plan leads from there to the identity. Matching wires after the
+last CNOT would be as right, but hides the goal from heuristics.
 """
 
 from dataclasses import replace
@@ -11,7 +17,7 @@ from unified_planning.model import Fluent, InstantaneousAction, Problem, Variabl
 from domains.hints import Commutation, FreePermutation, Hints, IndependentArgument, ParallelSteps
 from domains.steps import matrix_plan as matrix_plan
 from domains.wires import WireModel
-from problem_gen.gf2 import bits
+from problem_gen.gf2 import bits, identity, inverse
 from problem_gen.task import MatrixTask, Metric
 
 
@@ -23,48 +29,41 @@ def matrix_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:
     can_match |= task.permute
     model = WireModel(f"cnot-{task.metric}{'-permuted' * can_match}", task)
     m = model.fluent("m", r=model.qubit, c=model.qubit)
-    model.hold(m(wire, wire) for wire in model.qubits)
     cnot = model.add_cnot()
     row = Variable("r", model.qubit)
     model.add_flip(cnot, m(row, cnot.t), m(row, cnot.c), row)
     if can_match:
-        _add_match(model, m, cnot)
-    if task.permute:
-        _ask_for_matches(model, task)
-    else:
-        for parity, wire in zip(task.rows, model.qubits, strict=True):
-            model.aim(model.carries(m, wire, parity))
+        _add_match(model, task, m, cnot)
+    if not task.permute:
+        model.hold(m(wire, wire) for wire in model.qubits)
+    goal = identity(task.size) if task.permute else task.rows
+    for parity, wire in zip(goal, model.qubits, strict=True):
+        model.aim(model.carries(m, wire, parity))
     return model.finished()
 
 
-def _add_match(model: WireModel, m: Fluent, cnot: InstantaneousAction) -> None:
-    """A last phase of free actions, which name a wire for each output in turn.
-
-    The comparison is an effect, since planners turn a `forall` precondition into axioms, which
-    few optimal heuristics accept.
-    """
-    wanted = model.fluent("wanted", r=model.qubit, o=model.qubit)
-    follows = model.fluent("follows", o=model.qubit, previous=model.qubit)
-    turn, matched = model.fluent("turn", o=model.qubit), model.fluent("matched", o=model.qubit)
-    matching, mismatch = model.fluent("matching"), model.fluent("mismatch")
-    cnot.add_precondition(~matching())
+def _add_match(model: WireModel, task: MatrixTask, m: Fluent, cnot: InstantaneousAction) -> None:
+    """A first phase of free actions, which choose for each wire in turn the output it ends with."""
+    summand = model.fluent("summand", o=model.qubit, c=model.qubit)
+    follows = model.fluent("follows", v=model.qubit, w=model.qubit)
+    last, turn = model.fluent("last", w=model.qubit), model.fluent("turn", w=model.qubit)
+    unmatched, matched = model.fluent("unmatched", o=model.qubit), model.fluent("all-matched")()
+    cnot.add_precondition(matched)
     match = model.action("match", o=model.qubit, w=model.qubit)
-    model.require(match, turn(match.o), ~mismatch())
-    model.change(match, add=[matching(), matched(match.o)], delete=[turn(match.o)])
-    other = Variable("r", model.qubit)
-    match.add_effect(turn(other), True, follows(other, match.o), forall=[other])
-    has, needs = m(other, match.w), wanted(other, match.o)
-    match.add_effect(mismatch(), True, has & ~needs, forall=[other])
-    match.add_effect(mismatch(), True, needs & ~has, forall=[other])
-
-
-def _ask_for_matches(model: WireModel, task: MatrixTask) -> None:
-    fluent, outputs = model.problem.fluent, model.qubits
-    for parity, output in zip(task.rows, outputs, strict=True):
-        model.hold(fluent("wanted")(model.qubits[r], output) for r in bits(parity))
-    model.hold(fluent("follows")(output, previous) for previous, output in pairwise(outputs))
-    model.hold(map(fluent("turn"), outputs[:1]))
-    model.aim([*map(fluent("matched"), outputs), ~fluent("mismatch")()])
+    model.require(match, unmatched(match.o), turn(match.w))
+    model.change(match, add=[], delete=[unmatched(match.o), turn(match.w)])
+    other = Variable("c", model.qubit)
+    match.add_effect(m(match.w, other), True, summand(match.o, other), forall=[other])
+    match.add_effect(turn(other), True, follows(other, match.w), forall=[other])
+    match.add_effect(matched, True, last(match.w))
+    if not task.permute:
+        model.hold([matched])
+        return
+    wires = model.qubits
+    for outputs, wire in zip(inverse(task.rows), wires, strict=True):
+        model.hold(summand(wires[o], wire) for o in bits(outputs))
+    model.hold(follows(wire, previous) for previous, wire in pairwise(wires))
+    model.hold([turn(wires[0]), last(wires[-1]), *map(unmatched, wires)])
 
 
 def count_problem(task: MatrixTask) -> Problem:

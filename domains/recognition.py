@@ -15,7 +15,7 @@ from domains.strips import strips_steps
 from problem_gen.circuit.operations import Circuit
 from problem_gen.devices.coupling import Coupling
 from problem_gen.errors import InputError
-from problem_gen.gf2 import rank
+from problem_gen.gf2 import inverse
 from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 
@@ -83,13 +83,13 @@ def _task_of(problem: Problem) -> MatrixTask | CircuitTask:
         is_free = all(problem.has_action(part.action) for part in parts)
         return free if is_free else replace(free, coupling=Coupling(size, arcs))
 
-    wanted = _pairs(facts, "wanted", "wanted-one")
-    rows = [0] * size
-    for source, wire in wanted or _pairs(_goals(problem), "m", "one"):
-        rows[wire] |= 1 << source
-    if rank(rows) < size:
-        raise ValueError("the goal is not an invertible matrix")
-    return MatrixTask(tuple(rows), coupling=coupling, permute=bool(wanted), metric=metric)
+    summands = _pairs(facts, "summand", "inverse-one")
+    written = [0] * size
+    for source, wire in summands or _pairs(_goals(problem), "m", "one"):
+        written[wire] |= 1 << source
+    inverted = inverse(written)  # which also refuses a singular matrix
+    rows = inverted if summands else tuple(written)
+    return MatrixTask(rows, coupling=coupling, permute=bool(summands), metric=metric)
 
 
 def _pairs(atoms: list[FNode], *fluents: str) -> frozenset[tuple[int, int]]:

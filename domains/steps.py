@@ -60,10 +60,9 @@ def scheduled(steps: Iterable[tuple[Step, Sequence[int]]], metric: Metric) -> li
 
 def matrix_steps(task: MatrixTask, plan: Plan) -> list[Step]:
     """The plan as steps of `matrix_problem(task)`."""
-    steps = cnot_steps(plan.cnots, task.metric)
-    if task.permute:
-        steps += [Step("match", (qubit(o), qubit(w))) for o, w in enumerate(plan.layout)]
-    return steps
+    by_wire = sorted(enumerate(plan.layout if task.permute else ()), key=lambda pair: pair[1])
+    matches = [Step("match", (qubit(output), qubit(wire))) for output, wire in by_wire]
+    return matches + cnot_steps(plan.cnots, task.metric)
 
 
 def matrix_plan(task: MatrixTask, steps: Iterable[Step]) -> Plan:

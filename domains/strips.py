@@ -10,7 +10,7 @@ from unified_planning.model import FNode, InstantaneousAction, Object, Problem
 
 from domains.steps import Step, matrix_steps, number, qubit
 from domains.wires import WireModel
-from problem_gen.gf2 import identity
+from problem_gen.gf2 import identity, inverse
 from problem_gen.plan import Plan
 from problem_gen.task import MatrixTask, Metric
 
@@ -26,10 +26,12 @@ def strips_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:
         model.add_match(cnot)
     fluent = model.problem.fluent
     if task.permute:
-        model.hold([*model.entries(task.rows, "wanted-"), fluent("turn")(model.first)])
-        model.aim([fluent("turn")(model.end)])
+        model.hold([*model.entries(inverse(task.rows), "inverse-"), fluent("turn")(model.first)])
+        model.hold(map(fluent("unmatched"), model.qubits))
     else:
-        model.aim([*model.entries(task.rows), model.ready])
+        model.hold(model.entries(identity(task.size)))
+        model.hold([fluent("turn")(model.end)] if can_match else [])
+    model.aim([*model.entries(identity(task.size) if task.permute else task.rows), model.ready])
     return model.finished()
 
 
@@ -42,7 +44,7 @@ class _StripsModel(WireModel):
         self.next = self.fluent("next", r=self.qubit, s=self.qubit)
         self.ready = self.fluent("ready")()  # no walk is under way
         self.hold(self.next(*pair) for pair in pairwise([*self.qubits, self.end]))
-        self.hold([*self.entries(identity(task.size)), self.ready])
+        self.hold([self.ready])
 
     def entries(self, rows: tuple[int, ...], prefix: str = "") -> list[FNode]:
         values = [self.problem.fluent(prefix + bit) for bit in ("zero", "one")]
@@ -92,44 +94,43 @@ class _StripsModel(WireModel):
         self.trade(self.action("end-next-layer"), waking(self.end), self.ready)
 
     def add_match(self, cnot: InstantaneousAction) -> None:
-        turn = self.fluent("turn", o=self.qubit)
-        comparing = self.fluent("comparing", o=self.qubit, w=self.qubit, r=self.qubit)
-        unmatched = self.fluent("unmatched")()
-        self.hold([unmatched])
-        cnot.add_precondition(unmatched)
+        turn, unmatched = self.fluent("turn", w=self.qubit), self.fluent("unmatched", o=self.qubit)
+        filling = self.fluent("filling", o=self.qubit, w=self.qubit, r=self.qubit)
+        cnot.add_precondition(turn(self.end))
         match = self.on_qubits("match", "ow")
-        match.add_precondition(turn(match.o))
-        match.add_effect(unmatched, False)
-        self.trade(match, self.ready, comparing(match.o, match.w, self.first))
+        self.require(match, turn(match.w), unmatched(match.o))
+        match.add_effect(unmatched(match.o), False)
+        self.trade(match, self.ready, filling(match.o, match.w, self.first))
         for entry in (self.one, self.zero):
-            wanted = self.fluent(f"wanted-{entry.name}", r=self.qubit, o=self.qubit)
-            both = self.stride(f"both-{entry.name}", "comparing", "ow")
-            self.require(both, entry(both.r, both.w), wanted(both.r, both.o))
+            given = self.fluent(f"inverse-{entry.name}", o=self.qubit, c=self.qubit)
+            fill = self.stride(f"fill-{entry.name}", "filling", "ow")
+            fill.add_precondition(given(fill.o, fill.r))
+            fill.add_effect(entry(fill.w, fill.r), True)
         close = self.on_qubits("end-match", "ows")
-        close.add_precondition(self.next(close.o, close.s))
-        self.trade(close, comparing(close.o, close.w, self.end), self.ready)
-        self.trade(close, turn(close.o), turn(close.s))
+        close.add_precondition(self.next(close.w, close.s))
+        self.trade(close, filling(close.o, close.w, self.end), self.ready)
+        self.trade(close, turn(close.w), turn(close.s))
 
 
 def strips_steps(task: MatrixTask, plan: Plan) -> list[Step]:
     """The plan as steps of `strips_problem(task)`."""
-    names = [*map(qubit, range(task.size)), "end"]
-    wires = list(identity(task.size))
+    names, rows = [*map(qubit, range(task.size)), "end"], range(task.size)
+    summands = inverse(task.rows)
+    wires = [0] * task.size if task.permute else list(identity(task.size))
     steps = []
     for step in matrix_steps(task, plan):
-        closing = step.arguments
-        walk = ["wake"] * task.size
+        walk, closing = ["wake"] * task.size, step.arguments
         if step.action == "cnot":
             control, target = map(number, step.arguments)
-            walk = [
-                ("set", "clear")[wires[target] >> r & 1] if wires[control] >> r & 1 else "keep"
-                for r in range(task.size)
-            ]
+            flips = [("set", "clear")[wires[target] >> r & 1] for r in rows]
+            walk = [flips[r] if wires[control] >> r & 1 else "keep" for r in rows]
             wires[target] ^= wires[control]
         elif step.action == "match":
             output, wire = map(number, step.arguments)
-            walk = [("both-zero", "both-one")[wires[wire] >> r & 1] for r in range(task.size)]
-            closing += (names[output + 1],)
+            entries = [outputs >> output & 1 for outputs in summands]
+            walk = [("fill-zero", "fill-one")[entry] for entry in entries]
+            wires = [old | entry << wire for old, entry in zip(wires, entries, strict=True)]
+            closing += (names[wire + 1],)
         strides = (Step(name, (*step.arguments, *names[r : r + 2])) for r, name in enumerate(walk))
         steps += [step, *strides, Step(f"end-{step.action}", closing)]
     return steps

@@ -10,18 +10,18 @@
     (next ?r - qubit ?s - qubit)
     (ready)
     (adding ?c - qubit ?t - qubit ?r - qubit)
-    (turn ?o - qubit)
-    (comparing ?o - qubit ?w - qubit ?r - qubit)
-    (unmatched)
-    (wanted-one ?r - qubit ?o - qubit)
-    (wanted-zero ?r - qubit ?o - qubit)
+    (turn ?w - qubit)
+    (unmatched ?o - qubit)
+    (filling ?o - qubit ?w - qubit ?r - qubit)
+    (inverse-one ?o - qubit ?c - qubit)
+    (inverse-zero ?o - qubit ?c - qubit)
  )
  (:functions
     (total-cost)
  )
  (:action cnot
   :parameters ( ?c - qubit ?t - qubit)
-  :precondition (and (connected ?c ?t) (ready) (unmatched))
+  :precondition (and (connected ?c ?t) (ready) (turn end))
   :effect (and (not (ready)) (adding ?c ?t q0)
     (increase (total-cost) 1)))
  (:action keep
@@ -46,22 +46,22 @@
     (increase (total-cost) 0)))
  (:action match
   :parameters ( ?o - qubit ?w - qubit)
-  :precondition (and (turn ?o) (ready))
-  :effect (and (not (unmatched)) (not (ready)) (comparing ?o ?w q0)
+  :precondition (and (turn ?w) (unmatched ?o) (ready))
+  :effect (and (not (unmatched ?o)) (not (ready)) (filling ?o ?w q0)
     (increase (total-cost) 0)))
- (:action both-one
+ (:action fill-one
   :parameters ( ?o - qubit ?w - qubit ?r - qubit ?s - qubit)
-  :precondition (and (next ?r ?s) (comparing ?o ?w ?r) (one ?r ?w) (wanted-one ?r ?o))
-  :effect (and (not (comparing ?o ?w ?r)) (comparing ?o ?w ?s)
+  :precondition (and (next ?r ?s) (filling ?o ?w ?r) (inverse-one ?o ?r))
+  :effect (and (not (filling ?o ?w ?r)) (filling ?o ?w ?s) (one ?w ?r)
     (increase (total-cost) 0)))
- (:action both-zero
+ (:action fill-zero
   :parameters ( ?o - qubit ?w - qubit ?r - qubit ?s - qubit)
-  :precondition (and (next ?r ?s) (comparing ?o ?w ?r) (zero ?r ?w) (wanted-zero ?r ?o))
-  :effect (and (not (comparing ?o ?w ?r)) (comparing ?o ?w ?s)
+  :precondition (and (next ?r ?s) (filling ?o ?w ?r) (inverse-zero ?o ?r))
+  :effect (and (not (filling ?o ?w ?r)) (filling ?o ?w ?s) (zero ?w ?r)
     (increase (total-cost) 0)))
  (:action end-match
   :parameters ( ?o - qubit ?w - qubit ?s - qubit)
-  :precondition (and (next ?o ?s) (comparing ?o ?w end) (turn ?o))
-  :effect (and (not (comparing ?o ?w end)) (ready) (not (turn ?o)) (turn ?s)
+  :precondition (and (next ?w ?s) (filling ?o ?w end) (turn ?w))
+  :effect (and (not (filling ?o ?w end)) (ready) (not (turn ?w)) (turn ?s)
     (increase (total-cost) 0)))
 )

@@ -68,8 +68,6 @@ class _World:
         changes = list(self._changes(action.effect, binding))
         self.state -= {atom for atom, value in changes if not value}
         self.state |= {atom for atom, value in changes if value}
-        if ("mismatch",) in self.state:
-            raise InputError("that wire does not carry that output")
 
     def first_unmet(self, condition: Any, binding: Binding) -> str | None:
         for literal in condition.operands if isinstance(condition, And) else [condition]:

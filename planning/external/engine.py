@@ -10,7 +10,7 @@ from planning.external.runs import Run, run_planner
 from problem_gen.budget import Budget
 from problem_gen.circuit.measures import measure
 from problem_gen.circuit.operations import Circuit
-from problem_gen.plan import CircuitPlan, Layout, Outcome, P, Plan
+from problem_gen.plan import CircuitPlan, Outcome, P, Plan
 from problem_gen.task import CircuitTask, MatrixTask, Variant
 
 _WEIGHTS = (3, 2, 1)  # of the heuristic, in one satisficing search after another
@@ -66,9 +66,8 @@ class _OutsideEngine:
 
 class PlannerEngine(_OutsideEngine):
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
-        posed = _aimed(task, start) if self._is_satisficing else task
         known_cost = steps_cost(cnot_steps(start.cnots, task.metric)) if start else None
-        runs = self._runs(posed, budget, "goalcount()", known_cost)
+        runs = self._runs(task, budget, "goalcount()", known_cost)
         return self._best(task, runs, lambda steps: matrix_plan(task, steps), start)
 
 
@@ -83,28 +82,6 @@ class CircuitPlannerEngine(_OutsideEngine):
         runs = self._runs(placings.stand_in_task(), budget, "ff(transform=adapt_costs(one))", None)
         outcome = self._best(task, runs, read, CircuitPlan(task.circuit, tuple(range(task.size))))
         return replace(outcome, lower_bound=placings.bound(outcome.lower_bound))
-
-
-def _aimed(task: MatrixTask, start: Plan | None) -> MatrixTask:
-    """The task with a fixed wire for each output, since counting goals cannot guide a free one."""
-    if not task.permute or (task.coupling and task.coupling.is_directed and not start):
-        return task  # one-way edges may not reach a layout that we pick
-    layout = start.layout if start and task.coupling else _likely_layout(task)
-    rows = [row for _, row in sorted(zip(layout, task.rows, strict=True))]
-    return replace(task, rows=tuple(rows), permute=False)
-
-
-def _likely_layout(task: MatrixTask) -> Layout:
-    """Each output on its pivot's wire, in an elimination that takes the lightest rows first."""
-    layout = [0] * task.size
-    remaining = dict(enumerate(task.rows))
-    while remaining:
-        output = min(remaining, key=lambda i: remaining[i].bit_count())
-        row = remaining.pop(output)
-        pivot = row & 1 << output or row & -row
-        layout[output] = pivot.bit_length() - 1
-        remaining = {i: other ^ row if other & pivot else other for i, other in remaining.items()}
-    return tuple(layout)
 
 
 def _is_deeper(circuit: Circuit, original: Circuit) -> bool:

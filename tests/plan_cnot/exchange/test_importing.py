@@ -63,8 +63,8 @@ def folder(tmp_path):
     return tmp_path
 
 
-FIRST = "(cnot q0 q1)\n(match q0 q0)\n(match q1 q1)\n(match q2 q2)\n"
-SECOND = "(match q0 q1)\n(match q1 q0)\n"
+FIRST = "(match q0 q0)\n(match q1 q1)\n(match q2 q2)\n(cnot q0 q1)\n"
+SECOND = "(match q1 q0)\n(match q0 q1)\n"
 
 
 def test_a_missing_plan_keeps_its_slice(folder):
@@ -76,13 +76,13 @@ def test_a_missing_plan_keeps_its_slice(folder):
 
 
 def test_a_worse_plan_is_not_taken(folder):
-    (folder / "problem-001.plan").write_text("(cnot q2 q0)\n" * 4 + FIRST)
+    (folder / "problem-001.plan").write_text(FIRST + "(cnot q2 q0)\n" * 4)
     (folder / "problem-002.plan").write_text(SECOND)
     assert [block.after for block in import_plans(folder).blocks] == [3, 0]
 
 
 def test_the_best_of_an_anytime_planners_plans_is_taken(folder):
-    (folder / "problem-001.plan.1").write_text("(cnot q2 q0)\n" * 2 + FIRST)
+    (folder / "problem-001.plan.1").write_text(FIRST + "(cnot q2 q0)\n" * 2)
     (folder / "problem-001.plan.2").write_text(FIRST)
     (folder / "problem-001.plan.3").write_text("(cnot q0")
     (folder / "problem-002.plan").write_text(SECOND)
@@ -94,12 +94,12 @@ def test_the_best_of_an_anytime_planners_plans_is_taken(folder):
 @pytest.mark.parametrize(
     ("plan", "message"),
     [
-        ("; a\n(cnot q0 q1)\n(cnot q1 q1)", r"step 2, \(cnot q1 q1\), on line 3: its precondition"),
+        (f"{FIRST};\n(cnot q1 q1)", r"step 5, \(cnot q1 q1\), on line 6: its precondition"),
         ("(swap q0 q1)", "step 1, .* no such action"),
         ("(cnot q0)", "step 1, .* takes 2 arguments"),
         ("(cnot q0 q9)", "step 1, .* no qubit q9"),
-        ("(match q0 q0)\n(match q1 q1)", "step 2, .* does not carry that output"),
-        ("(cnot q0 q1)", r"after the last step, 1, the goal \(matched q0\) is not met"),
+        ("(match q0 q0)\n(match q0 q1)", r"step 2, .* \(unmatched q0\) does not hold"),
+        (FIRST + "(cnot q0 q1)", r"after the last step, 5, the goal \(not \(m q0 q1\)\) is not"),
     ],
 )
 def test_a_wrong_plan_is_named_with_its_step(folder, plan, message):
