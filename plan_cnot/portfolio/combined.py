@@ -17,6 +17,7 @@ GLANCE = 200_000  # finds the best plan for a small matrix sooner than any heuri
 _FIRST_TRY = 3_000_000
 _WINDOW = 20_000
 
+_ANY_MATRIX = 8  # on this many wires the exact search often needs no help
 _FIRST_GUESS_SECONDS = 0.5
 _SAT_WIRES, _SAT_LAYERS = 20, 12  # beyond these a formula is seldom decided
 
@@ -34,7 +35,8 @@ class Combined:
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
         effort = max(GLANCE, DEFAULT_EFFORT // self.among)
-        first = GLANCE if self.choice.heuristic else min(_FIRST_TRY, effort)
+        is_promising = task.size <= _ANY_MATRIX and not self.choice.heuristic
+        first = min(_FIRST_TRY, effort) if is_promising else GLANCE
         best = ExactSearch(first).solve(task, budget.share(0.25), start)
         if not is_settled(best) and not self.choice.heuristic and task.size <= WIDEST:
             best = _shortened(

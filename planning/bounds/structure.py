@@ -31,9 +31,10 @@ class Structure:
 
     @cached_property
     def views(self) -> list[Matrix]:
-        """The rows and the columns, of the matrix and of its inverse."""
-        matrices = [self.rows, self.duals] if self.duals else [self.rows]
-        return [*matrices, *map(transpose, matrices)]
+        """The rows and the columns, of the matrix and of its inverse; if wide, just its rows."""
+        if self.duals is None:
+            return [self.rows]
+        return [self.rows, self.duals, transpose(self.rows), transpose(self.duals)]
 
     @cached_property
     def link_bound(self) -> int:

@@ -56,14 +56,17 @@ class Ball:
         ends = np.array(self.ends[: radius + 1] if radius else [], np.int64)
         return Lookup(self._table, ends, self._symmetry, self._by_depth)
 
+    def sphere(self, radius: int) -> np.ndarray:
+        """The stored matrices at exactly that distance."""
+        return self._matrices[self.ends[radius - 1] if radius else 0 : self.ends[radius]]
+
     def work_beyond(self, radius: int) -> int | None:
         """How many matrices are made to get one step further; None if that cannot be done."""
         if self._size > WIDEST_STORED:
             return None
         if self._steps is None:
             self._steps = _step_table(self._size, self._arcs, self._by_depth)
-        sphere = self.ends[radius] - (self.ends[radius - 1] if radius else 0)
-        return sphere * len(self._steps) or None
+        return len(self.sphere(radius)) * len(self._steps) or None
 
     def reach(self, radius: int, budget: Budget, most_bytes: int) -> bool:
         """Grows to `radius` as far as time and memory allow; a later call goes on from there."""

@@ -13,7 +13,6 @@ from problem_gen.task import MatrixTask, Metric, Variant
 WIDEST = 32
 DEFAULT_EFFORT = 100_000_000
 _WORK_PER_SECOND = 10_000_000  # generous: it only tells what is hopeless
-_LEAST_GROWTH = 3  # of the work, from one limit to the next
 _TRUSTED_WORK = 200_000  # below this, the work so far says little about the rest
 _TIE_EFFORT = 20_000
 _METHOD = "exact search"
@@ -58,9 +57,11 @@ class ExactSearch:
         return _break_tie(best, prover, fewest_cnots) if best.cost == best.lower_bound else best
 
     def _raise_bound(self, best: Outcome[Plan], prover: Prover) -> Outcome[Plan]:
-        task = prover.task
+        task, effort = prover.task, prover.effort
         with suppress(OutOfEffort):
-            while (limit := best.lower_bound) != best.cost and not self._is_hopeless(best, prover):
+            while (limit := best.lower_bound) != best.cost:
+                if self.trusts_start and best.cost is not None:
+                    prover.effort = _effort_for_limit(prover, effort, best.cost - 1 - limit)
                 if task.metric is Metric.COUNT:
                     plan = prover.plan_within(limit)
                 else:
@@ -68,13 +69,15 @@ class ExactSearch:
                 if plan is None:
                     best = replace(best, lower_bound=limit + 1, bound_by=_METHOD)
                 best = _offered(best, plan)
+        prover.effort = effort
         return best
 
-    def _is_hopeless(self, best: Outcome[Plan], prover: Prover) -> bool:
-        if not self.trusts_start or best.cost is None or prover.work < _TRUSTED_WORK:
-            return False
-        affordable = min(prover.effort, prover.budget.seconds_left * _WORK_PER_SECOND)
-        return prover.work * _LEAST_GROWTH ** (best.cost - best.lower_bound - 1) > affordable
+
+def _effort_for_limit(prover: Prover, effort: float, limits_after: int) -> float:
+    """If the work has reached this and so many limits remain, the proof cannot be finished."""
+    affordable = min(effort, prover.work + prover.budget.seconds_left * _WORK_PER_SECOND)
+    least_growth = 2 if prover.task.coupling else 3  # of the work, from one limit to the next
+    return min(effort, max(_TRUSTED_WORK, affordable * least_growth**-limits_after))
 
 
 def _break_tie(best: Outcome[Plan], prover: Prover, fewest_cnots: int) -> Outcome[Plan]:

@@ -1,0 +1,63 @@
+import random
+import threading
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from numba import njit
+
+from planning.exact.ball import Ball, may_be_within
+from planning.exact.symmetry import NOTHING, SYMMETRY_OF
+from problem_gen.budget import Budget
+from problem_gen.gf2 import identity, inverse
+from problem_gen.task import MatrixTask, Metric
+from tests.exhaustive import all_matrices, graphs, optimum
+
+ROOMY = 1 << 28
+
+
+@njit(_nrt=False)
+def is_within(lookup, rows, steps, scratch):
+    return may_be_within(lookup, rows, steps, scratch)
+
+
+def plain_ball(size):
+    return Ball(size, MatrixTask(identity(size)).arcs(), Metric.COUNT, NOTHING)
+
+
+@pytest.mark.parametrize(
+    ("size", "counts"),
+    [(3, [1, 6, 24, 51, 60, 24, 2]), (4, [1, 12, 96, 542, 2058, 5316, 7530, 4058, 541, 6])],
+)
+def test_the_known_numbers_of_matrices_at_each_distance(size, counts):
+    ball = plain_ball(size)
+    assert not ball.reach(99, Budget(), ROOMY)
+    assert [b - a for a, b in pairwise([0, *ball.ends])] == [*counts, 0]
+
+
+@pytest.mark.parametrize("graph", ["complete", "line", "one-way ring"])
+@pytest.mark.parametrize("permute", [False, True])
+@pytest.mark.parametrize("metric", Metric)
+def test_a_ball_up_to_symmetry_misses_no_matrix_and_admits_few_others(graph, permute, metric):
+    rules = {"coupling": graphs(4)[graph], "permute": permute, "metric": metric}
+    empty = MatrixTask(identity(4), **rules)
+    ball = Ball(4, empty.arcs(), metric, SYMMETRY_OF[empty.variant])
+    ball.reach(99, Budget(), ROOMY)
+    lookup, scratch, admitted = ball.lookup(99), np.zeros((2, 4), np.int64), 0
+    for rows in random.Random(4).sample(all_matrices(4), 200):
+        best, state = optimum(MatrixTask(rows, **rules)), np.array(inverse(rows))
+        assert is_within(lookup, state, best, scratch)
+        admitted += best > 0 and is_within(lookup, state, best - 1, scratch)
+    assert admitted <= 4
+    if empty.variant != "S+R":
+        assert ball.ends[-1] < len(all_matrices(4)) / 10
+
+
+def test_growth_keeps_to_its_memory_and_time_and_goes_on_later():
+    ball, stop = plain_ball(5), threading.Event()
+    assert not ball.reach(5, Budget(), 1 << 20)
+    assert ball.bytes <= 1 << 20
+    stop.set()
+    assert not ball.reach(5, Budget().until(stop), ROOMY)
+    assert ball.reach(5, Budget(), ROOMY)
+    assert len(ball.sphere(5)) == 117_860
