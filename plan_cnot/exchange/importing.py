@@ -20,6 +20,7 @@ from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 from planning.bounds import lower_bound
 from problem_gen.budget import Budget
+from problem_gen.circuit.selection import chosen
 from problem_gen.circuit.slices import Replacement, Slicing
 from problem_gen.errors import InputError, NoPlanError
 from problem_gen.plan import Block, CircuitPlan
@@ -107,19 +108,19 @@ class _ImportedCircuit(CircuitJob):
             used = [answer.plan is not None and answer.plan.key(metric) <= plan.key(metric)]
             plan = answer.plan if used[0] else plan
         else:
-            chosen = _chosen(self.slicing, self.task, self.answered)
-            plan, used = self.slicing.rebuilt(chosen), [choice is not None for choice in chosen]
+            picks = _picks(self.slicing, self.task, self.answered)
+            plan, used = self.slicing.rebuilt(picks), [pick is not None for pick in picks]
         blocks = [_block(*pair, is_used) for pair, is_used in zip(self.answered, used, strict=True)]
         return Candidate(plan.circuit, wires, plan.layout, blocks)
 
 
-def _chosen(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Replacement | None]:
-    return [
-        Replacement(item.qubits, answer.plan)
-        if answer.plan and answer.plan.key(task.metric) <= posed.start.key(task.metric)
-        else None
-        for posed, (item, answer) in zip(slicing.posed(task), answered, strict=True)
-    ]
+def _picks(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Replacement | None]:
+    """None keeps a slice as it is written. By depth, the whole circuit's depth decides."""
+    old = [Replacement(posed.qubits, posed.start) for posed in slicing.posed(task)]
+    given = [answer.plan and Replacement(item.qubits, answer.plan) for item, answer in answered]
+    new = [offer or own for offer, own in zip(given, old, strict=True)]
+    picks = chosen(task, slicing, old, new)
+    return [pick if pick == offer else None for pick, offer in zip(picks, given, strict=True)]
 
 
 def _block(item: Exported, answer: Answer, is_used: bool) -> Block:

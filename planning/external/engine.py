@@ -9,11 +9,11 @@ from planning.external.planners import Planner, planner_named, weighted_search
 from planning.external.runs import Run, run_planner
 from problem_gen.budget import Budget
 from problem_gen.circuit.measures import measure
-from problem_gen.circuit.operations import Circuit
 from problem_gen.plan import CircuitPlan, Outcome, P, Plan
 from problem_gen.task import CircuitTask, MatrixTask, Variant
 
 _WEIGHTS = (3, 2, 1)  # of the heuristic, in one satisficing search after another
+_RELAXED_STEPS = "eval_modify_costs(ff(),cost_type=one)"  # free gates must count as progress
 
 
 class _OutsideEngine:
@@ -77,13 +77,9 @@ class CircuitPlannerEngine(_OutsideEngine):
 
         def read(steps: list[Step]) -> CircuitPlan | None:
             plan = placings.plan(steps)
-            return None if task.keep_depth and _is_deeper(plan.circuit, task.circuit) else plan
+            after, before = measure(plan.circuit.operations), measure(task.circuit.operations)
+            return None if task.keep_depth and after.is_deeper_than(before) else plan
 
-        runs = self._runs(placings.stand_in_task(), budget, "ff(transform=adapt_costs(one))", None)
+        runs = self._runs(placings.stand_in_task(), budget, _RELAXED_STEPS, None)
         outcome = self._best(task, runs, read, CircuitPlan(task.circuit, tuple(range(task.size))))
         return replace(outcome, lower_bound=placings.bound(outcome.lower_bound))
-
-
-def _is_deeper(circuit: Circuit, original: Circuit) -> bool:
-    after, before = measure(circuit.operations), measure(original.operations)
-    return after.depth > before.depth or after.t_depth > before.t_depth

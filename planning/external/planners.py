@@ -28,7 +28,8 @@ class Planner:
     def label(self) -> str:
         if self.search is None:
             return self.engine
-        return f"Fast Downward, {' with '.join(re.findall(r'([a-z_]+)[(]', self.search)[:2])}"
+        names = [name for name in re.findall(r"(\w+)\(", self.search) if "costs" not in name]
+        return f"Fast Downward, {' with '.join(names[:2])}"
 
     @property
     def needs_strips(self) -> bool:

@@ -18,6 +18,10 @@ class Measures:
     t_count: int
     t_depth: int
 
+    def is_deeper_than(self, other: "Measures") -> bool:
+        """In depth or in T-depth: what `keep_depth` forbids."""
+        return self.depth > other.depth or self.t_depth > other.t_depth
+
 
 def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
     """Layers of the CNOTs alone: other gates neither add to it nor hold wires together."""

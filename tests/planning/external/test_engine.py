@@ -147,6 +147,12 @@ def test_fast_downward_checks_our_whole_circuit_search(seed):
     assert WholeSearch().solve(task, Budget()).cost == proved.cost
 
 
+def test_a_satisficing_search_takes_a_whole_circuit():
+    task = CircuitTask(circuit("cx q[0],q[1]; t q[0]; x q[1]; cx q[0],q[1]; h q[0];"))
+    outcome = CircuitPlannerEngine(heuristic=True).solve(task, Budget())
+    assert (outcome.cost, outcome.found_by) == (0, "Fast Downward, eager_wastar with ff")
+
+
 def test_depth_is_proved_only_where_layers_are_cnot_depth():
     body = "cx q[0],q[1]; h q[0]; cx q[0],q[1]; t q[1]; cx q[1],q[2];"
     task = CircuitTask(circuit(body), metric=Metric.DEPTH)
