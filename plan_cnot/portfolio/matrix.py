@@ -34,7 +34,8 @@ def solve_matrix(
     else:
         outcome = _solved(task, choice, budget, start)
     if outcome.plan is None:
-        raise NoPlanError("no circuit was found within the limits")
+        why = f": {outcome.found_by}" if outcome.found_by else ""
+        raise NoPlanError(f"no circuit was found within the limits{why}")
     return outcome.plan, [block_of(outcome, qubits, start, time.monotonic() - began)]
 
 
@@ -81,6 +82,6 @@ def _solved_from_core(
         # Other routes through the device may still be shorter, if not provably the shortest.
         rest = budget.at_most(1.0) if is_settled(outcome) else budget
         wide = _solved(task, replace(choice, heuristic=True), rest, outcome.plan)
-        if wide.plan != outcome.plan:
+        if is_settled(wide) or wide.cost != outcome.cost:
             return wide, all_wires
     return outcome, tuple(sorted(claim.qubits))

@@ -12,9 +12,9 @@ from plan_cnot.portfolio.wires import plan_back
 from problem_gen.budget import Budget
 from problem_gen.circuit.measures import measure
 from problem_gen.circuit.selection import chosen
-from problem_gen.circuit.slices import Posed, Replacement, Slicing, cut_into_slices
+from problem_gen.circuit.slices import Posed, Replacement, Slice, Slicing, cut_into_slices
 from problem_gen.plan import Block, CircuitPlan
-from problem_gen.task import CircuitTask, Metric, Variant
+from problem_gen.task import CircuitTask, MatrixTask, Metric, Variant
 
 _OUTSIDE_TURN = 5.0  # seconds; an outside solver does nothing in less
 _WIDEST_LISTED = 256  # a proof for all wires of a wider circuit still names only its own
@@ -73,9 +73,14 @@ def _solved(
     engine = "search" if is_compiled(choice) else choice.name
     results = workload.results(lambda matrix, plan: unsearched(matrix, plan, engine))
     return [
-        Claim(piece.qubits, piece.task, *result, barred=cut.sealed)
+        Claim(piece.qubits, piece.task, *result, barred=_barred(cut, piece.task))
         for piece, result, cut in zip(posed, results, slicing.slices, strict=True)
     ]
+
+
+def _barred(piece: Slice, task: MatrixTask) -> frozenset[int]:
+    """A plan that permutes may also move what it borrows."""
+    return piece.sealed | piece.pinned if task.variant is Variant.WR else piece.sealed
 
 
 def _as_written(piece: Posed, claim: Claim) -> Replacement:
@@ -115,7 +120,7 @@ def _carrier(task: CircuitTask, choice: EngineChoice, slices: int) -> Carrier:
 
 
 def _keeps_depth(task: CircuitTask, plan: CircuitPlan) -> bool:
-    if not task.keep_depth:
-        return True
-    before, after = measure(task.circuit.operations), measure(plan.circuit.operations)
-    return after.depth <= before.depth and after.t_depth <= before.t_depth
+    return not (
+        task.keep_depth
+        and measure(plan.circuit.operations).is_deeper_than(measure(task.circuit.operations))
+    )

@@ -28,8 +28,14 @@ def no_patterns() -> Patterns:
     return Patterns(np.zeros(0, np.int64), np.zeros((0, 0), np.uint8), 0)
 
 
+def pattern_entries(size: int) -> int | None:
+    """The size of all the tables for so many wires; None if they are too many."""
+    width = min(size, _INDEX_BITS // size)
+    return -(-size // width) << size * width if width else None
+
+
 def patterns_of(state: Matrix, arcs: Sequence[Cnot], permute: bool) -> Patterns:
-    """For taking `state`, on 16 wires at most, to the identity or to any permutation."""
+    """For taking `state` to the identity or to any permutation."""
     size, carriers = len(state), transpose(state)
     width = min(size, _INDEX_BITS // size)
     groups = [[(first + k) % size for k in range(width)] for first in range(0, size, width)]

@@ -19,7 +19,7 @@ from problem_gen.task import Metric
 
 # A slot of the table holds a fingerprint's high bits above (its matrix's index + 1); 0 is empty.
 _INDEX = (1 << 30) - 1
-WIDEST_STORED = 16  # on more wires the ball stays a point
+_WIDEST_STORED = 16  # on more wires the ball stays a point
 _MOST_STEPS = 10_000
 _CHUNK = 100_000  # matrices made between looks at the clock
 
@@ -41,7 +41,7 @@ class Ball:
         self._by_depth = metric is Metric.DEPTH
         self._steps: np.ndarray | None = None
         self._lock = threading.Lock()
-        self._matrices = np.array([identity(min(size, WIDEST_STORED))], np.uint16)
+        self._matrices = np.array([identity(min(size, _WIDEST_STORED))], np.uint16)
         self._scratch = np.zeros((4, size), np.int64)
         self._table = np.zeros(2, np.int64)
         self._count, self._expanded = 1, 0
@@ -62,7 +62,7 @@ class Ball:
 
     def work_beyond(self, radius: int) -> int | None:
         """How many matrices are made to get one step further; None if that cannot be done."""
-        if self._size > WIDEST_STORED:
+        if self._size > _WIDEST_STORED:
             return None
         if self._steps is None:
             self._steps = _step_table(self._size, self._arcs, self._by_depth)
@@ -72,16 +72,16 @@ class Ball:
         """Grows to `radius` as far as time and memory allow; a later call goes on from there."""
         while len(self.ends) <= radius:
             with self._lock:
-                if len(self.ends) <= radius and (budget.expired or not self._grow(most_bytes)):
+                if len(self.ends) <= radius and not self._grow(budget, most_bytes):
                     return False
         return True
 
-    def _grow(self, most_bytes: int) -> bool:
-        if not self.work_beyond(len(self.ends) - 1):
+    def _grow(self, budget: Budget, most_bytes: int) -> bool:
+        if budget.expired or not self.work_beyond(len(self.ends) - 1):
             return False
         assert self._steps is not None
         parents = min(self.ends[-1] - self._expanded, _CHUNK // len(self._steps))
-        if not self._make_room(self._count + parents * len(self._steps), most_bytes):
+        if not self._make_room(self._count + parents * len(self._steps), budget, most_bytes):
             return False
         batch = self._matrices[self._expanded : self._expanded + parents]
         self._count = _expand(
@@ -98,7 +98,7 @@ class Ball:
             self.ends.append(self._count)
         return True
 
-    def _make_room(self, count: int, most_bytes: int) -> bool:
+    def _make_room(self, count: int, budget: Budget, most_bytes: int) -> bool:
         if count <= len(self._matrices):
             return True
         capacity = 1 << count.bit_length()
@@ -108,8 +108,11 @@ class Ball:
         table = np.zeros(2 * capacity, np.int64)
         # Sorting a sorted matrix changes nothing, so each keeps its index.
         stay = np.full((1, self._size), -1, np.int8)
-        known = self._matrices[: self._count]
-        _expand(table, matrices, 0, known, stay, self._symmetry, self._scratch)
+        for first in range(0, self._count, _CHUNK):
+            if budget.expired:
+                return False
+            known = self._matrices[first : min(first + _CHUNK, self._count)]
+            _expand(table, matrices, first, known, stay, self._symmetry, self._scratch)
         self._matrices, self._table = matrices, table
         return True
 

@@ -3,6 +3,7 @@
 The ball around the goal grows whenever the walk toward it has done as much work as that takes.
 """
 
+import os
 import threading
 from functools import cached_property
 from itertools import islice
@@ -10,18 +11,19 @@ from itertools import islice
 import numpy as np
 
 from planning.bounds.graphs import neighbourhoods
-from planning.bounds.patterns import no_patterns, patterns_of
-from planning.exact.ball import WIDEST_STORED, Ball
+from planning.bounds.patterns import no_patterns, pattern_entries, patterns_of
+from planning.exact.ball import Ball
 from planning.exact.symmetry import SYMMETRY_OF
 from planning.exact.walk import EXHAUSTED, FOUND, Walk, advance
-from problem_gen.budget import Budget
+from problem_gen.budget import Budget, all_cores
 from problem_gen.gf2 import identity, inverse, transpose
 from problem_gen.plan import Plan
 from problem_gen.task import MatrixTask
 
 _FIRST_CHUNK, _LONGEST_CHUNK = 2_000, 200_000  # matrices between looks at the clock
-_PATTERNS_AFTER = 1_000_000
-_DEFAULT_BYTES = 1 << 30
+_PATTERN_STEPS_A_MATRIX = 20  # take about the same time
+_MACHINE_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+_DEFAULT_BYTES = min(1 << 30, _MACHINE_BYTES // (2 * all_cores()))  # each core may grow a ball
 _BALLS_KEPT = 64
 
 _balls: dict[tuple, Ball] = {}  # the most recently used last
@@ -51,8 +53,7 @@ class Prover:
 
     def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:
         """None if there is no such plan; 0 layers is no limit. The matrix must not be a goal."""
-        has_patterns = self.task.coupling and self.task.size <= WIDEST_STORED
-        if has_patterns and self._walked > _PATTERNS_AFTER and not self._patterns.lanes:
+        if not self._patterns.lanes and self._patterns_would_pay():
             self._patterns = patterns_of(self._state, self._arcs, self.task.permute)
         patterns = self._patterns._replace(projections=self._patterns.projections.copy())
         walk, placed = self._new_walk(cnots, layers), 0
@@ -68,6 +69,11 @@ class Prover:
                 return None
             self._grow_ball()
         raise OutOfEffort
+
+    def _patterns_would_pay(self) -> bool:
+        """On a graph, once the walk has taken as long as making them would."""
+        entries = pattern_entries(self.task.size) if self.task.coupling else None
+        return bool(entries and entries * len(self._arcs) < self._walked * _PATTERN_STEPS_A_MATRIX)
 
     def _grow_ball(self) -> None:
         while self._may_grow and (work := self._ball.work_beyond(self._radius)):

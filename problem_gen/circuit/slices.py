@@ -55,9 +55,14 @@ class Slice:
     def qubits(self) -> tuple[int, ...]:
         return tuple(sorted({qubit for gate in self.gates for qubit in gate.qubits}))
 
-    def posed(self, rules: Task, borrowed: Iterable[int] = ()) -> Posed:
-        """On its own qubits, followed by the borrowed ones."""
-        qubits = (*self.qubits, *borrowed)
+    @cached_property
+    def pinned(self) -> frozenset[int]:
+        """The qubits that interact before the next slice: on a graph they cannot move freely."""
+        return frozenset(qubit for op in _joint(self.following) for qubit in op.qubits)
+
+    def posed(self, rules: Task) -> Posed:
+        """On its own qubits."""
+        qubits = self.qubits
         local = {qubit: i for i, qubit in enumerate(qubits)}
         cnots = tuple((local[control], local[target]) for control, target in self.cnots)
         task = MatrixTask(
@@ -85,7 +90,7 @@ class Slicing:
             return [piece.posed(task) for piece in self.slices]
         fixed = Task(coupling=task.coupling, metric=task.metric)
         *earlier, last = self.slices
-        is_free = all(set(last.qubits).isdisjoint(op.qubits) for op in _joint(last.following))
+        is_free = last.pinned.isdisjoint(last.qubits)
         return [*(piece.posed(fixed) for piece in earlier), last.posed(task if is_free else fixed)]
 
     def rebuilt(self, replacements: Iterable[Replacement | None]) -> CircuitPlan:

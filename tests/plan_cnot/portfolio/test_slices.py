@@ -66,6 +66,14 @@ def test_a_wire_is_borrowed_before_its_final_measurement_but_not_after_one_that_
     assert (block.after, block.lower_bound, block.qubits) == (8, 8, (0, 1, 2, 3))
 
 
+def test_a_slice_that_permutes_does_not_borrow_a_wire_that_must_stay_on_its_edge():
+    tailed = Coupling.from_edges([*RING.arcs, (4, 5)])
+    head = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[6];'
+    around = head + "cx q[0],q[1]; barrier q;" + ZERO_TO_THREE + "barrier q; cz q[4],q[5];"
+    plan, blocks = optimized(around, coupling=tailed, permute=True)
+    assert plan.layout[4:] == (4, 5) and blocks[-1].qubits == (0, 1, 2, 3)
+
+
 def test_a_permutation_is_carried_into_the_next_slice():
     swapped = "swap q[0],q[1]; h q[1]; cx q[0],q[1]; t q[1]; cx q[1],q[0];"
     plan, blocks = optimized(swapped, coupling=RING, permute=True)

@@ -80,8 +80,9 @@ def test_the_optimum_on_six_wires_survives_inversion_and_transposition(permute):
 def test_pattern_databases_do_not_change_the_answer(monkeypatch):
     draw = random.Random(8)
     tasks = [random_task(draw, 5, 30, coupling=graphs(5)["line"], permute=p) for p in (False, True)]
+    monkeypatch.setattr(prover.Prover, "_patterns_would_pay", lambda self: False)
     plain = [ExactSearch().solve(task, Budget()) for task in tasks]
-    monkeypatch.setattr(prover, "_PATTERNS_AFTER", -1)
+    monkeypatch.setattr(prover.Prover, "_patterns_would_pay", lambda self: True)
     assert [ExactSearch().solve(task, Budget()).cost for task in tasks] == [o.cost for o in plain]
 
 
