@@ -1,5 +1,6 @@
 """Optimizing a circuit slice by slice."""
 
+import time
 from dataclasses import replace
 
 from plan_cnot.portfolio.carrying import Carrier, Step
@@ -16,6 +17,9 @@ from problem_gen.circuit.slices import Posed, Replacement, Slice, Slicing, cut_i
 from problem_gen.plan import Block, CircuitPlan
 from problem_gen.task import CircuitTask, MatrixTask, Metric, Variant
 
+# The bookkeeping takes this many times as long as the cutting; half comes after the search.
+_FINISHING = 5
+_GRACE_SECONDS = 1.0
 _OUTSIDE_TURN = 5.0  # seconds; an outside solver does nothing in less
 _WIDEST_LISTED = 256  # a proof for all wires of a wider circuit still names only its own
 _CARRIED_EFFORT = 30_000
@@ -25,7 +29,12 @@ _LAYOUTS_IN_ALL = 1_000  # followed past a slice, summed over the slices
 def optimize_slices(
     task: CircuitTask, choice: EngineChoice, budget: Budget
 ) -> tuple[CircuitPlan, list[Block]]:
+    began = time.monotonic()
     slicing = cut_into_slices(task.circuit)
+    cutting = time.monotonic() - began
+    if _FINISHING * cutting > budget.seconds_left + _GRACE_SECONDS:
+        return _untouched(task, choice)
+    budget = budget.at_most(budget.seconds_left - _FINISHING / 2 * cutting)
     posed = slicing.posed(task)
     carries = task.variant is Variant.WR and not all(piece.task.permute for piece in posed)
     claims = _solved(task, slicing, posed, choice, budget, share=0.6 if carries else 0.95)
@@ -44,6 +53,12 @@ def optimize_slices(
             plan, steps = rival, carried
     budget.on_improvement(plan.cost(task.metric))
     return plan, [step.block for step in steps]
+
+
+def _untouched(task: CircuitTask, choice: EngineChoice) -> tuple[CircuitPlan, list[Block]]:
+    plan = CircuitPlan(task.circuit, tuple(range(task.size)))
+    cost = plan.cost(task.metric)
+    return plan, [Block(plan.layout, cost, cost, 0, choice.name, 0.0, "the input")]
 
 
 def _solved(

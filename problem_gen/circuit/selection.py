@@ -46,12 +46,16 @@ def chosen(
         """Decides each slice in turn, with the later ones as they are: so it never gets worse."""
         depth = _Timeline(slicing, current, _CNOT_DEPTH)
         guards = [(_Timeline(slicing, current, measure), limit) for measure, limit in limits]
+
+        def fits(option: Replacement) -> bool:
+            return all(line.through(option) <= limit for line, limit in guards)
+
+        def key(option: Replacement) -> tuple[int, int]:
+            return task.metric.key(len(option.plan.cnots), max(depth.through(option), enough))
+
         picks = []
-        for options in zip(new, old, strict=True):
-            pick = min(
-                (o for o in options if all(line.through(o) <= limit for line, limit in guards)),
-                key=lambda o: task.metric.key(len(o.plan.cnots), max(depth.through(o), enough)),
-            )
+        for offer, own in zip(new, old, strict=True):
+            pick = own if offer == own else min(filter(fits, (offer, own)), key=key)
             for line in [depth, *(line for line, _ in guards)]:
                 line.advance(pick)
             picks.append(pick)

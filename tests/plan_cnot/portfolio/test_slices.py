@@ -98,6 +98,12 @@ def test_with_no_time_each_slice_is_kept_and_its_gap_reported():
     assert (block.found_by, block.bound_by) == ("the input", "components and rank")
 
 
+def test_with_no_time_even_for_the_bookkeeping_nothing_is_claimed(monkeypatch):
+    monkeypatch.setattr("plan_cnot.portfolio.slices._GRACE_SECONDS", -1)
+    plan, (block,) = optimized(wide_slice(), Budget(time.monotonic()))
+    assert (plan.circuit, block.after, block.lower_bound) == (wide_slice(), 50, 0)
+
+
 def test_a_slice_too_large_to_prove_is_shortened_alike_on_any_number_of_cores():
     choice = EngineChoice(heuristic=True)
     one, two = (optimized(wide_slice(), Budget(jobs=jobs), choice)[0] for jobs in (1, 2))
