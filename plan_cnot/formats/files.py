@@ -1,0 +1,92 @@
+"""Reading files as people save them, and writing them so that nothing is lost."""
+
+import codecs
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from plan_cnot.formats.limits import MAX_FILE_BYTES, check_limit
+from problem_gen.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def display_name(path: PathLike) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Puts `place` at the head of any InputError's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file, a pipe, or standard input for "-"."""
+    content = bytearray()
+    with naming(display_name(path)):
+        try:
+            with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+                while chunk := stream.read(1 << 20):
+                    content += chunk
+                    check_limit(len(content), MAX_FILE_BYTES, "bytes or more")
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}") from None
+    return bytes(content)
+
+
+def decode(content: bytes, name: str) -> str:
+    """UTF-8, UTF-16 with its mark, or else Windows-1252; every line then ends in "\\n"."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{name}: this is binary data, not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), display_name(path))
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Leaves the whole new file or the old one. Pipes, devices and "-" are written in place."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if path == "-":
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        elif os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot write it: {error.strerror}") from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,161 @@
+"""Conditions, loops and boxes, each read as one operation with its bodies inside."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from plan_cnot.formats.qasm.scope import TYPES
+from plan_cnot.formats.qasm.text import NAME, Cursor, quoted, tokens
+from problem_gen.circuit.operations import Kind, Need, Operation
+from problem_gen.errors import InputError
+
+if TYPE_CHECKING:
+    from plan_cnot.formats.qasm.reader import Reader
+
+Section = str | list[Operation]  # a line, or a body
+
+_LOOP_VARIABLE = re.compile(rf"(?:(\w++)\s*+(?:\[[^\]]*+\])?\s*+)??\b({NAME})\s++in\b")
+_INDEXED = re.compile(rf"\b({NAME})\s*+\[([^\[\]]*+)\]")
+_OLD_CONDITION = re.compile(rf"\s*+{NAME}\s*+(?:\[\s*+\d++\s*+\])?\s*+==\s*+\d++\s*+")
+
+
+def read_if(reader: "Reader") -> list[Operation]:
+    cursor = reader.cursor
+    cursor.expect("if")
+    condition = _condition(cursor)
+    if reader.origin.version == 2:
+        return _old_if(reader, condition)
+    sections: list[Section] = [f"if ({condition}) {{", reader.block()]
+    if cursor.accept("else"):
+        sections += ["} else {", reader.block()]
+    return [_assembled(reader, "if", [*sections, "}"])]
+
+
+def read_while(reader: "Reader") -> list[Operation]:
+    reader.cursor.expect("while")
+    opening = f"while ({_condition(reader.cursor)}) {{"
+    return [_assembled(reader, "while", [opening, reader.block(), "}"])]
+
+
+def read_box(reader: "Reader") -> list[Operation]:
+    """Or a bare block, which only limits the reach of its names."""
+    cursor = reader.cursor
+    opening = "{"
+    if cursor.accept("box"):
+        opening = f"box[{cursor.bracketed('[')}] {{" if cursor.peek() == "[" else "box {"
+    return [_assembled(reader, "box", [opening, reader.block(), "}"])]
+
+
+def read_switch(reader: "Reader") -> list[Operation]:
+    cursor = reader.cursor
+    cursor.expect("switch")
+    sections: list[Section] = [f"switch ({_condition(cursor)}) {{"]
+    cursor.expect("{")
+    while cursor.peek() in ("case", "default"):
+        sections += [cursor.until("{").strip() + " {", reader.block(), "}"]
+    cursor.expect("}")
+    return [_assembled(reader, "switch", [*sections, "}"])]
+
+
+def read_for(reader: "Reader") -> list[Operation]:
+    cursor = reader.cursor
+    cursor.expect("for")
+    cursor.peek()
+    match = _LOOP_VARIABLE.match(cursor.code, cursor.position)
+    if not match:
+        raise InputError("expected a loop such as: for int i in [0:3] { ... }")
+    cursor.position = match.end()
+    values = _loop_values(cursor)
+    start = cursor.position
+    body = cursor.bracketed("{") if cursor.peek() == "{" else cursor.simple_statement() + ";"
+    if _chooses_qubits(reader, match[2], body):
+        chosen = reader.scope.sequence(values.removeprefix("[").removesuffix("]"))
+        return _unrolled(reader, match[2], chosen, body)
+    cursor.position = start
+    outer_wires = reader.scope.uses(values)[0]  # before the variable can hide a name there
+    with reader.inner_scope():
+        reader.declarations.loop_variable(match[2], match[1] or "int")
+        reader.statements.forget()
+        loop = _assembled(reader, "for", [f"for {match[0]} {values} {{", reader.block(), "}"])
+    return [loop._replace(clbits=tuple(sorted({*loop.clbits, *outer_wires})))]
+
+
+def _condition(cursor: Cursor) -> str:
+    if condition := cursor.bracketed("(").strip():
+        return condition
+    raise InputError("the condition is empty")
+
+
+def _old_if(reader: "Reader", condition: str) -> list[Operation]:
+    """OpenQASM 2 has no blocks, so each operation of a broadcast gets the condition."""
+    if not _OLD_CONDITION.fullmatch(condition) or reader.cursor.peek() in ("{", "if"):
+        raise InputError("OpenQASM 2 has only conditions such as: if (c == 1) x q[0];")
+    body = reader.block()
+    tested = set(reader.scope.uses(condition)[0])
+    if any(tested.intersection(operation.clbits) for operation in body[:-1]):
+        raise InputError("this measures a register into the bits that its own condition tests")
+    return [_assembled(reader, "if", [f"if({condition})", [operation]]) for operation in body]
+
+
+def _loop_values(cursor: Cursor) -> str:
+    word = cursor.peek()
+    if word in ("[", "{"):
+        return word + cursor.bracketed(word) + ("]" if word == "[" else "}")
+    if not word.isidentifier():
+        raise InputError("expected the loop's range, set or array after 'in'")
+    cursor.expect(word)
+    return word + (f"[{cursor.bracketed('[')}]" if cursor.peek() == "[" else "")
+
+
+def _chooses_qubits(reader: "Reader", variable: str, body: str) -> bool:
+    """Whether the variable indexes qubits, itself or by bounding an inner loop that does."""
+    indices = [
+        (name, set(tokens(index)))
+        for name, index in _INDEXED.findall(body)
+        if name not in reader.scope.variables and name not in (*TYPES, "delay", "box")
+    ]
+    of_qubits = {word for name, words in indices if name != "in" for word in words}
+    inner_variables = set(re.findall(rf"\b({NAME})\s++in\b", body))
+    bounds_inner_loop = any(variable in words for name, words in indices if name == "in")
+    return variable in of_qubits or (bounds_inner_loop and bool(inner_variables & of_qubits))
+
+
+def _unrolled(reader: "Reader", variable: str, values: Sequence[int], body: str) -> list[Operation]:
+    """Such a loop could not be written on other wires, so its rounds are spelled out."""
+    if stray := {"break", "continue", "const", *TYPES}.intersection(
+        re.findall(r"(?:^|[;{})])\s*+(\w+)", body)
+    ):
+        raise InputError(f"{quoted(min(stray))} is not supported in a loop that indexes qubits")
+    pieces = re.split(rf"(?<![\w.]){re.escape(variable)}\b", body)
+    rounds = (
+        (values.stop - values.start) // values.step if isinstance(values, range) else len(values)
+    )
+    operations: list[Operation] = []
+    for done, value in enumerate(values, 1):
+        before = reader.size
+        reader.charge(1)
+        text = (str(value) if value >= 0 else f"({value})").join(pieces)
+        with reader.inner_scope():
+            operations += reader.read_all(Cursor(text, reader.cursor.name, reader.cursor.line))
+        if done == 1:
+            reader.check_room((reader.size - before) * (rounds - 1) // 2)
+    return operations
+
+
+def _assembled(reader: "Reader", name: str, sections: list[Section]) -> Operation:
+    body = [op for section in sections if not isinstance(section, str) for op in section]
+    source, wires = reader.statements.template(
+        [section if isinstance(section, str) else len(section) for section in sections]
+    )
+    # In order of first use, which relabelling does not change.
+    qubits = tuple(dict.fromkeys(qubit for operation in body for qubit in operation.qubits))
+    position = {qubit: i for i, qubit in enumerate(qubits)}
+    return Operation(
+        Kind.CONTROL_FLOW,
+        name,
+        qubits,
+        (Need.BOTH,) * len(qubits),
+        clbits=tuple(sorted({*wires, *(wire for inner in body for wire in inner.clbits)})),
+        body=tuple(inner.relabelled(position)._replace(line=0) for inner in body),
+        source=source,
+    )

@@ -1,0 +1,165 @@
+"""Statements that give a name a meaning."""
+
+import re
+
+from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
+from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
+from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES
+from plan_cnot.formats.qasm.origin import QasmOrigin, Register
+from plan_cnot.formats.qasm.scope import Scope, Variable, Wires, concatenated
+from plan_cnot.formats.qasm.text import NAME, digest, quoted, split, tokens
+from problem_gen.errors import InputError
+
+_OLD_REGISTER = re.compile(rf"[qc]reg\s++(?P<name>{NAME})\s*+(?:\[(?P<size>[^\[\]]*+)\])?\s*+")
+_TYPED = re.compile(
+    rf"(?:(?P<role>const|input|output)\s++)?(?P<type>\w++)\s*+(?:\[(?P<size>[^=]*)\])?"
+    rf"\s*+(?P<name>{NAME})\s*+(?:=(?P<value>.++))?",
+    re.DOTALL,
+)
+_ALIAS = re.compile(rf"let\s++({NAME})\s*+=(.++)", re.DOTALL)
+_SUBROUTINE = re.compile(rf"(?:def|extern)\s++({NAME})\s*+\(")
+
+
+class Declarations:
+    """Enters names in a scope, and numbers the wires in the order of their declarations."""
+
+    def __init__(self, origin: QasmOrigin, scope: Scope) -> None:
+        self.origin, self.scope = origin, scope
+        self.width = 0
+        self._clbits = 0
+
+    def physical_qubits(self, code: str) -> None:
+        for digits in set(re.findall(r"\$([0-9]{1,9})", code)):
+            self.width = max(self.width, int(digits) + 1)
+            check_limit(self.width, MAX_QUBITS, "qubits")
+            self.scope.qubits[f"${digits}"] = Wires((int(digits),), scalar=True)
+            self.origin.physical = True
+
+    def qubits(self, statement: str) -> None:
+        match = _parsed(statement)
+        if self.origin.physical:
+            raise InputError("declared qubits cannot be mixed with physical ones such as $0")
+        if match.groupdict().get("value"):
+            raise InputError("qubits take no initial value")
+        register = self._register(match, self.width, MAX_QUBITS, "qubits")
+        self.width = register.wires.stop
+        self.origin.qubit_registers.append(register)
+        self.scope.qubits[register.name] = Wires(register.wires, register.scalar)
+
+    def variable(self, statement: str) -> tuple[str, str]:
+        """(the declaration, "") or, if its value must wait for the run, (declaration, assignment)."""
+        match = _parsed(statement)
+        facts = {"type": "bit", "role": None, "value": None} | match.groupdict()
+        name, kind, role, value = match["name"], facts["type"], facts["role"], facts["value"] or ""
+        words = tokens(value)
+        waits = any(w in self.scope.qubits for w in words) or bool(self.scope.uses(value)[0])
+        if waits and role == "const":
+            raise InputError(f"the constant {name!r} depends on the run")
+        assignment = f"{name} = {value.strip()}" if waits else ""
+        declaration = statement[: match.start("value") - 1].rstrip() if waits else statement
+        meaning = digest([tokens(declaration), () if waits else self.scope.uses(value)[1]])
+        known = self._constant(kind, facts["size"], value) if role == "const" else None
+        read_only = role in ("const", "input")
+        if kind == "bit" and not read_only and not self.scope.depth:
+            register = self._register(match, self._clbits, MAX_CLBITS, "classical bits")
+            self._clbits = register.wires.stop
+            self.origin.bit_registers.append(register)
+            meaning = meaning if value else f"{len(register.wires)} bits"
+            variable = Variable(meaning, Wires(register.wires, register.scalar), is_bits=True)
+        else:
+            self._claim(name)
+            wires = Wires(()) if read_only or self.scope.depth else self._new_wire()
+            variable = Variable(meaning, wires, read_only=read_only)
+        self.scope.variables[name] = variable
+        self.scope.values[name] = known or unknown(name, integer=kind not in ("float", "angle"))
+        return declaration, assignment
+
+    def loop_variable(self, name: str, kind: str) -> None:
+        self._claim(name)
+        self.scope.variables[name] = Variable(f"for {kind}")
+        self.scope.values[name] = unknown(name, integer=kind not in ("float", "angle"))
+
+    def alias(self, statement: str) -> bool:
+        """Whether it is classical. One of qubits is resolved here, as they may move."""
+        match = _ALIAS.fullmatch(statement)
+        if not match:
+            raise InputError(f"cannot read the alias {quoted(statement)}")
+        name, target = match[1], match[2].strip()
+        parts = [self.scope.bit_operand(part) for part in split(target, "++")]
+        bits = [part for part in parts if part]
+        if len(bits) < len(parts):
+            qubits = self.scope.qubit_operand(target)
+            self._claim(name)
+            self.scope.qubits[name] = qubits
+            return False
+        self._claim(name)
+        wires = bits[0] if len(bits) == 1 else concatenated(bits)
+        self.scope.variables[name] = Variable(" ".join(tokens(statement)), wires, is_bits=True)
+        self.scope.values[name] = unknown(name, integer=True)
+        return True
+
+    def subroutine(self, text: str) -> None:
+        """A def or extern. Its wire keeps calls in order, since they may have side effects."""
+        match = _SUBROUTINE.match(text)
+        if not match:
+            raise InputError(f"cannot read the subroutine {quoted(text)}")
+        words, gates, variables = tokens(text), self.origin.gates, self.scope.variables
+        if any(word.startswith("$") or word == "end" for word in words):
+            raise InputError("a subroutine with physical qubits or 'end' is not supported")
+        meaning = [gates.defined[w].digest if w in gates.defined else w for w in words]
+        meaning += [variables[word].declaration for word in words if word in variables]
+        self._claim(match[1])
+        variables[match[1]] = Variable(digest(meaning), self._new_wire(), read_only=True)
+
+    def library(self, name: str) -> None:
+        gates = self.origin.gates
+        gates.standard |= {k: v for k, v in LIBRARIES[name].items() if k not in gates.defined}
+        if name == "qelib1.inc":
+            gates.fallbacks = dict(OTHER_QELIB_GATES)
+
+    def gate(self, signature: str, body: str | None) -> None:
+        gates = self.origin.gates
+        name = gates.define(signature, body)
+        self.origin.names.add(name)
+        # The writer adds underscores to the name of a known gate that it finds taken.
+        meant = name.rstrip("_")
+        if meant in KNOWN_GATES and (name == meant or meant not in gates.standard.values()):
+            from plan_cnot.formats.qiskit_circuits.gates import is_known_gate
+
+            if is_known_gate(self.origin, name, meant):
+                gates.standard[name] = meant
+
+    def _register(self, match: re.Match[str], start: int, limit: int, what: str) -> Register:
+        size = 1 if match["size"] is None else self.scope.integer(match["size"].strip())
+        if size < 0:
+            raise InputError(f"the register {match['name']!r} has a negative size")
+        check_limit(start + size, limit, what)
+        self._claim(match["name"])
+        return Register(match["name"], range(start, start + size), match["size"] is None)
+
+    def _new_wire(self) -> Wires:
+        self._clbits += 1
+        return Wires((self._clbits - 1,))
+
+    def _constant(self, kind: str, size: str | None, text: str) -> Value | None:
+        """Its value, unless its type would round that in a way that we do not model."""
+        if kind not in ("int", "uint", "float") or set(tokens(text)) & {"<<", ">>", "&", "|", "^"}:
+            return None
+        angle = self.scope.value(text).angle
+        if kind == "float":
+            return Value(angle) if (size or "64").strip() == "64" else None
+        return None if (integer := as_integer(angle)) is None else whole(integer)
+
+    def _claim(self, name: str) -> None:
+        scope = self.scope
+        if name in scope.qubits or name in scope.values.maps[0] or name in scope.variables.maps[0]:
+            raise InputError(f"{name!r} is already declared")
+        self.origin.names.add(name)
+
+
+def _parsed(statement: str) -> re.Match[str]:
+    old_style = statement.startswith(("qreg", "creg"))
+    if match := (_OLD_REGISTER if old_style else _TYPED).fullmatch(statement):
+        return match
+    hint = " (is a ';' missing?)" if "\n" in statement.strip() else ""
+    raise InputError(f"cannot read the declaration {quoted(statement)}{hint}")

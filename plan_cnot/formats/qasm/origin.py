@@ -1,0 +1,62 @@
+"""What is kept of an OpenQASM file beside its operations."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from plan_cnot.formats.qasm.calls import Call
+from plan_cnot.formats.qasm.gate_table import GateTable
+from problem_gen.circuit.operations import Circuit, Operation
+
+
+class Register(NamedTuple):
+    name: str
+    wires: range
+    scalar: bool = False  # declared without a size, and so used without an index
+
+    def names(self) -> list[str]:
+        return [self.name] if self.scalar else [f"{self.name}[{i}]" for i in range(len(self.wires))]
+
+
+class Declaration(NamedTuple):
+    text: str  # verbatim, with the space and comments before it
+    of_qubits: bool = False
+
+
+@dataclass(frozen=True)
+class Template:
+    """The source of a statement that we repeat, but for its qubits, without understanding it.
+
+    In control flow, `parts` are lines, and a number stands for that many operations of the body.
+    Elsewhere they are pieces of one line, and a number stands for an array of that many of the
+    qubits, 0 for a single qubit.
+    """
+
+    parts: tuple[str | int, ...] = field(compare=False)
+    meaning: tuple  # the parts as tokens, and the declarations of the names in them
+
+
+@dataclass(eq=False)
+class QasmOrigin:
+    gates: GateTable
+    header: list[Declaration] = field(default_factory=list)
+    qubit_registers: list[Register] = field(default_factory=list)
+    bit_registers: list[Register] = field(default_factory=list)
+    physical: bool = False  # qubits are $0, $1, ... and have no declaration
+    names: set[str] = field(default_factory=set)  # all that it declares, in any scope
+
+    @property
+    def version(self) -> int:
+        return self.gates.version
+
+    def definition(self, operation: Operation) -> Circuit | None:
+        call = operation.source
+        if not isinstance(call, Call) or call.variables:
+            return None
+        if call.modifiers or call.meaning in ("c3x", "c4x"):
+            from plan_cnot.formats.qiskit_circuits.gates import modified_definition
+
+            return modified_definition(operation, self)
+        known = self.gates.defined.get(call.gate)
+        if known is None or known.body is None:
+            return None
+        return replace(self.gates.instantiate(known, operation.params), origin=self)

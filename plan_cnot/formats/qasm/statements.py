@@ -1,0 +1,166 @@
+"""The operations of the statements that end in a semicolon."""
+
+import re
+from dataclasses import replace
+
+from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
+from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed
+from plan_cnot.formats.qasm.origin import Template
+from plan_cnot.formats.qasm.scope import Scope, Wires
+from plan_cnot.formats.qasm.text import NAME, closing, listed, quoted, tokens
+from problem_gen.circuit.operations import Kind, Need, Operation
+from problem_gen.errors import InputError
+
+_ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
+_MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)
+_REFERENCE = re.compile(rf"(?<![\w.])(\$\d+|{NAME})(?:\s*+\[[^\[\]]*+\])?")
+_MAX_REMEMBERED = 1 << 16
+
+
+class Statements:
+    """Remembers what it has read, since most of a long file repeats earlier lines."""
+
+    def __init__(self, gates: GateTable, scope: Scope) -> None:
+        self.gates, self.scope = gates, scope
+        self._statements: dict[str, list[Operation]] = {}
+        self._heads: dict[str, Operation] = {}
+        self._operands: dict[str, Wires] = {}
+
+    def forget(self) -> None:
+        """To be called when a name may have changed its meaning."""
+        for memory in (self._statements, self._heads, self._operands):
+            memory.clear()
+
+    def read(self, word: str, statement: str, width: int) -> list[Operation]:
+        if (known := self._statements.get(statement)) is not None:
+            return known
+        if len(self._statements) >= _MAX_REMEMBERED:
+            self._statements.clear()
+        found = self._statements[statement] = self._read(word, statement, width)
+        return found
+
+    def classical(self, statement: str) -> Operation:
+        """An assignment, call or local declaration, which may be given qubits."""
+        parts: list[str | int] = []
+        qubits: list[int] = []
+        position = 0
+        for match in _REFERENCE.finditer(statement):
+            if match[1] in self.scope.qubits:
+                operand = self._operand(match[0])
+                if not operand.numbers:
+                    raise InputError(f"{quoted(match[0])} holds no qubit")
+                parts.append(statement[position : match.start()])
+                parts.append(0 if operand.scalar else len(operand.numbers))
+                qubits += operand.numbers
+                position = match.end()
+        return self._templated("classical", [*parts, statement[position:]], qubits)
+
+    def template(self, parts: list[str | int]) -> tuple[Template, tuple[int, ...]]:
+        """With the classical wires that its text uses."""
+        wires, declarations = self.scope.uses(" ".join(p for p in parts if isinstance(p, str)))
+        words = [tuple(tokens(part)) if isinstance(part, str) else part for part in parts]
+        return Template(tuple(parts), (*words, declarations)), wires
+
+    def _read(self, word: str, statement: str, width: int) -> list[Operation]:
+        rest = statement[len(word) :]
+        if word == "measure":
+            qubits, _, bits = rest.partition("->")
+            return self._measure(qubits.strip(), bits.strip())
+        if word == "barrier":
+            return [barrier(wires)] if (wires := self._all_of(rest, width)) else []
+        if word == "reset":
+            return self._broadcast(Operation(Kind.OTHER, word, (), (Need.BOTH,)), rest)
+        if self.scope.version == 3:
+            if word in ("delay", "nop") and word not in self.gates.defined:
+                return [self._idle(word, rest.strip(), width)]
+            if word in ("break", "continue") and self.scope.depth:
+                return [self._templated(word, [statement], [])]
+            if "=" in statement and (assignment := _ASSIGNMENT.match(statement)):
+                return self._assign(assignment[1], statement)
+            is_gate = word in self.gates.standard or word in self.gates.defined
+            if not is_gate and word in self.scope.variables:
+                return [self.classical(statement)]
+        head, operands = split_call(statement)
+        return self._broadcast(self._heads.get(head) or self._gate(head), operands)
+
+    def _gate(self, text: str) -> Operation:
+        head = parse_head(text)
+        operation = self.gates.operation(head, self.scope.values)
+        params = zip(operation.params, head.spellings, strict=True)
+        operation = operation._replace(params=tuple(replace(a, spelling=s) for a, s in params))
+        if self.scope.version == 3:
+            names = [word for word in tokens(text.partition("(")[2]) if self._varies(word)]
+            if names:
+                operation = self._varying(self.gates.as_custom(operation, head.name), names)
+        if len(self._heads) < _MAX_REMEMBERED:
+            self._heads[text] = operation
+        return operation
+
+    def _varies(self, word: str) -> bool:
+        return word in self.scope.variables and bool(self.scope.variables[word].wires.numbers)
+
+    def _varying(self, operation: Operation, names: list[str]) -> Operation:
+        assert isinstance(operation.source, Call)
+        wires, declarations = self.scope.uses(" ".join(names))
+        source = replace(operation.source, variables=declarations)
+        return operation._replace(clbits=wires, source=source)
+
+    def _operand(self, text: str) -> Wires:
+        if (known := self._operands.get(text)) is None:
+            known = self._operands[text] = self.scope.qubit_operand(text)
+        return known
+
+    def _all_of(self, operands: str, width: int) -> list[int]:
+        """Each qubit named, or all if none is."""
+        if not operands.strip():
+            return list(range(width))
+        return [*{n: None for text in listed(operands) for n in self._operand(text).numbers}]
+
+    def _broadcast(self, operation: Operation, text: str) -> list[Operation]:
+        items = [item.strip() for item in text.split(",")]
+        if not all(item in self._operands for item in items):
+            items = listed(text)
+        operands = [self._operand(item) for item in items]
+        sizes = {len(operand.numbers) for operand in operands if not operand.scalar}
+        if len(sizes) > 1:
+            raise InputError(f"the registers in {quoted(text)} differ in size")
+        return [
+            placed(operation, tuple([numbers[0 if scalar else i] for numbers, scalar in operands]))
+            for i in range(sizes.pop() if sizes else 1)
+        ]
+
+    def _assign(self, name: str, statement: str) -> list[Operation]:
+        if name in self.scope.variables and self.scope.variables[name].read_only:
+            raise InputError(f"{name!r} is a constant or an input, so it cannot be assigned")
+        measurement = _MEASUREMENT.fullmatch(statement)
+        if measurement and self.scope.bit_operand(measurement[1].strip()):
+            return self._measure(measurement[2].strip(), measurement[1].strip())
+        return [self.classical(statement)]
+
+    def _measure(self, qubit_text: str, bit_text: str) -> list[Operation]:
+        qubits, bits = self._operand(qubit_text).numbers, self.scope.bit_operand(bit_text)
+        if bits is None:
+            if self.scope.version == 2:
+                raise InputError(f"measure needs '-> bit' with a declared bit, not {bit_text!r}")
+            return [self.classical(f"{bit_text} = " * bool(bit_text) + f"measure {qubit_text}")]
+        if len(qubits) != len(bits.numbers):
+            raise InputError(
+                f"cannot measure {len(qubits)} qubit(s) into {len(bits.numbers)} bit(s)"
+            )
+        return [
+            Operation(Kind.MEASURE, "measure", (qubit,), (Need.Z,), clbits=(bit,))
+            for qubit, bit in zip(qubits, bits.numbers, strict=True)
+        ]
+
+    def _idle(self, word: str, rest: str, width: int) -> Operation:
+        if word == "delay" and not rest.startswith("["):
+            raise InputError("delay needs a duration, as in delay[100ns]")
+        end = closing(rest, 0) + 1 if word == "delay" else 0
+        qubits = self._all_of(rest[end:], width)
+        slots: list[str | int] = [part for _ in qubits for part in (", ", 0)]  # type: ignore[misc]
+        return self._templated(word, [f"{word}{rest[:end]} ", *slots[1:]], qubits)
+
+    def _templated(self, name: str, parts: list[str | int], qubits: list[int]) -> Operation:
+        source, wires = self.template(parts)
+        needs = (Need.BOTH,) * len(qubits)
+        return placed(Operation(Kind.OTHER, name, (), needs, (), wires, (), source), tuple(qubits))

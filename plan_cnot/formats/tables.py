@@ -1,0 +1,39 @@
+"""Rows of cells from the text that programs, spreadsheets and people write."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from problem_gen.errors import InputError
+
+_COMMENT = re.compile(r"(?:#|//|%).*|^\s*\"?sep=.*")
+_CELL = re.compile(r"[^\s,;|\"'\[\](){}]+")
+_ROW_BREAK = re.compile(r"[\])}]\s*[,;]?\s*[\[({]")
+
+
+def table_rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """(line number, cells) for each line, or bracketed group, that has any."""
+    for number, line in enumerate(text.split("\n"), 1):
+        for row in _ROW_BREAK.split(_COMMENT.sub("", line)):
+            if cells := _CELL.findall(row):
+                yield number, cells
+
+
+def json_document(text: str, keys: tuple[str, ...]) -> Any:
+    """The JSON list that `text` is, or holds under one of `keys`; None if it is not JSON."""
+    opening = text.lstrip()[:1]
+    if opening not in ("[", "{"):
+        return None
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        if re.match(r'\s*\{\s*["\']', text):
+            raise InputError(f"not valid JSON: {error}") from None
+        return None  # perhaps as Python or NumPy prints it
+    if not isinstance(document, dict):
+        return document
+    for key in keys:
+        if key in document:
+            return document[key]
+    raise InputError(f"the JSON object has no key {' or '.join(map(repr, keys))}")
