@@ -115,7 +115,7 @@ def _key(measures: Measures, settings: Settings) -> tuple[int, int]:
 
 
 def _is_worse(after: Measures, before: Measures, settings: Settings) -> bool:
-    if settings.keep_depth and (after.depth > before.depth or after.t_depth > before.t_depth):
+    if settings.keep_depth and after.is_deeper_than(before):
         return True
     # Merged rotations are worth more than a tie-break.
     decisive = 1 if settings.merge_rotations else 2

@@ -83,7 +83,7 @@ def test_is_not_fooled(before, after):
 
 
 def test_says_different_at_any_width_only_when_sure(no_simulation):
-    assert answer("t a; h a; cx a,b;", "t a; h a;") is Answer.DIFFERENT
+    assert answer("cx a,b; t a; h a;", "t a; h a;") is Answer.DIFFERENT
     assert answer("h a; rz(0.3) a;", "h a; rz(0.4) a;") is Answer.DIFFERENT
     assert answer("reset a; z a;", "reset a;") is Answer.UNDECIDED
 
