@@ -135,10 +135,9 @@ def _literal(text: str, version: int) -> Value:
 def _integer_operation(sign: str, left: Value, right: Value) -> Value:
     """Tools disagree on what 1/2 is, so a result that is no integer stays a symbol."""
     text = f"({_text(left)}{sign}{_text(right)})"
-    if not left.angle.symbols and not right.angle.symbols:
-        if (exact := as_integer(_operation(sign, left, right).angle)) is not None:
-            return whole(exact)
-    return unknown(text, integer=True)
+    known = not left.angle.symbols and not right.angle.symbols
+    exact = as_integer(_operation(sign, left, right).angle) if known else None
+    return unknown(text, integer=True) if exact is None else whole(exact)
 
 
 def _operation(sign: str, left: Value, right: Value) -> Value:

@@ -47,7 +47,7 @@ class Declarations:
         self.scope.qubits[register.name] = Wires(register.wires, register.scalar)
 
     def variable(self, statement: str) -> tuple[str, str]:
-        """(the declaration, "") or, if its value must wait for the run, (declaration, assignment)."""
+        """(declaration, assignment); the latter is "" unless the value must wait for the run."""
         match = _parsed(statement)
         facts = {"type": "bit", "role": None, "value": None} | match.groupdict()
         name, kind, role, value = match["name"], facts["type"], facts["role"], facts["value"] or ""

@@ -43,6 +43,7 @@ class QasmOrigin:
     bit_registers: list[Register] = field(default_factory=list)
     physical: bool = False  # qubits are $0, $1, ... and have no declaration
     names: set[str] = field(default_factory=set)  # all that it declares, in any scope
+    synthesized: dict[tuple, Circuit | None] = field(default_factory=dict)
 
     @property
     def version(self) -> int:
@@ -55,7 +56,10 @@ class QasmOrigin:
         if call.modifiers or call.meaning in ("c3x", "c4x"):
             from plan_cnot.formats.qiskit_circuits.gates import modified_definition
 
-            return modified_definition(operation, self)
+            if (key := (call, operation.params)) not in self.synthesized:
+                self.synthesized[key] = modified_definition(operation, self)
+            found = self.synthesized[key]
+            return found and replace(found, origin=self)
         known = self.gates.defined.get(call.gate)
         if known is None or known.body is None:
             return None

@@ -12,10 +12,11 @@ from plan_cnot.formats.qasm.text import NAME, listed, quoted, split, tokens
 from problem_gen.errors import InputError
 
 TYPES = ("bit", "int", "uint", "float", "angle", "bool", "complex", "duration", "stretch", "array")
-_BUILT_IN_WORDS = {*TYPES, *FUNCTIONS}.union(
-    "if else for in while switch case default box delay nop measure break continue const".split(),
-    "true false im real imag mod popcount rotl rotr sizeof dt ns us µs ms s".split(),
+_OTHER_WORDS = (
+    "if else for in while switch case default box delay nop measure break continue const let "
+    "true false im real imag mod popcount rotl rotr sizeof dt ns us µs ms s"
 )
+_BUILT_IN_WORDS = {*TYPES, *FUNCTIONS, *_OTHER_WORDS.split()}
 _OPERAND = re.compile(rf"(\$[0-9]{{1,9}}|{NAME})\s*+(?:\[([^\[\]]*+)\])?")
 
 

@@ -25,7 +25,7 @@ def write_qasm(
     heading = layout_lines(initial_layout, final_layout, circuit.width)
     origin = circuit.origin or _plain_origin(circuit)
     if not isinstance(origin, QasmOrigin):
-        from plan_cnot.formats.qiskit_circuits.export import qasm_by_qiskit
+        from plan_cnot.formats.qiskit_circuits.writer import qasm_by_qiskit
 
         return heading + qasm_by_qiskit(circuit, routed=routed)
     return heading + _Writer(origin, circuit.width, routed).text(circuit)

@@ -1,0 +1,81 @@
+"""What we ask Qiskit about the gates of an OpenQASM file."""
+
+from functools import cache
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator
+
+from plan_cnot.formats.qasm.angles import number
+from plan_cnot.formats.qasm.gate_table import size_of
+from plan_cnot.formats.qasm.library import parameter_count, prototype
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
+from plan_cnot.formats.qiskit_circuits.writer import Builder
+from problem_gen.circuit.angle import Angle
+from problem_gen.circuit.operations import Circuit, Kind, Operation
+from problem_gen.errors import InputError
+
+_SAMPLES = ((0.7310586, -2.1972246, 1.3132617, 2.9444390), (-7.4161985, 4.6051702, -0.51, 9.21))
+_MAX_COMPARED_GATES = 500
+_MAX_SYNTHESIS_WORK = 100_000  # gates times the square of the number of qubits
+
+
+def is_known_gate(origin: QasmOrigin, name: str, known: str) -> bool:
+    """Whether the file's gate `name` is ours: exactly, or up to phase where that has no meaning."""
+    definition, count = origin.gates.defined[name], parameter_count(known)
+    shape = len(definition.parameters), definition.width
+    if shape != (count, len(prototype(known).needs)) or definition.size > _MAX_COMPARED_GATES:
+        return False
+    if definition.body is None:
+        return False
+    builder = Builder(origin)
+    for sample in _SAMPLES[: 2 if count else 1]:
+        params = tuple(map(number, sample[:count]))
+        try:
+            body = origin.gates.instantiate(definition, params)
+            theirs = Operator(builder.filled(QuantumCircuit(body.width), body)).data
+        except (QiskitError, InputError, TypeError):
+            return False
+        ours = Operator(builder.instruction(prototype(known)._replace(params=params))).data
+        phase = np.vdot(ours, theirs) / len(ours) if origin.version == 2 else 1
+        if abs(abs(phase) - 1) > 1e-12 or np.abs(ours * phase - theirs).max() > 1e-12:
+            return False
+    return True
+
+
+def modified_definition(operation: Operation, origin: QasmOrigin) -> Circuit | None:
+    """A gate under modifiers as known gates; None if it is opaque, or too large to synthesize."""
+    width = len(operation.needs)
+    if size_of(operation) * width**2 > _MAX_SYNTHESIS_WORK:
+        return None
+    built = QuantumCircuit(width)
+    try:
+        built.append(Builder(origin, cache(Parameter)).instruction(operation), built.qubits)
+        return _with_known_gates(from_qiskit(built))
+    except (QiskitError, TypeError):
+        return None
+
+
+def _with_known_gates(circuit: Circuit) -> Circuit:
+    operations, phase = [], _named(circuit.phase)
+    for operation in circuit.operations:
+        if operation.kind is not Kind.CUSTOM:
+            params = tuple(map(_named, operation.params))
+            operations.append(operation._replace(params=params, source=None))
+        elif circuit.origin and (definition := circuit.origin.definition(operation)):
+            inner = _with_known_gates(definition)
+            operations += [part.relabelled(operation.qubits) for part in inner.operations]
+            phase += inner.phase
+        else:
+            raise QiskitError(f"{operation.name!r} has no definition")
+    return Circuit(circuit.width, tuple(operations), phase)
+
+
+def _named(angle: Angle) -> Angle:
+    """With the file's symbols again, after which the stand-in parameters are named."""
+    if not all(isinstance(symbol, Parameter) for symbol, _ in angle.symbols):
+        raise QiskitError("an angle is not linear in the gate's")
+    return Angle(angle.pi, angle.radians, frozenset((str(s), c) for s, c in angle.symbols))

@@ -1,0 +1,83 @@
+"""Angles from Qiskit's numbers and parameter expressions, and back."""
+
+import math
+import operator
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from qiskit.circuit import Parameter, ParameterExpression
+
+from plan_cnot.formats.qasm.angles import FUNCTIONS, number
+from plan_cnot.formats.qasm.expressions import Tree, parse_expression
+from problem_gen.circuit.angle import Angle, pi_times
+from problem_gen.errors import InputError
+
+_PI_STEPS = 1 << 12
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": operator.pow,
+    "neg": operator.neg,
+}
+
+
+def as_angle(value: Any) -> Angle:
+    if not isinstance(value, ParameterExpression) or not value.parameters:
+        return _numeric(float(value))
+    slopes = {parameter: value.gradient(parameter) for parameter in value.parameters}
+    if any(getattr(slope, "parameters", None) for slope in slopes.values()):
+        return Angle(symbols=frozenset({(value, Fraction(1))}), spelling=value)
+    symbols = frozenset((p, Fraction(repr(complex(s).real))) for p, s in slopes.items() if s != 0)
+    offset = _numeric(float(value.bind(dict.fromkeys(slopes, 0))))
+    return replace(offset, symbols=symbols, spelling=value)
+
+
+def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any]) -> Any:
+    if angle.spelling is not None and not isinstance(angle.spelling, str):
+        return angle.spelling
+    total = float(Angle(angle.pi, angle.radians))
+    for symbol, coefficient in sorted(angle.symbols, key=str):
+        term = (
+            symbol_value(symbol) if coefficient == 1 else symbol_value(symbol) * float(coefficient)
+        )
+        total = term if isinstance(total, float) and not total else total + term
+    return total
+
+
+class Symbols:
+    """Turns the symbols of an OpenQASM file into expressions in one Parameter for each name."""
+
+    def __init__(self) -> None:
+        self._parameters: dict[str, Parameter] = {}
+
+    def __call__(self, symbol: Hashable) -> Any:
+        return self._value(parse_expression(symbol)) if isinstance(symbol, str) else symbol
+
+    def _value(self, tree: Tree) -> Any:
+        if isinstance(tree, str):
+            if not tree.isidentifier():
+                return float(tree) if "." in tree else int(tree)
+            return math.pi if tree == "pi" else self._parameters.setdefault(tree, Parameter(tree))
+        sign, operands = tree[0].removesuffix("()"), [self._value(branch) for branch in tree[1:]]
+        if sign in _OPERATORS and not (sign == "/" and {*map(type, operands)} == {int}):
+            return _OPERATORS[sign](*operands)
+        if sign == "sqrt":
+            return operands[0] ** 0.5
+        if sign in FUNCTIONS and hasattr(operands[0], sign):
+            return getattr(operands[0], sign)()
+        raise InputError(f"Qiskit has no counterpart of this use of {sign!r} in an angle")
+
+
+@lru_cache(maxsize=1 << 12)
+def _numeric(value: float) -> Angle:
+    """The float nearest to a simple multiple of π stands for that multiple."""
+    if not math.isfinite(value):
+        raise InputError(f"an angle is {value}")
+    steps = round(value / math.pi * _PI_STEPS) if abs(value) < 100 else 0
+    simple = abs(steps * math.pi / _PI_STEPS - value) <= 2 * math.ulp(value)
+    return replace(pi_times(steps, _PI_STEPS) if simple else number(value), spelling=value)

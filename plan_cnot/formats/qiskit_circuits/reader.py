@@ -1,0 +1,163 @@
+"""Reads a QuantumCircuit."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, Clbit, ControlFlowOp, Gate, Instruction, Store
+from qiskit.circuit.classical import expr
+from qiskit.exceptions import QiskitError
+
+from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
+from plan_cnot.formats.needs import needs_of
+from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
+from plan_cnot.formats.qiskit_circuits.parameters import as_angle
+from problem_gen.circuit.operations import Circuit, Kind, Need, Operation
+from problem_gen.errors import InputError
+
+_PLAIN = {"measure": Kind.MEASURE, "barrier": Kind.BARRIER, "reset": Kind.OTHER}
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """The source of an operation that is written back as the very same object."""
+
+    operation: Any
+    clbits: tuple[Clbit, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Kept) and (
+            self.operation is other.operation or self.operation == other.operation
+        )
+
+    def __hash__(self) -> int:
+        numbers = [p for p in getattr(self.operation, "params", ()) if isinstance(p, float)]
+        return hash((self.operation.name, self.operation.num_qubits, *numbers))
+
+
+@dataclass(eq=False)
+class QiskitOrigin:
+    empty: QuantumCircuit  # with the registers, variables, name and metadata
+    _definitions: dict[Kept, Circuit | None] = field(default_factory=dict)
+
+    def definition(self, operation: Operation) -> Circuit | None:
+        kept = operation.source
+        if not isinstance(kept, Kept) or operation.kind is not Kind.CUSTOM:
+            return None
+        if kept not in self._definitions:
+            inner = _definition(kept.operation)
+            self._definitions[kept] = None if inner is None else _Reader(self).circuit(inner)
+        return self._definitions[kept]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"empty": self.empty, "_definitions": {}}
+
+
+def from_qiskit(circuit: QuantumCircuit) -> Circuit:
+    check_limit(circuit.num_qubits, MAX_QUBITS, "qubits")
+    check_limit(len(circuit.data), MAX_OPERATIONS, "operations")
+    try:
+        return _Reader(QiskitOrigin(circuit.copy_empty_like())).circuit(circuit)
+    except RecursionError:
+        raise InputError("the circuit's definitions or blocks nest too deeply") from None
+
+
+class _Reader:
+    def __init__(self, origin: QiskitOrigin) -> None:
+        self._origin = origin
+
+    def circuit(self, circuit: QuantumCircuit, clbits: list[int] | None = None) -> Circuit:
+        """`clbits` are the outer wires of a block's bits."""
+        qubit_wire = {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
+        bit_wire = dict(zip(circuit.clbits, clbits or range(circuit.num_clbits), strict=True))
+        operations, phase = [], as_angle(circuit.global_phase)
+        for item in circuit.data:
+            if item.is_standard_gate() and item.name == "global_phase":
+                phase += as_angle(item.params[0])
+            else:
+                qubits = tuple([qubit_wire[qubit] for qubit in item.qubits])
+                operations.append(self._operation(item, bit_wire).on(qubits))
+        return Circuit(circuit.num_qubits, tuple(operations), phase, self._origin)
+
+    def _operation(self, item: Any, bit_wire: dict[Clbit, int]) -> Operation:
+        name = item.name
+        if item.is_standard_gate() and name in KNOWN_GATES:
+            # A label rides along; that of a CNOT is lost if the CNOT is replaced.
+            source = Kept(item.operation) if item.label else None
+            return prototype(name)._replace(params=tuple(map(as_angle, item.params)), source=source)
+        operation, wires = item.operation, [bit_wire[bit] for bit in item.clbits]
+        needs = (Need.BOTH,) * len(item.qubits)
+        found = Operation(Kind.OTHER, name, (), needs, source=Kept(operation, item.clbits))
+        if name in _PLAIN and getattr(operation, "base_class", type).__name__.lower() == name:
+            needs = (Need.Z,) if name == "measure" else needs
+            source = found.source if item.label else None
+            return Operation(_PLAIN[name], name, (), needs, (), tuple(wires), (), source)
+        if isinstance(operation, ControlFlowOp):
+            body = [op for b in operation.blocks for op in self.circuit(b, wires).operations]
+            found = found._replace(kind=Kind.CONTROL_FLOW, body=tuple(body))
+        if isinstance(operation, ControlFlowOp | Store):
+            return found._replace(clbits=self._classical_wires(operation, wires, bit_wire))
+        if not wires and self._is_unitary(operation):
+            found = found._replace(kind=Kind.CUSTOM)
+            return found._replace(needs=self._needs(found, operation))
+        return found._replace(clbits=tuple(wires))
+
+    def _classical_wires(
+        self, operation: Any, wires: list[int], bit_wire: dict[Clbit, int]
+    ) -> tuple[int, ...]:
+        """All variables share one wire, after those of the bits."""
+        found = set(wires)
+        for attribute in ("condition", "target", "lvalue", "rvalue"):
+            for bit in _bits_in(getattr(operation, attribute, None)):
+                found.update([bit_wire[bit]] if bit in bit_wire else [])
+        if self._origin.empty.num_vars:
+            found.add(self._origin.empty.num_clbits)
+        return tuple(sorted(found))
+
+    def _is_unitary(self, operation: Any) -> bool:
+        if isinstance(operation, Gate | AnnotatedOperation):
+            return True
+        if type(operation) is not Instruction or operation.definition is None:
+            return False
+        inner = self._origin.definition(Operation(Kind.CUSTOM, "", (), (), source=Kept(operation)))
+        others = (Kind.OTHER, Kind.MEASURE, Kind.CONTROL_FLOW)
+        return inner is not None and not any(op.kind in others for op in inner.operations)
+
+    def _needs(self, found: Operation, operation: Any) -> tuple[Need, ...]:
+        """Library gates are not synthesized just to learn this."""
+        if controls := getattr(operation, "num_ctrl_qubits", 0):
+            base, rest = operation.base_gate, found.needs[controls:]
+            if type(base).__module__.startswith("qiskit.circuit.library.standard_gates"):
+                known = prototype(base.name).needs if base.name in KNOWN_GATES else ()
+                rest = known if len(known) == len(rest) else rest
+            return (Need.Z,) * controls + rest
+        if type(operation) in (Gate, Instruction) and (inner := self._origin.definition(found)):
+            return needs_of(inner.operations, inner.width)
+        return found.needs
+
+
+def _bits_in(value: Any) -> list[Clbit]:
+    """Of a condition, a switch's target or an expression."""
+    if isinstance(value, expr.Expr):
+        return [bit for variable in expr.iter_vars(value) for bit in _bits_in(variable.var)]
+    if isinstance(value, tuple):
+        return _bits_in(value[0])
+    return [value] if isinstance(value, Clbit) else list(value) if hasattr(value, "size") else []
+
+
+def _definition(operation: Any) -> QuantumCircuit | None:
+    try:
+        if isinstance(operation, AnnotatedOperation) or operation.name == "permutation":
+            return _synthesized(operation)
+        return operation.definition
+    except QiskitError:
+        return None
+
+
+def _synthesized(operation: Any) -> QuantumCircuit | None:
+    from qiskit.transpiler.passes import HighLevelSynthesis
+
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    done = HighLevelSynthesis(qubits_initially_zero=False)(circuit)
+    return None if done == circuit else done

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm3
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import RYGate, get_standard_gate_name_mapping
+from qiskit.quantum_info import Operator
+
+from plan_cnot.formats.decompositions import decomposition
+from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.formats.qasm.angles import number
+from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
+from plan_cnot.passes.expand import expand, expandable_gates
+from plan_cnot.verify.equivalence import Answer, compare
+from problem_gen.circuit.gates import STANDARD_GATES
+from problem_gen.circuit.measures import measure
+from problem_gen.circuit.operations import Kind
+
+HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[5] q;'
+ANGLES = (0.3, -1.1, 2.3, 0.7)
+
+
+def assert_plain(circuit):
+    assert all(op.kind is Kind.CNOT or len(op.qubits) == 1 for op in circuit.operations)
+
+
+@pytest.mark.parametrize("name", sorted({*STANDARD_GATES, "swap"} - {"u"}))
+def test_each_decomposition_is_exact(name):
+    known = get_standard_gate_name_mapping()[name]
+    angles = ANGLES[: len(known.params)]
+    built = to_qiskit(decomposition(name, [number(angle) for angle in angles]))
+    assert np.allclose(Operator(built).data, Operator(known.base_class(*angles)).data)
+
+
+@pytest.mark.parametrize("name", [n for n, sign in STANDARD_GATES.items() if len(sign.needs) > 1])
+def test_the_verifier_follows_each_expansion(name):
+    known = get_standard_gate_name_mapping()[name]
+    circuit = QuantumCircuit(known.num_qubits, 1)
+    circuit.append(known.base_class(*ANGLES[: len(known.params)]), circuit.qubits)
+    circuit.reset(0)  # so that it cannot fall back on simulation
+    source = from_qiskit(circuit)
+    assert_plain(expand(source))
+    assert compare(source, expand(source)).answer is Answer.EQUIVALENT
+
+
+@pytest.mark.parametrize(
+    ("statement", "cnots"),
+    [
+        ("ccx q[2], q[0], q[1];", 6),
+        ("cswap q[0], q[1], q[2];", 7),
+        ("ch q[0], q[1];", 1),
+        ("cp(pi) q[0], q[1];", 1),
+        ("crz(-3*pi) q[0], q[1];", 1),
+        ("cry(2*pi) q[0], q[1];", 0),
+        ("ctrl @ z q[0], q[1];", 1),
+        ("negctrl @ x q[0], q[1];", 1),
+        ("ctrl(3) @ x q[0], q[1], q[2], q[3];", 14),
+        ("inv @ ctrl @ rz(0.4) q[3], q[1];", 2),
+        ("gate g(t) a, b { cz a, b; rx(t/2) b; } inv @ g(0.2) q[1], q[0];", 1),
+    ],
+)
+def test_counts_and_phase(statement, cnots):
+    source = parse_qasm(HEAD + statement, "test")
+    result = parse_qasm(write_qasm(expand(source)), "result")
+    assert_plain(result)
+    assert (expandable_gates(source), measure(result.operations).cnots) == (1, cnots)
+    assert np.allclose(
+        Operator(to_qiskit(result)).data, Operator(qasm3.loads(HEAD + statement)).data
+    )
+    assert compare(source, result).answer is Answer.EQUIVALENT
+
+
+def test_symbolic_angles_stay_exact():
+    text = HEAD + "input float t; gate g(k) a, b { cp(k/3) a, b; } g(2*t) q[0], q[1];"
+    text += "ctrl(2) @ rz(t) q[0], q[1], q[2];"
+    result = qasm3.loads(write_qasm(expand(parse_qasm(text, "test"))))
+    bound = [Operator(c.assign_parameters([0.37])).data for c in (result, qasm3.loads(text))]
+    assert np.allclose(*bound)
+
+
+def test_open_controls_and_parameters_from_qiskit():
+    angle = Parameter("t")
+    circuit = QuantumCircuit(3, global_phase=0.2)
+    circuit.append(RYGate(0.4).control(2, ctrl_state=1, annotated=False), [2, 0, 1])
+    circuit.cx(0, 1, ctrl_state=0)
+    circuit.cp(2 * angle + 1, 1, 2)
+    circuit.crz(angle * angle, 0, 2)
+    result = expand(from_qiskit(circuit))
+    assert_plain(result)
+    bound = [Operator(c.assign_parameters([0.37])).data for c in (to_qiskit(result), circuit)]
+    assert np.allclose(*bound)
+
+
+def test_opaque_gates_and_conditions_stay():
+    text = 'include "qelib1.inc"; opaque o a,b; qreg q[2]; creg c[1]; o q[0],q[1];'
+    source = parse_qasm(text + "if(c==1) cz q[0],q[1];", "test")
+    assert expandable_gates(source) == 0
+    assert expand(source).operations == source.operations
