@@ -1,6 +1,7 @@
 """The two kinds of job: what each asks of the portfolio, and of the verifier."""
 
 from dataclasses import replace
+from itertools import starmap
 from typing import NamedTuple
 
 from plan_cnot.inputs import Input, circuit_task, matrix_task
@@ -15,7 +16,7 @@ from problem_gen.plan import Block, Layout, Plan
 from problem_gen.task import CircuitTask, Task
 
 # Seconds that it takes to measure, write, read back and verify a result.
-_SECONDS_PER_CNOT = 3e-5
+_SECONDS_PER_CNOT = 2e-5
 _SECONDS_PER_GATE = 8e-5
 _SECONDS_PER_GATE_SQUARED = 1.2e-10  # the verifier's bit sets have a bit for each gate
 
@@ -127,8 +128,7 @@ class MatrixJob:
         return Candidate(self._as_circuit(plan), initial, final, blocks)
 
     def _as_circuit(self, plan: Plan) -> Circuit:
-        gates = {pair: cnot(*pair) for pair in set(plan.cnots)}
-        return self._shell.with_operations(map(gates.__getitem__, plan.cnots))
+        return self._shell.with_operations(starmap(cnot, plan.cnots))
 
 
 def _is_on_graph(circuit: Circuit, task: Task) -> bool:

@@ -10,8 +10,10 @@ from plan_cnot.passes.expand import expandable_gates
 from plan_cnot.report.record import Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
+from plan_cnot.verify.plain_text import plain_cnot_circuit
 from problem_gen.budget import Budget
-from problem_gen.circuit.measures import Measures, measure
+from problem_gen.circuit.measures import Measures, cnot_depth, measure
+from problem_gen.circuit.operations import Circuit, Kind
 from problem_gen.errors import EngineError, InputError, PlanCnotError
 from problem_gen.plan import Block
 from problem_gen.task import Metric
@@ -25,7 +27,7 @@ def run(
 ) -> Record:
     """Raises KeyboardInterrupt if the session is stopped before there is any result."""
     job = kind(given, settings)
-    before = measure(job.source.operations) if job.source else None
+    before = _measured(job.source) if job.source else None
     baseline = before if job.source_is_legal else None
     if baseline:
         session.improved(_key(baseline, settings)[0])
@@ -46,7 +48,7 @@ def run(
         final_layout=found.final,
         before=before,
         after=after,
-        unexpanded=measure(expanded.operations) if expanded else None,
+        unexpanded=_measured(expanded) if expanded else None,
         expandable=expandable_gates(job.source) if job.source and not settings.expand else 0,
         blocks=tuple(found.blocks),
         history=tuple(session.history),
@@ -77,7 +79,7 @@ def _choose(
     """
     warnings: tuple[str, ...] = ()
     if found:
-        after = measure(found.circuit.operations)
+        after = _measured(found.circuit)
         try:
             if baseline is None or not _is_worse(after, baseline, job.settings):
                 return found, after, _verified_text(job, given, found), warnings
@@ -98,7 +100,7 @@ def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
         return None
     text = write_qasm(found.circuit, found.initial, found.final, routed=job.settings.route)
     try:
-        written = parse_qasm(text, "the result")
+        written = plain_cnot_circuit(text) or parse_qasm(text, "the result")
     except InputError as fault:
         raise EngineError(f"a result failed verification: {fault}") from fault
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
@@ -108,6 +110,13 @@ def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
         raise EngineError("a result failed verification: its text gives other layouts")
     job.check(written, found.initial, found.final)
     return text
+
+
+def _measured(circuit: Circuit) -> Measures:
+    if any(op.kind is not Kind.CNOT for op in circuit.operations):
+        return measure(circuit.operations)
+    depth = cnot_depth(op.qubits for op in circuit.operations)  # a short cut for large matrices
+    return Measures(len(circuit.operations), depth, depth, 0, 0)
 
 
 def _key(measures: Measures, settings: Settings) -> tuple[int, int]:

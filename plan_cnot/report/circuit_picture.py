@@ -15,14 +15,15 @@ def circuit_picture(circuit: Circuit, title: str) -> Markup | None:
     """Idle wires are left out. None if the circuit is empty or too large."""
     if len(circuit.operations) > MAX_OPERATIONS:
         return None
-    wires = sorted({wire for operation in circuit.operations for wire in operation.qubits})
+    acting = (op for op in circuit.operations if op.kind is not Kind.BARRIER)
+    wires = sorted({wire for operation in acting for wire in operation.qubits})
     if not 0 < len(wires) <= MAX_WIRES:
         return None
     height_of = {wire: _ROW * row + _ROW // 2 for row, wire in enumerate(wires)}
     free: dict[int, int] = defaultdict(lambda: _MARGIN)  # by height; classical wire c is ~c
     gates = []
     for operation in circuit.operations:
-        if heights := [height_of[wire] for wire in operation.qubits]:
+        if heights := [height_of[wire] for wire in operation.qubits if wire in height_of]:
             crossed = [*range(min(heights), max(heights) + 1, _ROW)]
             crossed += [~clbit for clbit in operation.clbits]
             left, width = max(free[at] for at in crossed), _width(operation)

@@ -22,7 +22,7 @@ def edge_use(circuit: Circuit) -> Counter[tuple[int, int]]:
 def device_pictures(coupling: Coupling, uses: dict[str, Counter]) -> dict[str, Markup]:
     """One picture for each title, all to the same scale."""
     numbered = coupling.size <= _NUMBERED_UP_TO
-    points = _positions(coupling) * (62 if numbered else 30) + 2 * _RADIUS
+    points = _positions(coupling) * (52 if numbered else 30) + 2 * _RADIUS
     width, height = points.max(axis=0) + 2 * _RADIUS
     busiest = max(max(use.values(), default=1) for use in uses.values())
     nodes = [
@@ -62,7 +62,15 @@ def _positions(coupling: Coupling) -> np.ndarray:
         apart = np.linalg.norm(points[:, None] - points, axis=2)
         pull = weights * hops / np.maximum(apart, 1e-9)
         points = solver @ (np.diag(pull.sum(axis=1)) - pull) @ points
-    return points - points.min(axis=0)
+    return _upright(points, coupling)
+
+
+def _upright(points: np.ndarray, coupling: Coupling) -> np.ndarray:
+    """Turned so that edges follow the axes as well as they can, and moved to the corner."""
+    plane = points @ [1, 1j]
+    slant = np.angle(sum((plane[a] - plane[b]) ** 4 for a, b in coupling.arcs)) / 4
+    plane *= np.exp(-1j * slant)
+    return np.column_stack([plane.real - plane.real.min(), plane.imag - plane.imag.min()])
 
 
 def _hops(coupling: Coupling) -> np.ndarray:

@@ -28,8 +28,8 @@ def history_picture(history: Sequence[tuple[float, int]], seconds: float, unit: 
     start, (_, best) = f"M{x(history[0][0]):.1f},{y(history[0][1]):.1f}", history[-1]
     shapes.append(tag("path", d=f"{start}{steps}H{x(seconds):.1f}", class_="cnot"))
     shapes.append(tag("circle", cx=x(history[-1][0]), cy=y(best), r=3.5, class_="cnot filled"))
-    shapes.append(label(f"{best:,}", x(seconds), y(best) - 12, "end"))
-    return svg(_LEFT + _WIDTH + 24, _TOP + _HEIGHT + 48, f"{unit} against time", *shapes)
+    shapes.append(label(f"{best:,}", x(seconds) + 8, y(best), "start"))
+    return svg(_LEFT + _WIDTH + 72, _TOP + _HEIGHT + 48, f"{unit} against time", *shapes)
 
 
 def _ticks(highest: float) -> list[float]:
