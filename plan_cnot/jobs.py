@@ -35,7 +35,7 @@ class CircuitJob:
         self.scope = settings.chosen_scope
         self.task = circuit_task(given, settings)
         self.source = self.task.circuit
-        self.original = replace(given.content, width=self.task.size)
+        self.unexpanded = given.content if settings.expand else None
         self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
         gates = len(self.source.operations)
         self.finishing_seconds = gates * (_SECONDS_PER_GATE + gates * _SECONDS_PER_GATE_SQUARED)
@@ -66,12 +66,13 @@ class CircuitJob:
             final,
             initial if settings.route else None,
             rewritten=settings.merge_rotations or turns_cnots,
-            unexpanded=self.original if settings.expand else None,
+            unexpanded=self.unexpanded,
         )
 
 
 class MatrixJob:
     scope = "matrix"
+    unexpanded = None
 
     def __init__(self, given: Input, settings: Settings) -> None:
         self.settings = settings
@@ -79,7 +80,7 @@ class MatrixJob:
         size = self.task.size
         shell = given.content if isinstance(given.content, Circuit) else Circuit(size, ())
         self._shell = replace(shell, width=size)  # keeps the registers
-        self.source = self.original = self._start and self._as_circuit(self._start)
+        self.source = self._start and self._as_circuit(self._start)
         self.source_is_legal = self.source is not None and _is_on_graph(self.source, self.task)
         self._unrouted: CircuitTask | None = None
         ones = sum(row.bit_count() for row in self.task.rows)

@@ -29,13 +29,14 @@ def run(
     job = kind(given, settings)
     before = _measured(job.source) if job.source else None
     baseline = before if job.source_is_legal else None
+    unexpanded = _measured(job.unexpanded) if job.unexpanded else None
+    expandable = expandable_gates(job.source) if job.source and not settings.expand else 0
     if baseline:
         session.improved(_key(baseline, settings)[0])
     with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
         found = _search(job, session, budget)
         found, after, qasm, warnings = _choose(job, given, session, found, baseline)
     session.improved(_key(after, settings)[0])
-    expanded = job.original if settings.expand and job.original is not job.source else None
     return Record(
         name=given.name,
         settings=settings,
@@ -48,8 +49,8 @@ def run(
         final_layout=found.final,
         before=before,
         after=after,
-        unexpanded=_measured(expanded) if expanded else None,
-        expandable=expandable_gates(job.source) if job.source and not settings.expand else 0,
+        unexpanded=unexpanded,
+        expandable=expandable,
         blocks=tuple(found.blocks),
         history=tuple(session.history),
         seconds=session.seconds,

@@ -9,7 +9,10 @@ from typing import Any
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
+from planning.kernel_cache import cache_folder
 from problem_gen.budget import Budget
+
+_COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
 
 
 class TerminalSession(Session):
@@ -21,8 +24,10 @@ class TerminalSession(Session):
         self._quiet = quiet
 
     def compiling(self) -> None:
-        if not self._quiet:
-            say("plan-cnot: compiling the search kernels; this takes about half a minute, once")
+        if cache_folder("matrix") is None:
+            say(f"{_COMPILING} every time: set NUMBA_CACHE_DIR to a folder that can be written")
+        elif not self._quiet:
+            say(f"{_COMPILING}, once")
 
     @contextmanager
     def searching(self, settings: Settings, reserve: float) -> Iterator[Budget]:
