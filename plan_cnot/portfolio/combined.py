@@ -100,4 +100,7 @@ def _shortened(task: MatrixTask, budget: Budget, best: Outcome[Plan]) -> Outcome
             met.set()
 
     watched = replace(budget.until(met), on_improvement=on_improvement)
-    return merged(best, MatrixSearch(ExactSearch(_WINDOW)).solve(task, watched, best.plan))
+    found = MatrixSearch(ExactSearch(_WINDOW)).solve(task, watched, best.plan)
+    if found.found_by == "the input":  # its name for whatever it started from, however shortened
+        found = replace(found, found_by="replanning windows")
+    return merged(best, found)

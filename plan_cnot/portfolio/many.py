@@ -132,5 +132,7 @@ def _result(start: Plan, distinct: _Distinct, order: list[int]) -> Solved:
     plan, found_by = plan_back(distinct.plan, order, len(order)), distinct.outcome.found_by
     if plan.key(metric) >= start.key(metric):
         plan, found_by = start, "the input"
+    elif distinct.plan == distinct.start:
+        found_by = "an equal slice of the input"
     outcome = replace(distinct.outcome, plan=plan, found_by=found_by)
     return Solved(outcome, distinct.seconds / distinct.copies)

@@ -62,4 +62,5 @@ def test_a_gap_says_where_both_of_its_ends_came_from(metric):
     task = random_task(random.Random(14), 12, 200, metric=metric)
     plan, (block,) = solve_matrix(task, EngineChoice("search"), Budget(time.monotonic() + 0.3))
     assert solves(task, plan)
-    assert 0 < block.lower_bound < block.after and block.found_by and block.bound_by
+    assert 0 < block.lower_bound < block.after and block.bound_by
+    assert block.found_by not in ("", "the input")
