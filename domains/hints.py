@@ -54,6 +54,18 @@ class IndependentArgument:
     argument: int
 
 
+@dataclass(frozen=True)
+class Landmarks:
+    """Every plan has each of `objects` in this parameter of some instance of `action`.
+
+    Under a symmetric FreePermutation, that is said of the plans from a permuted initial state.
+    """
+
+    action: str
+    parameter: int
+    objects: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hints:
     """The first two change what is asked; the others only state facts."""
@@ -62,3 +74,4 @@ class Hints:
     parallel: ParallelSteps | None = None
     commutation: Commutation | None = None
     independent: IndependentArgument | None = None
+    landmarks: tuple[Landmarks, ...] = ()

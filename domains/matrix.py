@@ -14,10 +14,18 @@ from itertools import pairwise
 
 from unified_planning.model import Fluent, InstantaneousAction, Problem, Variable
 
-from domains.hints import Commutation, FreePermutation, Hints, IndependentArgument, ParallelSteps
+from domains.hints import (
+    Commutation,
+    FreePermutation,
+    Hints,
+    IndependentArgument,
+    Landmarks,
+    ParallelSteps,
+)
 from domains.steps import matrix_plan as matrix_plan
+from domains.steps import qubit
 from domains.wires import WireModel
-from problem_gen.gf2 import bits, identity, inverse
+from problem_gen.gf2 import Matrix, bits, identity, inverse, transpose
 from problem_gen.task import MatrixTask, Metric
 
 
@@ -78,4 +86,19 @@ def matrix_hints(task: MatrixTask) -> Hints:
         parallel=ParallelSteps("cnot", (0, 1)) if task.metric is Metric.DEPTH else None,
         commutation=Commutation("cnot", reads=0, writes=1, self_inverse=True),
         independent=IndependentArgument("m", 0),
+        landmarks=() if task.permute and task.coupling else _landmarks(task),
     )
+
+
+def _landmarks(task: MatrixTask) -> tuple[Landmarks, ...]:
+    """Only a target's parity changes, and only a control's vector in the dual basis."""
+
+    def changed(vectors: Matrix) -> tuple[str, ...]:
+        return tuple(
+            qubit(wire)
+            for wire, vector in enumerate(vectors)
+            if (vector.bit_count() > 1 if task.permute else vector != 1 << wire)
+        )
+
+    dual = transpose(inverse(task.rows))
+    return Landmarks("cnot", 0, changed(dual)), Landmarks("cnot", 1, changed(task.rows))

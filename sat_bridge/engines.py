@@ -1,0 +1,79 @@
+"""The SAT and QBF engines."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from domains.steps import matrix_plan
+from problem_gen.budget import Budget
+from problem_gen.errors import InputError
+from problem_gen.plan import Outcome, Plan
+from problem_gen.processes import Ending, call_in_child
+from problem_gen.task import MatrixTask, Variant
+from sat_bridge import worker
+from sat_bridge.search import Progress
+from sat_bridge.solvers import DEFAULT_SAT_SOLVER, pysat_name
+
+MOST_QUBITS = 128  # a step has 8n² clauses, and far smaller tasks are already out of reach
+_DEFAULT_MEMORY_MB = 4096
+
+
+class _HorizonEngine:
+    """Proves one horizon after another too short. It cannot tell that a task has no plan."""
+
+    variants = frozenset(Variant)
+
+    def __init__(self, name: str, run: Callable, solver: object, solver_name: str) -> None:
+        self.name, self._run, self._solver, self._solver_name = name, run, solver, solver_name
+
+    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        if task.size > MOST_QUBITS:
+            why = f"the {self.name} engine takes at most {MOST_QUBITS} qubits"
+            return Outcome(start, task.metric, self.name, found_by="the input" if start else why)
+        budget = replace(budget, memory_mb=budget.memory_mb or _DEFAULT_MEMORY_MB)
+        known = start.key(task.metric) if start else None
+        call = call_in_child(self._run, task, known, self._solver, budget=budget)
+        bound, steps, size = call.value or Progress(0, None, (0, 0))
+        if steps is not None:
+            start, found_by = matrix_plan(task, steps), self._solver_name
+        elif start:
+            found_by = "the input"
+        else:
+            lack = "memory" if call.ending is Ending.OUT_OF_MEMORY else "time"
+            found_by = f"{self._solver_name} ran out of {lack}"
+        bound_by = f"{self._solver_name} refuted every shorter horizon" if bound else ""
+        return Outcome(start, task.metric, self.name, bound, found_by, bound_by, encoding_size=size)
+
+
+class SatEngine(_HorizonEngine):
+    def __init__(self, solver: str | None = None) -> None:
+        """`solver` is the name of one of PySAT's."""
+        name = pysat_name(solver or DEFAULT_SAT_SOLVER)
+        super().__init__("sat", worker.solve_by_sat, name, name)
+
+
+class QbfEngine(_HorizonEngine):
+    def __init__(self, solver: str | None = None, sat_solver: str | None = None) -> None:
+        """`solver` is the command of a QDIMACS solver, which gets a file's name at its end.
+        Without one, the formula is solved by expansion on `sat_solver`."""
+        command = qbf_command(solver) if solver else []
+        name = Path(command[0]).name if command else "QBF expansion"
+        chosen = command or pysat_name(sat_solver or DEFAULT_SAT_SOLVER)
+        super().__init__("qbf", worker.solve_by_qbf, chosen, name)
+
+
+def qbf_command(text: str) -> list[str]:
+    try:
+        name, *options = [text] if shutil.which(text) else shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"cannot read the QBF solver's command {text!r}") from error
+    if (program := shutil.which(name)) is None:
+        raise InputError(f"cannot find the QBF solver {name}")
+    if Path(name).name in ("depqbf", "caqe") and "--qdo" not in options:
+        options.append("--qdo")  # they print the outer assignment only on request
+    # The solver runs in another folder, where a relative path would mean something else.
+    options = [os.path.abspath(word) if os.path.isfile(word) else word for word in options]
+    return [os.path.abspath(program), *options]

@@ -1,0 +1,45 @@
+"""Formulas for solvers that run elsewhere, and the plans in their answers."""
+
+from typing import Any
+
+from domains.steps import matrix_plan
+from problem_gen.budget import Budget
+from problem_gen.errors import EngineError, InputError
+from problem_gen.plan import Plan
+from problem_gen.processes import call_in_child
+from problem_gen.task import MatrixTask
+from sat_bridge.dimacs import parse_answer
+from sat_bridge.legend import Decision, Legend, Renaming
+from sat_bridge.worker import formula_text
+
+_MOST_STATE_BITS = 500_000  # qubits² × horizon; each takes about a dozen clauses
+
+
+def write_formula(
+    task: MatrixTask, horizon: int, *, quantified: bool
+) -> tuple[str, dict[str, Any]]:
+    """DIMACS or QDIMACS that holds just if some plan costs at most `horizon`, and its map."""
+    if not 0 <= horizon <= (most := _MOST_STATE_BITS // max(task.size, 4) ** 2):
+        raise InputError(f"on {task.size} qubits the horizon must be from 0 to {most}")
+    text, legend = call_in_child(formula_text, task, horizon, quantified, budget=Budget()).value
+    return text, {key: [row._asdict() for row in rows] for key, rows in legend._asdict().items()}
+
+
+def read_answer(task: MatrixTask, variables: dict[str, Any], answer: str) -> Plan | None:
+    """The plan in a solver's output; None if it says that there is none."""
+    holds, literals = parse_answer(answer)
+    if holds is False:
+        return None
+    if holds is None and not literals:
+        raise InputError("it has neither a solver's verdict nor an assignment")
+    try:
+        decisions = [Decision(**row) for row in variables["decisions"]]
+        legend = Legend(decisions, [Renaming(**row) for row in variables["renamings"]])
+        steps = legend.plan(set(literals))
+    except (KeyError, TypeError) as error:
+        raise InputError("the variable map is damaged") from error
+    try:
+        return matrix_plan(task, steps)
+    except (EngineError, IndexError, ValueError) as error:
+        advice = "" if literals else "; have the solver print its assignment (--qdo for QBF)"
+        raise InputError(f"the assignment does not solve the formula{advice}") from error

@@ -1,0 +1,110 @@
+"""Bounded reachability: a formula that grows by one copy of the template at a time."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from domains.hints import Hints
+from problem_gen.errors import InputError
+from sat_bridge.choices import ParallelChoice, SplitChoice
+from sat_bridge.ends import Ends
+from sat_bridge.landmarks import LandmarkCounter
+from sat_bridge.legend import Decision, Legend
+from sat_bridge.logic import FALSE, TRUE, Cnf
+from sat_bridge.model import Atom, Domain, Model
+from sat_bridge.pruning import pruned_template
+
+
+class Unrolling:
+    """Has a state variable for every atom at every step."""
+
+    def __init__(self, model: Model, hints: Hints) -> None:
+        self.model, self.hints = model, hints
+        self.cnf = Cnf()
+        self.horizon = 0
+        self.universals: list[int] = []
+        self.actions: list[int] = []  # in parallel steps, one of these is true for each action
+        self.ends = Ends(self.cnf, model, hints.permutation)
+        self.legend = Legend([], self.ends.renamings())
+        domain, self.state = self._beginning()
+        self._template = pruned_template(domain, hints.parallel, hints.commutation)
+        landmarks = () if hints.parallel else hints.landmarks
+        self._counters = [LandmarkCounter(self.cnf, hint) for hint in landmarks]
+
+    def _beginning(self) -> tuple[Domain, dict[Hashable, int]]:
+        return self.model.domain, dict(self.ends.initial_state().items())
+
+    def _require_goal(self, guard: int) -> None:
+        self.ends.require_goal(self.state, [guard])
+
+    def extend(self, *, may_idle: bool = False) -> None:
+        template, names = self._template, self._next_names()
+        for clause in template.cnf.clauses:
+            self.cnf.add(*[names[literal] for literal in clause])
+        if not may_idle:
+            self.cnf.add(names[template.busy])
+        self.state = {key: names[literal] for key, literal in template.after.items()}
+        for action, choice in template.choices.items():
+            for variable, binding in choice.meanings():
+                objects = tuple(map(binding.get, range(len(choice.action.ranges))))
+                self.legend.decisions.append(
+                    Decision(names[variable], self.horizon, action, objects)
+                )
+            if isinstance(choice, ParallelChoice):
+                self.actions += [names[variable] for variable in choice.tally]
+        for counter in self._counters:
+            choice = template.choices[counter.hint.action]
+            assert isinstance(choice, SplitChoice)
+            group = choice.arguments[counter.hint.parameter]
+            counter.count({name: names[variable] for name, variable in group.items()})
+        self.horizon += 1
+
+    def _next_names(self) -> list[int]:
+        """The formula's literal for each of the template's, which may be a negative index.
+
+        Its first state is our last; its other variables follow ours, in their order.
+        """
+        template = self._template
+        known = {v: self.state.get(key, FALSE) for key, v in template.before.items()} | {TRUE: TRUE}
+        names = [
+            known.get(v) or self.cnf.variable(inner=v in template.cnf.inner)
+            for v in range(1, template.cnf.size + 1)
+        ]
+        return [0, *names, *(-name for name in reversed(names))]
+
+    def finish(self, guard: int = TRUE) -> None:
+        """If `guard` is true, the goal holds after the steps so far."""
+        self._require_goal(guard)
+        for counter in self._counters:
+            counter.finish(guard)
+
+
+class LiftedUnrolling(Unrolling):
+    """The matrix of an ∃∀∃ formula: for all rows, whose number the `universals` spell in binary,
+    the actions lead from that row's start to its goal. One row's variables stand for all."""
+
+    def _beginning(self) -> tuple[Domain, dict[Hashable, int]]:
+        hint, domain = self.hints.independent, self.model.domain
+        if hint is None or any(atom.fluent != hint.fluent for atom in domain.atoms):
+            raise InputError("a QBF needs all of the state in one fluent with independent rows")
+        rows = self.model.objects_in(hint.fluent, hint.argument)
+        self.universals = [self.cnf.variable() for _ in range((len(rows) - 1).bit_length())]
+        atoms = tuple(atom for atom in domain.atoms if atom.arguments[hint.argument] == rows[0])
+        # For each row: the literals that select it, and its atom for each of the template's.
+        self._rows: list[tuple[list[int], dict[Atom, Atom]]] = [
+            (
+                [u if number >> bit & 1 else -u for bit, u in enumerate(self.universals)],
+                {atom: atom.having(hint.argument, row) for atom in atoms},
+            )
+            for number, row in enumerate(rows)
+        ]
+        state: dict[Hashable, int] = {atom: self.cnf.variable(inner=True) for atom in atoms}
+        initial = self.ends.initial_state()
+        for selected, own in self._rows:
+            for atom in atoms:
+                self.cnf.require(state[atom], [*selected, initial[own[atom]]])
+                self.cnf.require(-state[atom], [*selected, -initial[own[atom]]])
+        return replace(domain, atoms=atoms), state
+
+    def _require_goal(self, guard: int) -> None:
+        for selected, own in self._rows:
+            self.ends.require_goal({own[a]: self.state[a] for a in own}, [guard, *selected])

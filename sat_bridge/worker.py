@@ -1,0 +1,45 @@
+"""What runs in a child, where unified-planning has one thread and a solver can be killed."""
+
+from collections.abc import Iterator
+
+from problem_gen.task import MatrixTask
+from sat_bridge.dimacs import write_dimacs, write_qdimacs
+from sat_bridge.legend import Legend
+from sat_bridge.reading import read_problem
+from sat_bridge.search import Progress, shortest_plan
+from sat_bridge.solvers import ExpansionOracle, ProgramOracle, SatOracle
+from sat_bridge.unrolling import LiftedUnrolling, Unrolling
+
+Known = tuple[int, int] | None
+
+
+def _unrolling(task: MatrixTask, kind: type[Unrolling]) -> Unrolling:
+    from domains.matrix import count_problem, matrix_hints  # slow, and only the child needs it
+
+    return kind(read_problem(count_problem(task)), matrix_hints(task))
+
+
+def solve_by_sat(task: MatrixTask, known: Known, solver: str) -> Iterator[Progress]:
+    formula = _unrolling(task, Unrolling)
+    return shortest_plan(formula, SatOracle(formula.cnf, solver), known)
+
+
+def solve_by_qbf(task: MatrixTask, known: Known, solver: str | list[str]) -> Iterator[Progress]:
+    """`solver` is the name of a SAT solver to expand on, or the command of a QBF solver."""
+    formula = _unrolling(task, LiftedUnrolling)
+    qbf = formula.cnf, formula.universals
+    oracle = (
+        ExpansionOracle(*qbf, solver) if isinstance(solver, str) else ProgramOracle(*qbf, solver)
+    )
+    return shortest_plan(formula, oracle, known)
+
+
+def formula_text(task: MatrixTask, horizon: int, quantified: bool) -> tuple[str, Legend]:
+    formula = _unrolling(task, LiftedUnrolling if quantified else Unrolling)
+    for _ in range(horizon):
+        formula.extend(may_idle=True)
+    formula.finish()
+    cnf = formula.cnf
+    return write_qdimacs(cnf, formula.universals) if quantified else write_dimacs(
+        cnf
+    ), formula.legend
