@@ -55,7 +55,10 @@ def load_matrix_or_circuit(source: Any) -> Input:
         return load_circuit(source)
     if not isinstance(source, str | os.PathLike):
         return Input("the matrix", as_matrix(source))
-    name, content = display_name(source), read_bytes(source)
+    return parse_matrix_or_circuit(read_bytes(source), display_name(source))
+
+
+def parse_matrix_or_circuit(content: bytes, name: str) -> Input:
     if name.lower().endswith(".qasm") or _QASM_WORDS.search(content, 0, 1 << 16):
         return _parsed(decode(content, name), name)
     return Input(name, parse_matrix(content, name))
