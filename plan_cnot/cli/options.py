@@ -79,14 +79,19 @@ def add_engine_options(parser: ArgumentParser, *, choose: bool = True) -> None:
     add("--qbf-solver", metavar="COMMAND", help="a solver that reads QDIMACS, such as depqbf")
 
 
-def add_limit_options(parser: ArgumentParser, *, timed: str = "the whole command") -> None:
+def add_limit_options(
+    parser: ArgumentParser,
+    *,
+    timed: str = "the whole command",
+    otherwise: str = "effort is fixed by the input's size",
+) -> None:
     """--time-limit, --memory-limit, --jobs and --seed."""
     add = parser.add_argument_group("limits").add_argument
     add(
         "--time-limit",
         type=float,
         metavar="S",
-        help=f"seconds for {timed} (default: effort is fixed by the input's size)",
+        help=f"seconds for {timed} (default: {otherwise})",
     )
     add("--memory-limit", type=int, metavar="MB", help="for the search's tables and solvers")
     add("--jobs", type=int, metavar="N", help="cores to use (default: all)")

@@ -1,0 +1,135 @@
+"""Optimizing many files, each on its own."""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+from plan_cnot.batch.dispatch import Work, perform_all, portable
+from plan_cnot.batch.folder import TABLE_NAME, BatchFolder, fingerprint
+from plan_cnot.batch.sources import Paths, find_sources, result_name
+from plan_cnot.batch.table import Row, csv_bytes
+from plan_cnot.formats.files import PathLike, read_bytes, write_atomically
+from plan_cnot.inputs import parse_matrix_or_circuit
+from plan_cnot.jobs import CircuitJob, MatrixJob
+from plan_cnot.pipeline import run
+from plan_cnot.report.facts import facts_of
+from plan_cnot.session import Session
+from plan_cnot.settings import Settings
+from problem_gen.budget import all_cores
+from problem_gen.circuit.measures import Measures
+from problem_gen.circuit.operations import Circuit
+from problem_gen.errors import InputError, PlanCnotError
+
+_MEASURES = [f"{field.name}_{when}" for field in fields(Measures) for when in ("before", "after")]
+COLUMNS = ("input", "status", "result", *_MEASURES, "optimal", "seconds", "message")
+
+
+def run_batch(
+    inputs: Paths,
+    folder: PathLike,
+    *,
+    scheduler: str | None = None,
+    on_row: Callable[[Row], None] | None = None,
+    **options: Any,
+) -> list[Row]:
+    """Optimizes each circuit and synthesizes each matrix, unless `folder` has it from before.
+
+    Args:
+        inputs: files and folders.
+        folder: gets each result and report, and results.csv.
+        scheduler: the address of a Dask scheduler, whose workers then do the work.
+        on_row: called with each input's row as soon as it is known.
+        options: those of `optimize`. The limits hold for each file.
+
+    Returns the rows of results.csv. A file that fails has the status "failed" and a message.
+    """
+    settings = Settings(**options)
+    sources = find_sources(inputs, ignored=[folder, settings.coupling])
+    batch = _Batch(sources, BatchFolder(Path(folder)), portable(settings, scheduler), on_row)
+    with batch.folder.claimed():
+        unfinished = batch.unfinished()
+        try:
+            batch.solve(unfinished, scheduler)
+        finally:
+            rows = list(batch.rows.values())
+            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(COLUMNS, rows))
+    return rows
+
+
+class _Batch:
+    def __init__(
+        self,
+        sources: dict[str, Path],
+        folder: BatchFolder,
+        settings: Settings,
+        on_row: Callable[[Row], None] | None,
+    ) -> None:
+        self.sources, self.folder, self.settings, self._on_row = sources, folder, settings, on_row
+        self.rows = {name: _row(name, "pending") for name in sources}
+        written = [folder.path / TABLE_NAME, *(p for name in sources for p in folder.outputs(name))]
+        if lost := set(map(os.path.realpath, written)) & set(
+            map(os.path.realpath, sources.values())
+        ):
+            raise InputError(f"{min(lost)}: a result would overwrite it; choose another folder")
+
+    def unfinished(self) -> list[str]:
+        for name, content in self._contents(list(self.sources)):
+            if row := self.folder.finished(name, fingerprint(content, self.settings)):
+                self._note(row)
+        return [name for name, row in self.rows.items() if row["status"] == "pending"]
+
+    def solve(self, names: list[str], scheduler: str | None) -> None:
+        if not names:
+            return
+        cores = self.settings.jobs or (1 if scheduler else all_cores())
+        at_once = 1 if scheduler else min(cores, len(names))
+        settings = replace(self.settings, jobs=cores // at_once)
+        works = (Work(solve_file, *source, settings) for source in self._contents(names))
+        with closing(perform_all(works, at_once, scheduler)) as done:
+            for work, call in done:
+                if isinstance(call, PlanCnotError):
+                    self._note(_row(work.name, "failed", message=str(call)))
+                else:
+                    self._save(work, *call.value)
+
+    def _save(self, work: Work, texts: tuple[str, str], row: Row) -> None:
+        try:
+            self.folder.save(work.name, fingerprint(work.content, self.settings), texts, row)
+        except (InputError, OSError) as error:
+            row = _row(work.name, "failed", message=str(error))
+        self._note(row)
+
+    def _contents(self, names: list[str]) -> Iterator[tuple[str, bytes]]:
+        for name in names:
+            try:
+                yield name, read_bytes(self.sources[name])
+            except InputError as error:
+                self._note(_row(name, "failed", message=str(error)))
+
+    def _note(self, row: Row) -> None:
+        self.rows[row["input"]] = row
+        if self._on_row:
+            self._on_row(row)
+
+
+def _row(name: str, status: str, **cells: Any) -> Row:
+    return dict.fromkeys(COLUMNS) | {"input": name, "status": status} | cells
+
+
+def solve_file(name: str, content: bytes, settings: Settings) -> tuple[tuple[str, str], Row]:
+    """The verified result's text and its report's, and its row."""
+    session = Session()
+    given = parse_matrix_or_circuit(content, name)
+    kind = CircuitJob if isinstance(given.content, Circuit) else MatrixJob
+    record = run(kind, given, settings, session)
+    assert record.qasm is not None
+    row = _row(name, "done", result=result_name(name), optimal=record.optimal)
+    row |= {"seconds": round(record.seconds, 3), "message": " ".join(record.warnings)}
+    for when, measures in (("before", record.before), ("after", record.after)):
+        if measures:
+            row |= {f"{key}_{when}": value for key, value in asdict(measures).items()}
+    return (record.qasm, json.dumps(facts_of(record), indent=2) + "\n"), row

@@ -1,0 +1,53 @@
+"""The input files that a list of files and folders stands for, and a name for each."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from plan_cnot.formats.files import PathLike
+from problem_gen.errors import InputError
+
+Paths = PathLike | Iterable[PathLike]
+_ENDINGS = (".qasm", ".qasm2", ".qasm3", ".txt", ".csv", ".json", ".npy")
+
+
+def find_sources(inputs: Paths, ignored: Iterable[object] = ()) -> dict[str, Path]:
+    """A file goes by its base name, or by its path within the folder that was given; where two
+    would clash, by more of its path. Folders are searched without the `ignored` paths."""
+    skipped = {os.path.realpath(path) for path in ignored if isinstance(path, str | os.PathLike)}
+    given = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    depths: dict[Path, int] = {}  # how many parts of its path name each file
+    for root in (Path(os.path.abspath(path)) for path in given):
+        for path in _files_under(root, skipped) if root.is_dir() else [root]:
+            depths.setdefault(path, max(len(path.parts) - len(root.parts), 1))
+    if not depths:
+        raise InputError(f"found no circuit or matrix in {', '.join(map(os.fspath, given))}")
+    while True:
+        names = {path: "/".join(path.parts[1:][-depth:]) for path, depth in depths.items()}
+        # Some file systems ignore case.
+        uses = Counter(result_name(name).lower() for name in names.values())
+        clashing = [path for path in depths if uses[result_name(names[path]).lower()] > 1]
+        if not clashing:
+            return {name: path for path, name in names.items()}
+        if all(depths[path] >= len(path.parts) for path in clashing):
+            raise InputError(f"{clashing[0]}: its result would have the same name as another's")
+        for path in clashing:
+            depths[path] += 1
+
+
+def result_name(name: str) -> str:
+    return name if name.lower().endswith(".qasm") else f"{name}.qasm"
+
+
+def _files_under(root: Path, skipped: set[str]) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot read it: {error.strerror}")
+
+    def wanted(folder: str, names: list[str]) -> list[str]:
+        visible = sorted(name for name in names if not name.startswith("."))
+        return [name for name in visible if os.path.realpath(Path(folder, name)) not in skipped]
+
+    for folder, folders, files in os.walk(root, onerror=refuse):
+        folders[:] = wanted(folder, folders)
+        yield from (Path(folder, f) for f in wanted(folder, files) if f.lower().endswith(_ENDINGS))

@@ -1,0 +1,51 @@
+"""`plan-cnot batch`: optimize many files, on all cores or on a cluster."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from plan_cnot.cli import options
+from plan_cnot.cli.main import FAILED
+from plan_cnot.cli.output import say
+
+
+def add_source_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="circuits, matrices and folders of them")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_source_arguments(parser)
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="DIR", help="run again with it to resume")
+    add("-q", "--quiet", action="store_true", help="name only the files that fail")
+    options.add_problem_options(parser, route=True)
+    options.add_circuit_options(parser)
+    options.add_engine_options(parser)
+    options.add_limit_options(parser, timed="each file")
+
+
+def run(arguments: Namespace) -> int:
+    from plan_cnot.batch.folder import TABLE_NAME
+    from plan_cnot.batch.running import run_batch
+
+    def tell(row: dict[str, Any]) -> None:
+        name, message = row["input"], row["message"]
+        if message:
+            say(f"plan-cnot: {message if name in message else f'{name}: {message}'}")
+        elif not arguments.quiet:
+            before = "" if row["cnots_before"] is None else f"{row['cnots_before']} -> "
+            say(f"{name}: {before}{row['cnots_after']} CNOTs, CNOT depth {row['cnot_depth_after']}")
+
+    rows = run_batch(
+        arguments.inputs,
+        arguments.output,
+        scheduler=arguments.scheduler,
+        on_row=tell,
+        **options.keywords(arguments),
+    )
+    done = sum(row["status"] == "done" for row in rows)
+    if not arguments.quiet:
+        say(f"{done} of {len(rows)} done; see {os.path.join(arguments.output, TABLE_NAME)}")
+    return 0 if done == len(rows) else FAILED

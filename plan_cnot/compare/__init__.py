@@ -1,0 +1,1 @@
+"""The engines side by side, on the same slices."""

@@ -1,0 +1,68 @@
+"""One engine on every slice of one input."""
+
+import time
+
+from plan_cnot.batch.table import Row
+from plan_cnot.inputs import circuit_task, matrix_task, parse_matrix_or_circuit
+from plan_cnot.portfolio.engines import matrix_engine
+from plan_cnot.settings import Settings
+from plan_cnot.verify.results import check_matrix_result
+from planning.bounds import is_solvable
+from problem_gen.budget import Budget
+from problem_gen.circuit.operations import Circuit
+from problem_gen.circuit.slices import cut_into_slices
+from problem_gen.engine import MatrixEngine
+from problem_gen.errors import EngineError, NoPlanError
+from problem_gen.plan import Plan, Status
+from problem_gen.task import MatrixTask
+
+_WARM_UP = MatrixTask((0b011, 0b110, 0b100))
+_WARM_UP_SECONDS = 60
+
+
+def slices_of(
+    name: str, content: bytes, settings: Settings
+) -> list[tuple[MatrixTask, Plan | None]]:
+    """Each slice with its own CNOTs; a matrix is one slice that has none."""
+    given = parse_matrix_or_circuit(content, name)
+    if isinstance(given.content, Circuit):
+        whole = circuit_task(given, settings)
+        return [(piece.task, piece.start) for piece in cut_into_slices(whole.circuit).posed(whole)]
+    task, start = matrix_task(given, settings)
+    if not is_solvable(task):
+        raise NoPlanError(f"{name}: the coupling graph allows no circuit for this matrix")
+    return [(task, start)]
+
+
+def run_trial(name: str, content: bytes, settings: Settings) -> list[Row]:
+    engine, rows = matrix_engine(settings.choice), list[Row]()
+    for number, (task, start) in enumerate(slices_of(name, content, settings)):
+        # Imports are not the engine's work, and a solver that ran out of time was killed.
+        if not rows or rows[-1]["status"] != Status.OPTIMAL:
+            engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS))
+        before = start.cost(task.metric) if start else None
+        row = {"slice": number, "qubits": task.size, "before": before}
+        rows.append(row | _attempt(engine, task, start, settings))
+    return rows
+
+
+def _attempt(engine: MatrixEngine, task: MatrixTask, start: Plan | None, settings: Settings) -> Row:
+    began = time.monotonic()
+    deadline = settings.time_limit and began + settings.time_limit
+    budget = Budget(deadline, settings.memory_limit, seed=settings.seed)
+    try:
+        outcome = engine.solve(task, budget, start)
+        seconds = round(time.monotonic() - began, 4)
+        if outcome.plan:
+            check_matrix_result(task, outcome.plan.cnots, outcome.plan.layout)
+    except EngineError as error:
+        return {"status": "failed", "message": str(error)}
+    variables, clauses = outcome.encoding_size or (None, None)
+    return {
+        "status": outcome.status.value,
+        "cost": outcome.cost,
+        "lower_bound": outcome.lower_bound,
+        "seconds": seconds,
+        "variables": variables,
+        "clauses": clauses,
+    }
