@@ -12,7 +12,7 @@ from problem_gen.devices.catalog import named_device
 from problem_gen.devices.coupling import Coupling
 from problem_gen.errors import InputError
 
-_ARROW = re.compile(r"(?<=\d)[ \t]*(?:<?--?>|--?)[ \t]*(?=[qQ$]?\d)")
+_JOINED = re.compile(r"(\b\d++)(?:-|[ \t]*+(?:<?--?>|--|- )[ \t]*+)([qQ$]?\d++)")
 _WIRE = re.compile(r"[qQ$]?([-+]?[0-9]{1,18})(?:\.0*(?:e\+?0+)?)?")
 
 
@@ -50,7 +50,7 @@ def _from_name_or_file(graph: PathLike, directed: bool) -> Coupling:
 
 def _text_edges(text: str) -> list[tuple[int, int]]:
     edges: list[tuple[int, int]] = []
-    for number, cells in table_rows(_ARROW.sub(" ", text)):
+    for number, cells in table_rows(_JOINED.sub(r"(\1 \2)", text)):
         wires = [int(found[1]) for cell in cells if (found := _WIRE.fullmatch(cell))]
         if not edges and len(wires) < 2 and not _WIRE.fullmatch(cells[0]):
             continue  # a title, or column names

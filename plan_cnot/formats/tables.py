@@ -7,13 +7,17 @@ from typing import Any
 
 from problem_gen.errors import InputError
 
-_COMMENT = re.compile(r"(?:#|//|%).*|^\s*\"?sep=.*")
+_COMMENT = re.compile(r"(?:#|//|%).*")
 _CELL = re.compile(r"[^\s,;|\"'\[\](){}]+")
-_ROW_BREAK = re.compile(r"[\])}]\s*[,;]?\s*[\[({]")
+_ROW_BREAK = re.compile(r"[\])}][\s,]*+[\[({]")
+_NUMPY_WRAPPING = re.compile(r"\A\s*+(?:\w++\s*+=\s*+)?(?:(?:np\.)?array(?=\())?|dtype=\w+")
 
 
 def table_rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """(line number, cells) for each line, or bracketed group, that has any."""
+    text = _NUMPY_WRAPPING.sub("", text)
+    if "[" in text:  # as in MATLAB
+        text = text.replace(";", "][")
     for number, line in enumerate(text.split("\n"), 1):
         for row in _ROW_BREAK.split(_COMMENT.sub("", line)):
             if cells := _CELL.findall(row):

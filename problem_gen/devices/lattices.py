@@ -20,6 +20,17 @@ def grid(rows: int, columns: int) -> Edges:
     return across + [(wire, wire + columns) for wire in range(size - columns)]
 
 
+def diagonal_grid(rows: int, columns: int) -> Edges:
+    """Each qubit is joined to the two nearest of the next row; odd rows sit half a step right."""
+    return [
+        (row * columns + column, (row + 1) * columns + below)
+        for row in range(rows - 1)
+        for column in range(columns)
+        for below in (column, column + (1 if row % 2 else -1))
+        if 0 <= below < columns
+    ]
+
+
 def heavy_hex_rows(
     rows: int, length: int, *, offsets: tuple[int, int] = (0, 2), trimmed: bool = False
 ) -> Edges:

@@ -127,7 +127,7 @@ class _Reader:
         """Library gates are not synthesized just to learn this."""
         if controls := getattr(operation, "num_ctrl_qubits", 0):
             base, rest = operation.base_gate, found.needs[controls:]
-            if type(base).__module__.startswith("qiskit.circuit.library.standard_gates"):
+            if base.base_class.__module__.startswith("qiskit.circuit.library.standard_gates"):
                 known = prototype(base.name).needs if base.name in KNOWN_GATES else ()
                 rest = known if len(known) == len(rest) else rest
             return (Need.Z,) * controls + rest

@@ -70,8 +70,8 @@ def test_counts_and_phase(statement, cnots):
 
 
 def test_symbolic_angles_stay_exact():
-    text = HEAD + "input float t; gate g(k) a, b { cp(k/3) a, b; } g(2*t) q[0], q[1];"
-    text += "ctrl(2) @ rz(t) q[0], q[1], q[2];"
+    text = HEAD + "input float w; gate g(k) a, b { cp(k/3) a, b; } g(2*w) q[0], q[1];"
+    text += "ctrl(2) @ rz(w) q[0], q[1], q[2];"
     result = qasm3.loads(write_qasm(expand(parse_qasm(text, "test"))))
     bound = [Operator(c.assign_parameters([0.37])).data for c in (result, qasm3.loads(text))]
     assert np.allclose(*bound)

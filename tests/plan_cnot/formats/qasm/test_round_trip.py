@@ -1,0 +1,127 @@
+import pickle
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import openqasm3
+import pytest
+from qiskit import qasm2, qasm3
+from qiskit.quantum_info import Operator
+
+from plan_cnot.formats.qasm import parse_qasm, read_layouts, read_qasm, write_qasm
+from plan_cnot.formats.qiskit_circuits import to_qiskit
+from problem_gen.circuit.angle import Angle, pi_times
+from problem_gen.circuit.gates import gate
+from problem_gen.circuit.operations import Kind, Need, cnot
+from tests.qasm_samples import HEAD_2, HEAD_3, RICH_2, RICH_3
+
+Z, X, BOTH = Need
+
+
+def meanings(circuit):
+    return [operation._replace(line=0) for operation in circuit.operations]
+
+
+@pytest.mark.parametrize("text", [RICH_2, RICH_3], ids=["2", "3"])
+@pytest.mark.parametrize("routed", [False, True])
+def test_a_circuit_on_other_wires_reads_back_the_same(text, routed):
+    circuit = pickle.loads(pickle.dumps(parse_qasm(text)))
+    wire_of = [(3 * wire + 1) % (circuit.width + 2) for wire in range(circuit.width)]
+    assert len(set(wire_of)) == circuit.width
+    moved = circuit.with_operations(op.relabelled(wire_of) for op in circuit.operations)
+    written = write_qasm(replace(moved, width=circuit.width + 2), routed=routed)
+    again = parse_qasm(written)
+    assert (meanings(again), again.phase) == (meanings(moved), circuit.phase)
+    if text is RICH_3:
+        openqasm3.parse(written)
+    else:
+        qasm2.loads(written, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+def test_the_header_and_angles_are_kept_verbatim():
+    text = (
+        "// mine\n"
+        + HEAD_2
+        + "gate g(t) a {\n  rz(t) a; // why\n}\nrz(1.e-30) q[0];\ng(pi*-0.25) q[1];\n"
+    )
+    assert write_qasm(parse_qasm(text)) == text
+
+
+def test_layouts_replace_earlier_ones():
+    circuit = parse_qasm("// i 0 1 2\n// o 2 1 0\n" + HEAD_2)
+    assert read_layouts(write_qasm(circuit)) == (None, None)
+    assert read_layouts(write_qasm(circuit, (0, 1, 2), (1, 2, 0))) == ((0, 1, 2), (1, 2, 0))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "OPENQASM 2.0; qreg q[2]; U(1,2,3) q[0];",
+        "OPENQASM 2.0; gate cx a,b { CX b,a; } gate h a { U(1,0,0) a; } qreg t[2]; cx t[0],t[1];",
+        "OPENQASM 3.0; qubit[2] q; U(1,2,3) q[0];",
+        "OPENQASM 3.0; gate h a { U(1,0,0) a; } qubit[2] rz; h rz[0];",
+    ],
+)
+def test_new_gates_are_defined_where_the_file_lacks_them(text):
+    circuit = parse_qasm(text)
+    assert all(op.name == "u" or op.kind is Kind.CUSTOM for op in circuit.operations)
+    added = [gate("h", 0), cnot(0, 1), gate("t", 1), gate("rz", 1, params=(pi_times(1, 3),))]
+    result = circuit.with_operations([*circuit.operations, *added, gate("cz", 1, 0)])
+    written = write_qasm(result)
+    assert meanings(parse_qasm(written)) == meanings(result)
+    theirs = Operator((qasm3 if "3.0" in text else qasm2).loads(written))
+    ours = Operator(to_qiskit(result))
+    assert np.allclose(theirs.data, ours.data) if "3.0" in text else theirs.equiv(ours)
+
+
+@pytest.mark.parametrize(
+    ("definition", "kind", "needs"),
+    [
+        ("swap a,b { cx b,a; cx a,b; cx b,a; }", Kind.SWAP, (BOTH, BOTH)),
+        ("swap a,b { cx a,b; }", Kind.CUSTOM, (Z, X)),
+        ("ecr a,b { s a; sx b; cx a,b; x a; }", Kind.STANDARD, (BOTH, X)),
+        ("g a,b { cx a,b; t b; cx a,b; }", Kind.CUSTOM, (Z, Z)),
+        ("g a,b { h b; cx a,b; t b; cx a,b; h b; }", Kind.CUSTOM, (Z, X)),
+        ("g a,b { cx a,b; cx b,a; }", Kind.CUSTOM, (BOTH, BOTH)),
+    ],
+)
+def test_a_definition_decides_what_a_gate_is(definition, kind, needs):
+    text = f"{HEAD_2} gate {definition} {definition.split()[0]} q[0],q[1];"
+    (operation,) = parse_qasm(text).operations
+    assert (operation.kind, operation.needs) == (kind, needs)
+
+
+def test_gates_are_equal_only_if_their_definitions_are():
+    def call(body):
+        return meanings(parse_qasm(f"{HEAD_2} gate f a {{ {body} }} gate g a {{ f a; }} g q[0];"))
+
+    assert call("rz(pi/2) a;") == call("rz( 0.5*pi )  a ;") != call("rz(pi/4) a;")
+
+
+def test_broadcasts_slices_and_unrolled_loops():
+    text = HEAD_3 + "let r = q[2] ++ q[0:1]; cx r[0], r[{1, 2}]; cx q[-1], q[0];"
+    text += "for int i in [0:1] { for int j in [i+1:2] cx q[i], q[j]; }"
+    pairs = [op.qubits for op in parse_qasm(text).operations]
+    assert pairs == [(2, 0), (2, 1), (2, 0), (0, 1), (0, 2), (1, 2)]
+
+
+def test_a_variable_is_a_wire_of_the_gates_that_use_it():
+    text = HEAD_3 + "float a = 0.5; input float b; rz(a) q[0]; a = a * 2; rz(b) q[0];"
+    first, assignment, last = parse_qasm(text).operations
+    assert first.clbits == assignment.clbits != ()
+    assert (first.kind, last.kind, last.clbits) == (Kind.CUSTOM, Kind.STANDARD, ())
+
+
+@pytest.mark.parametrize("spelling", ["a/3 - pi/7 + 0.1", "sin(a*a)/2", "n/2", "1/2*pi", "0.3*n"])
+def test_computed_angles_are_written_exactly(spelling):
+    circuit = parse_qasm(f"{HEAD_3} input float a; input int n; rz({spelling}) q[0];")
+    angle = circuit.operations[0].params[0] * Fraction(-2, 3) + Angle(radians=Fraction(1, 10**30))
+    written = write_qasm(circuit.with_operations([gate("rz", 0, params=(angle,))]))
+    assert parse_qasm(written).operations[0].params == (angle,)
+
+
+def test_a_local_include_is_copied_in(tmp_path):
+    (tmp_path / "mine.inc").write_text("gate g a { h a; }")
+    (tmp_path / "c.qasm").write_text(HEAD_2 + 'include "mine.inc";\ng q[0];')
+    circuit = read_qasm(tmp_path / "c.qasm")
+    assert meanings(parse_qasm(write_qasm(circuit))) == meanings(circuit)
