@@ -31,11 +31,11 @@ class Scoring:
 
     power: float = 0.0
     offset: float = 1.0
-    unplaced: float = 0.5  # W+R: the weight of the views whose bits are not wires
+    weights: tuple[float, ...] = (1, 1, 1, 1)  # of the four views, at most 1 each
 
     def curve(self, farthest: int) -> Array:
         """The scores of the distances up to `farthest`, scaled to end at 1."""
-        distances = np.arange(farthest + 1) + self.offset
+        distances = np.arange(farthest + 1.0) + self.offset
         scores = distances**self.power if self.power else np.log(distances)
         return (scores - scores[0]) / (scores[-1] - scores[0])
 
@@ -139,5 +139,6 @@ def _moves(coupling: Coupling | None, size: int, sides: int) -> Array:
 @lru_cache(maxsize=256)
 def _prices(scoring: Scoring, size: int, sides: int) -> Array:
     curve = scoring.curve(2 * size) * _TOP_PRICE
-    unplaced = scoring.unplaced if sides == 1 else 1
-    return np.ceil(np.outer([unplaced, unplaced, 1, 1], curve)).astype(np.int64)
+    unplaced = 0.5 if sides == 1 else 1  # rows whose bits are not wires say less
+    weights = np.multiply(scoring.weights, [unplaced, unplaced, 1, 1])
+    return np.ceil(np.outer(weights, curve)).astype(np.int64)

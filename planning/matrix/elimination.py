@@ -12,11 +12,13 @@ import rustworkx
 from planning.matrix.draft import Array, gate_array
 from planning.matrix.problem import Problem
 from planning.matrix.reach import sources
-from planning.matrix.steiner import Neighbours, Tree, steiner_tree
+from planning.matrix.steiner import Neighbours, Tree, distances, steiner_tree
 from problem_gen import gf2
 from problem_gen.budget import Budget
 from problem_gen.devices.coupling import Coupling
 from problem_gen.gf2 import Cnot, Matrix, bits
+
+_RIM = 1.05  # wires within this factor of the remotest may go first
 
 
 def eliminate(
@@ -43,7 +45,8 @@ class _Elimination:
         self.live = set(range(problem.size))
         self.gates: list[Cnot] = []
         self.sources = sources(coupling)
-        self.neighbours = coupling.neighbours
+        self.neighbours, self.distances = coupling.neighbours, distances(coupling)
+        self.remoteness = self.distances.sum(axis=0)  # from the live wires
         self.forward, self.backward = _successors(coupling)
 
     def finish_a_wire(self, tries: int) -> None:
@@ -55,21 +58,24 @@ class _Elimination:
             dual[control] ^= dual[target]
         self.gates += gates
         self.live.remove(wire)
+        self.remoteness -= self.distances[wire]
 
     def _pivots(self, count: int) -> list[tuple[int, int]]:
         """Promising (wire, column) pairs, on wires that do not hold the rest together."""
         primal, dual, draw = self.primal, self.dual, self.draw
         wires = _loose_wires(self.neighbours, self.live)
-        wires.sort(key=lambda w: (primal[w].bit_count() + dual[w].bit_count()) * draw.uniform(1, 2))
+        # Taking wires from the rim keeps the rest compact, and so its trees small.
+        remoteness = self.remoteness.tolist()
+        wires.sort(key=lambda wire: -remoteness[wire] * draw.uniform(1, _RIM))
         if not self.permute:
             return [(wire, wire) for wire in wires[:count]]
         pivots = []
-        for wire in wires[:count]:
+        for wire in wires[: count // 4 + 1]:
             # A row can only end on a wire that the same inputs reach.
             columns = [c for c in bits(primal[wire]) if self.sources[c] == self.sources[wire]]
-            draw.shuffle(columns)
-            columns.sort(key=lambda column: ~dual[wire] >> column & 1)
-            pivots += [(wire, column) for column in columns[: -(-count // len(wires))]]
+            nearness = self.distances[wire].tolist()
+            columns.sort(key=lambda c: (~dual[wire] >> c & 1, nearness[c]))
+            pivots += [(wire, column) for column in columns[: min(count, 4)]]
         return pivots
 
     def _finishing(self, wire: int, column: int) -> tuple[list[Cnot], int]:

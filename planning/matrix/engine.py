@@ -13,6 +13,8 @@ from problem_gen.engine import MatrixEngine
 from problem_gen.plan import Outcome, Plan
 from problem_gen.task import MatrixTask, Metric, Variant
 
+_QUICKLY_RESCHEDULED = 50_000  # gates
+
 
 @dataclass(frozen=True)
 class MatrixSearch:
@@ -31,7 +33,7 @@ class MatrixSearch:
         if pieces is None:
             return Outcome(None, task.metric, self.name, unsolvable=True)
         draft = pieces.joined(self._plan_parts(pieces, task.metric, budget))
-        if not budget.expired:
+        if len(draft.gates) <= _QUICKLY_RESCHEDULED or not budget.expired:
             draft = draft.rescheduled()
         if given and given.key(task.metric) <= draft.key(task.metric):
             return Outcome(start, task.metric, self.name, found_by=given.found_by)

@@ -1,54 +1,38 @@
-"""The ways to plan a problem afresh, and which of them suit it.
+"""The ways to plan a problem afresh, and which of them suit it."""
 
-Effort is given as *work*: about a microsecond of one core. Each method turns it into a width or a
-number of tries by a rough model of its own cost, so that no result depends on the clock.
-"""
-
-import random
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from planning.matrix.attempt import Attempt, Method
 from planning.matrix.beam import Scoring, beam_search, fits_beam
 from planning.matrix.blocks import split
 from planning.matrix.decoding import decode
 from planning.matrix.descent import descend
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.elimination import eliminate
+from planning.matrix.line import along_line, path_through
 from planning.matrix.problem import Problem
+from planning.matrix.reach import nearest_layout
+from planning.matrix.registers import open_by_registers, register_sizes
 from problem_gen.budget import Budget
+from problem_gen.devices.coupling import Coupling
 from problem_gen.gf2 import Matrix
 
+_STEP_WORK = 300_000  # the most between two looks at the clock
 _SMALL = 8  # wires; up to here the beam alone is best
+_DENSE_BEAM = 40  # wires; beyond, the beam stalls on a dense matrix
 _INVERT_UP_TO = 1024  # wires; beyond, only a sparse matrix is worth inverting
-_WIDEST = 1 << 16
-_BEAM_BYTES = 100 << 20
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """One run of a method."""
-
-    problem: Problem
-    best: Draft
-    work: float
-    draw: random.Random
-    budget: Budget
-
-    def seed(self) -> int:
-        return self.draw.getrandbits(60)
-
-    def width(self, work_each: float, bytes_each: int) -> int:
-        """The widest beam that the work pays for and this thread's memory holds."""
-        memory = _BEAM_BYTES
-        if self.budget.memory_mb:  # half is left for everything else
-            memory = min(memory, self.budget.memory_mb * 2**19 // self.budget.jobs)
-        return max(2, int(min(self.work / work_each, memory / bytes_each, _WIDEST)))
-
-
-Method = Callable[[Attempt], Draft | None]
+_LINE_SIZES = range(17, 513)  # below, the beam is shallower; above, Qiskit's answer is slow to read
+_VIEW_WEIGHTS = (
+    (1, 1, 1, 1),
+    (0.1, 1, 1, 0.1),
+    (1, 0.1, 0.1, 1),
+    (1, 1, 0.1, 0.1),
+    (0.1, 0.1, 1, 1),
+    (1, 0.1, 1, 0.1),
+)
 
 
 def first_draft(problem: Problem, budget: Budget) -> Draft:
@@ -56,7 +40,7 @@ def first_draft(problem: Problem, budget: Budget) -> Draft:
     task = problem.task
     if problem.size <= _SMALL:
         limit = 2 * problem.size**2
-        if draft := beam_search(problem, 8, usual_scoring(problem), limit, budget.seed, Budget()):
+        if draft := beam_search(problem, 16, _scorings(problem)[0], limit, budget.seed, Budget()):
             return draft
     if task.coupling is None:
         return decode(task.rows, task.permute, 1, budget.seed, budget)
@@ -66,47 +50,81 @@ def first_draft(problem: Problem, budget: Budget) -> Draft:
 
 def fresh_methods(problem: Problem) -> list[Method]:
     """The likeliest to win come first."""
-    methods: list[Method] = []
-    on_device, sparse = problem.task.coupling is not None, _is_sparse(problem)
-    if fits_beam(problem) and (sparse or problem.size <= 40):
-        methods += [partial(by_beam, scoring=scoring) for scoring in _scorings(problem)]
+    methods = []
+    if fits_beam(problem) and (problem.size <= _DENSE_BEAM or _is_sparse(problem)):
+        methods += [Method(partial(_by_beam, scoring=scoring)) for scoring in _scorings(problem)]
     if problem.size > _SMALL:
-        if sparse and not (on_device and fits_beam(problem)):
-            methods += [partial(_by_descent, scoring=Scoring(power)) for power in (0.5, 0.8, 0.2)]
-        methods.append(_by_elimination if on_device else _by_decoding)
+        coupling = problem.task.coupling
+        methods += _device_methods(problem, coupling) if coupling else _all_to_all_methods(problem)
     return methods
 
 
-def usual_scoring(problem: Problem) -> Scoring:
-    return _scorings(problem)[0]
+def _all_to_all_methods(problem: Problem) -> list[Method]:
+    entries = problem.size**2
+    methods = [
+        Method(partial(_by_registers, bits=bits), 40 * entries) for bits in register_sizes(problem)
+    ]
+    if problem.size <= _DENSE_BEAM or _is_sparse(problem):
+        methods.append(Method(_by_descent, 8 * entries))
+    return [*methods, Method(_by_decoding)]
+
+
+def _device_methods(problem: Problem, coupling: Coupling) -> list[Method]:
+    size, ones = problem.size, _ones(problem.task.rows)
+    methods = [Method(_by_elimination, 1_000_000 + 160 * size * size)]
+    if not fits_beam(problem) and size <= _INVERT_UP_TO and ones <= size * min(16, size / 4):
+        methods.insert(0, Method(partial(_by_device_descent, coupling=coupling), 1000 * ones))
+    if (
+        problem.by_depth
+        and size in _LINE_SIZES
+        and ones > 4 * size
+        and (path := path_through(coupling))
+    ):
+        methods.insert(0, Method(partial(_by_line, path=path), 20 * size * size))
+    return methods
+
+
+def beam_within(attempt: Attempt, scoring: Scoring, slack: float = 0) -> Draft | None:
+    """A beam search for a draft that costs at most that fraction more than the attempt's."""
+    problem, size = attempt.problem, attempt.problem.size
+    cost = attempt.draft.key(problem.task.metric)[0]
+    limit = cost + int(slack * cost)
+    steps = min(limit * (size // 2 if problem.by_depth else 1), 2 * size * size) + 1
+    state_work = 0.5 * size if problem.task.coupling else 0.3 * size + size * size / 200
+    width = attempt.width(steps * state_work, 64 * size + 4 * steps + 600)
+    width = min(width, int(_STEP_WORK / state_work))
+    scoring = replace(
+        scoring, offset=scoring.offset * attempt.draw.choice((0.8, 0.9, 1, 1.1, 1.25))
+    )
+    return beam_search(problem, width, scoring, limit, attempt.seed(), attempt.budget)
 
 
 def _scorings(problem: Problem) -> list[Scoring]:
+    if problem.task.coupling and problem.by_depth:
+        return [Scoring(1.5), Scoring(2.0), Scoring(0.8)]
     if problem.task.coupling:
-        return [Scoring(0.8), Scoring(1.0), Scoring(0.5), Scoring(0, 4)]
+        return [Scoring(0.8), Scoring(1.0), Scoring(0, 4)]
     if problem.by_depth:
-        return [Scoring(0.5), Scoring(1.0), Scoring(0), Scoring(1.5)]
-    return [Scoring(0.3), Scoring(0), Scoring(0.7)]
+        return [Scoring(0.5), Scoring(1.2), Scoring(0)]
+    return [Scoring(-0.5, 3), Scoring(0.5), Scoring(0)]
+
+
+def _ones(rows: Matrix) -> int:
+    return sum(map(int.bit_count, rows))
 
 
 def _is_sparse(problem: Problem) -> bool:
     """Whether greedy steps are likely to get anywhere."""
     size = problem.size
-    most = size * min(0.42 * size, 16 + size / 8, 150) if size > 40 else size * size
-    if sum(map(int.bit_count, problem.task.rows)) <= most:
+    most = size * min(16 + size / 8, 150)
+    if _ones(problem.task.rows) <= most:
         return True
-    return size <= _INVERT_UP_TO and sum(map(int.bit_count, problem.inverse)) <= most
+    return size <= _INVERT_UP_TO and _ones(problem.inverse) <= most
 
 
-def by_beam(attempt: Attempt, scoring: Scoring) -> Draft | None:
-    problem, best = attempt.problem, attempt.best
-    size, cost = problem.size, best.key(problem.task.metric)[0]
-    limit = cost + cost // 8  # a near miss may win once it is polished
-    steps = min(cost * (size // 2 if problem.by_depth else 1), 2 * size * size) + 1
-    state_work = 0.5 * size if problem.task.coupling else 0.3 * size + size * size / 200
-    width = attempt.width(steps * state_work, 64 * size + 4 * steps + 600)
-    scoring = replace(scoring, offset=scoring.offset * attempt.draw.uniform(0.8, 1.25))
-    return beam_search(problem, width, scoring, limit, attempt.seed(), attempt.budget)
+def _by_beam(attempt: Attempt, scoring: Scoring) -> Draft | None:
+    # A near miss may win once it is polished.
+    return beam_within(attempt, scoring, slack=0.25 * (len(attempt.draft.gates) > 20))
 
 
 def _by_decoding(attempt: Attempt) -> Draft:
@@ -118,22 +136,54 @@ def _by_decoding(attempt: Attempt) -> Draft:
     return draft.inverted() if inverted else draft
 
 
-def _by_descent(attempt: Attempt, scoring: Scoring) -> Draft:
-    greed = attempt.draw.uniform(0.85, 0.98) if attempt.work > 1000 * attempt.problem.size else 0.7
+def _by_descent(attempt: Attempt) -> Draft:
+    draw, problem = attempt.draw, attempt.problem
+    scoring = Scoring(draw.uniform(0.2, 0.9))
+    greed = draw.uniform(0.8, 0.98) if attempt.work > 4 * problem.size**2 else 0.7
+    first, left, last = descend(problem, scoring, greed, attempt.seed(), attempt.budget)
+    draft = _finished(attempt, left, _scorings(problem)[0])
+    return replace(draft.between(first, last), found_by="greedy descent")
+
+
+def _by_device_descent(attempt: Attempt, coupling: Coupling) -> Draft:
+    task, draw = attempt.problem.task, attempt.draw
+    layout = nearest_layout(attempt.problem, coupling) if task.permute else np.arange(task.size)
+    rows = tuple(task.rows[row] for row in np.argsort(layout))
+    attempt = replace(attempt, problem=Problem(replace(task, rows=rows, permute=False)))
+    scoring = Scoring(draw.uniform(0.4, 1.0))
+    greed = 0.85 if attempt.work > 500 * _ones(rows) else 0.7
     first, left, last = descend(attempt.problem, scoring, greed, attempt.seed(), attempt.budget)
-    return replace(_finished(attempt, left).between(first, last), found_by="greedy descent")
+    draft = _finished(attempt, left, _scorings(attempt.problem)[0]).between(first, last)
+    return replace(draft, layout=layout, found_by="greedy descent")
+
+
+def _by_line(attempt: Attempt, path: list[int]) -> Draft:
+    return along_line(attempt.problem.task.rows, path[:: attempt.draw.choice((1, -1))])
+
+
+def _by_registers(attempt: Attempt, bits: int) -> Draft:
+    """Structure misleads any one score, so these attempts are many, small and varied."""
+    draw, problem = attempt.draw, attempt.problem
+    additions = draw.randint(1, 1 + 2 * len(attempt.draft.gates) // (3 * bits))
+    opening = Scoring(draw.choice((0, 0.5, 1)))
+    first, left, last = open_by_registers(problem, bits, additions, opening, attempt.seed())
+    power = draw.choice((0, 0.5, 1, 1.5) if problem.by_depth else (-0.5, 0, 0.5, 1))
+    draft = _finished(attempt, left, Scoring(power, weights=draw.choice(_VIEW_WEIGHTS)))
+    return replace(draft.between(first, last), found_by="beam search on registers")
 
 
 def _by_elimination(attempt: Attempt) -> Draft:
-    size = attempt.problem.size
-    tries = max(1, min(size, int(attempt.work / (4 * size * size))))
+    problem, size = attempt.problem, attempt.problem.size
+    # Too free a choice of wires leaves a ragged device, but any number of columns may be tried.
+    most_tries = attempt.draw.randint(2, 5) * (4 if problem.task.permute else 1)
+    tries = max(1, min(most_tries, int(attempt.work / (8 * size * size))))
     core = min(size - 1, attempt.draw.randint(12, 16))
-    first, left = eliminate(attempt.problem, core, tries, attempt.seed(), attempt.budget)
-    draft = _finished(attempt, left).between(first, gate_array(()))
-    return replace(draft, found_by="Steiner elimination")
+    first, left = eliminate(problem, core, tries, attempt.seed(), attempt.budget)
+    draft = _finished(attempt, left, _scorings(problem)[0])
+    return replace(draft.between(first, gate_array(())), found_by="Steiner elimination")
 
 
-def _finished(attempt: Attempt, rows: Matrix) -> Draft:
+def _finished(attempt: Attempt, rows: Matrix, scoring: Scoring) -> Draft:
     """A draft for what a method left undone."""
     pieces = split(replace(attempt.problem.task, rows=rows))
     assert pieces, "allowed gates keep a task solvable"
@@ -143,8 +193,7 @@ def _finished(attempt: Attempt, rows: Matrix) -> Draft:
         draft = first_draft(problem, attempt.budget)
         if fits_beam(problem):
             work = attempt.work / 2 * problem.size / attempt.problem.size
-            smaller = replace(attempt, problem=problem, best=draft, work=work)
-            other = by_beam(smaller, usual_scoring(problem)) or draft
-            draft = min(draft, other, key=lambda draft: draft.key(part.task.metric))
+            smaller = replace(attempt, problem=problem, draft=draft, work=work)
+            draft = beam_within(smaller, scoring) or draft
         drafts.append(draft)
     return pieces.joined(drafts)

@@ -29,6 +29,12 @@ def unpacked(words: Array) -> gf2.Matrix:
     return tuple(int.from_bytes(row.tobytes(), "little") for row in words.astype("<i8"))
 
 
+def bit_array(rows: Sequence[int]) -> Array:
+    """A square matrix with a byte for each entry."""
+    data = packed(rows, len(rows)).astype("<i8").view(np.uint8)
+    return np.unpackbits(data, axis=1, count=len(rows), bitorder="little")
+
+
 class Problem:
     def __init__(self, task: MatrixTask) -> None:
         self.task = task

@@ -1,4 +1,9 @@
-"""Sharing the effort among the methods: the better one does, the more it gets."""
+"""Sharing the effort among the methods: the better one does, the more it gets.
+
+Fresh attempts, each twice the size of the last, fill a pool of drafts, and polishing takes up to
+half of the work. Without a deadline, attempts start in batches of a fixed size and are recorded in
+order, so the result is the same on any number of threads.
+"""
 
 import math
 import random
@@ -7,153 +12,174 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from planning.bounds import lower_bound
+from planning.matrix.attempt import Attempt, Method
 from planning.matrix.draft import Draft
-from planning.matrix.methods import Attempt, Method, fresh_methods
+from planning.matrix.methods import fresh_methods
 from planning.matrix.polish import polishers
-from planning.matrix.problem import Problem
+from planning.matrix.pool import Lineage, Pool
+from planning.matrix.problem import WORD, Problem
 from problem_gen.budget import Budget
 from problem_gen.engine import MatrixEngine
 
-_BATCH = 4  # attempts that start together when there is no deadline, whatever the jobs
+_BATCH = 4
 _THREADS_FROM = 50_000  # work
-_POLISH_FROM = 5_000  # work
-_LONGEST_POLISH = 1_000_000  # work; its result is lost if another thread gets further meanwhile
+_POLISH_FROM = 4_000  # work
 _WORK_A_GATE, _MOST_WORK = 5_000, 8_000_000  # when there is no deadline
-_MOST_HANDICAP = 64
+_REAL_GAIN = 0.0005  # of the cost; polishing that gains less has failed
 
 
 @dataclass
 class _Runner:
     method: Method
-    is_fresh: bool  # else it starts from the best draft
     work: float  # for its next attempt
     spent: float = 0
-    cost: float | None = None  # a fresh method's best
-    failures: int = 0  # in a row, to improve the best draft
+    cost: float = math.inf  # of a fresh method's best draft
+    failures: int = 0  # of a polisher, in a row
     seconds_per_work: float = 1e-6
+
+    def correct(self, work: float, seconds: float) -> None:
+        """Where the clock may decide, it knows better than the method's model of its cost."""
+        self.seconds_per_work = max(1e-7, seconds / work)
+        self.spent += 1e6 * seconds - work
+        self.work = min(self.work, 2e7 * seconds)  # a beam at its widest grows no more
+
+
+class _Turn(NamedTuple):
+    runner: _Runner
+    attempt: Attempt
+    lineage: Lineage | None  # None for a fresh attempt
 
 
 class Race:
     def __init__(
         self,
         problem: Problem,
-        best: Draft,
+        first: Draft,
         window_solver: MatrixEngine | None,
         on_improvement: Callable[[Draft], None],
     ) -> None:
-        self.problem, self.best, self.metric = problem, best, problem.task.metric
-        self.on_improvement = on_improvement
-        self.polishers = polishers(problem, window_solver)
-        self.runners: list[_Runner] = []
-        self.floor = _fewest_gates(problem)
-        self.started, self.spent = 0, 0.0
+        self.problem, self.pool = problem, Pool(first, problem.task.metric)
+        self.window_solver, self.on_improvement = window_solver, on_improvement
+        self.fresh: list[_Runner] = []
+        self.polishing: list[_Runner] = []
+        self.bound, self.started, self.spent = 0, 0, 0.0
         self.lock = threading.Lock()
 
     def run(self, budget: Budget) -> Draft:
+        if not budget.expired and self.problem.size <= WORD:
+            self.bound = lower_bound(self.problem.task).value
         if self._is_over(budget):
-            return self.best
-        worth = self._worthwhile_work(budget)
-        work = min(worth / 2, 100 * min(len(self.best.gates), self.problem.size**2))
-        self.runners = [_Runner(method, True, work) for method in fresh_methods(self.problem)]
-        self.runners += [_Runner(method, False, work) for method in self.polishers]
+            return self.pool.best
+        worth, gates = self._worthwhile_work(budget), len(self.pool.best.gates)
+        gates = min(gates, 2 * self.problem.size**2)  # an input can be of any length
+        work = min(worth / 2, 100 * gates, 1_000_000)
+        self.fresh = [_Runner(method, work) for method in fresh_methods(self.problem)]
+        self.polishing = [
+            _Runner(method, work) for method in polishers(self.problem, gates, self.window_solver)
+        ]
         if budget.jobs == 1 or worth < _THREADS_FROM:
             self._work(budget, map)
-            return self.best
+        else:
+            self._work_on_threads(budget)
+        return self.pool.best
+
+    def _work_on_threads(self, budget: Budget) -> None:
         stop = threading.Event()
-        with ThreadPoolExecutor(budget.jobs) as pool:
+        budget = budget.until(stop)
+        with ThreadPoolExecutor(budget.jobs) as threads:
             try:
-                budget = budget.until(stop)
                 if budget.deadline is None:
-                    self._work(budget, pool.map)
+                    self._work(budget, threads.map)
                 else:
-                    list(pool.map(lambda _: self._work(budget, map), range(budget.jobs)))
+                    list(threads.map(self._work, [budget] * budget.jobs, [map] * budget.jobs))
             finally:
-                stop.set()  # or an exception here would wait for the threads
-        return self.best
+                stop.set()  # or an interrupt here would wait for the threads
 
     def _work(self, budget: Budget, each: Callable[..., Iterable[Draft | None]]) -> None:
         batch = _BATCH if budget.deadline is None else 1
         while not self._is_over(budget):
             with self.lock:
                 turns = [self._next(budget) for _ in range(batch) if not self._is_over(budget)]
-            drafts = list(each(lambda turn: self._attempt(*turn), turns))
+            drafts = list(each(self._attempt, turns))
             with self.lock:
-                for (runner, _), draft in zip(turns, drafts, strict=True):
-                    self._record(runner, draft)
+                for turn, draft in zip(turns, drafts, strict=True):
+                    self._record(turn, draft)
 
     def _is_over(self, budget: Budget) -> bool:
-        if len(self.best.gates) <= self.floor and self.best.depth <= (
-            1 if self.problem.by_depth else math.inf
-        ):
+        # The bound says nothing of the count at the least depth, which is worth a first round.
+        tie_is_broken = not self.problem.by_depth or self.started >= _BATCH
+        if self.pool.key(self.pool.best)[0] <= self.bound and tie_is_broken:
             return True
         return budget.expired or self.spent >= self._worthwhile_work(budget)
 
     def _worthwhile_work(self, budget: Budget) -> float:
         """Short plans and few wires leave so little to search that more work finds nothing."""
-        gates = len(self.best.gates)
+        gates = len(self.pool.best.gates)
         work = min(150 * 2 ** min(gates / 2.2, 60), 20 * 2 ** min(self.problem.size**2 / 2, 60))
         if budget.deadline is None:
             return min(work, _WORK_A_GATE * gates, _MOST_WORK)
         return work
 
-    def _next(self, budget: Budget) -> tuple[_Runner, Attempt]:
-        runner = min(self.runners, key=lambda runner: runner.spent * self._handicap(runner))
-        fits = 0.8 * budget.seconds_left / runner.seconds_per_work
-        work = max(1, min(runner.work, fits, self._worthwhile_work(budget)))
-        runner.spent += work
-        runner.work = 2 * work if runner.is_fresh else min(2 * work, _LONGEST_POLISH)
-        self.spent += work
-        self.started += 1
+    def _next(self, budget: Budget) -> _Turn:
+        polishes = self._is_time_to_polish()
+        if polishes:
+            runner = min(self.polishing, key=lambda r: r.spent * min(1 + r.failures / 8, 4))
+        else:
+            lead = min(runner.cost for runner in self.fresh)
+            runner = min(self.fresh, key=lambda r: r.spent * _handicap(r.cost, lead))
+        in_time = 0.8 * budget.seconds_left / runner.seconds_per_work
+        work = min(runner.work, runner.method.most_work, in_time, self._worthwhile_work(budget)) + 1
+        runner.work, runner.spent = 2 * work, runner.spent + work
+        self.spent, self.started = self.spent + work, self.started + 1
+        lineage = self.pool.lend(work) if polishes else None
         draw = random.Random(budget.seed << 32 | self.started)
-        return runner, Attempt(self.problem, self.best, work, draw, budget)
+        draft = lineage.draft if lineage else self.pool.best
+        return _Turn(runner, Attempt(self.problem, draft, work, draw, budget), lineage)
 
-    def _handicap(self, runner: _Runner) -> float:
-        if not runner.is_fresh:
-            return min(1.3**runner.failures if runner.failures < 20 else math.inf, 16)
-        if runner.cost is None:
-            return 1
-        lead = min(other.cost for other in self.runners if other.cost is not None)
-        if runner.cost == lead:
-            return 1
-        return 2 ** min((runner.cost - lead) / (1 + 0.015 * lead), math.log2(_MOST_HANDICAP))
+    def _is_time_to_polish(self) -> bool:
+        """Less often while it keeps failing on a long draft, where wider beams gain more."""
+        if not all(runner.spent for runner in self.fresh):
+            return False
+        failures = min(runner.failures for runner in self.polishing)
+        handicap = 1 + min(4 * failures, len(self.pool.best.gates) / 300, 30)
+        polished = sum(runner.spent for runner in self.polishing)
+        return polished * handicap < sum(runner.spent for runner in self.fresh)
 
-    def _attempt(self, runner: _Runner, attempt: Attempt) -> Draft | None:
-        began = time.monotonic()
-        draft = runner.method(attempt)
-        if draft and runner.is_fresh and self._is_worth_polishing(draft, attempt):
-            work = min(attempt.work / 4, _LONGEST_POLISH)
-            polished = self.polishers[0](replace(attempt, best=draft, work=work)) or draft
-            draft = min(self._settled(draft), self._settled(polished), key=self._key)
-        elif draft:
-            draft = self._settled(draft)
-        runner.seconds_per_work = max(1e-7, (time.monotonic() - began) / attempt.work)
+    def _attempt(self, turn: _Turn) -> Draft | None:
+        attempt, began = turn.attempt, time.monotonic()
+        draft = turn.runner.method.run(attempt)
+        if draft and self.problem.by_depth:
+            draft = draft.rescheduled()
+        elif draft and not turn.lineage and attempt.work >= _POLISH_FROM:
+            polisher = self.polishing[0].method
+            work = min(attempt.work / 2, polisher.most_work)
+            draft = polisher.run(replace(attempt, draft=draft, work=work))
+        if attempt.budget.deadline is not None:
+            with self.lock:
+                turn.runner.correct(attempt.work, time.monotonic() - began)
         return draft
 
-    def _is_worth_polishing(self, draft: Draft, attempt: Attempt) -> bool:
-        return attempt.work >= _POLISH_FROM and len(draft.gates) < 1.5 * len(attempt.best.gates)
-
-    def _settled(self, draft: Draft) -> Draft:
-        return draft.rescheduled() if self.problem.by_depth else draft
-
-    def _key(self, draft: Draft) -> tuple[int, int]:
-        return draft.key(self.metric)
-
-    def _record(self, runner: _Runner, draft: Draft | None) -> None:
-        best_cost = self._key(self.best)[0]
-        cost = self._key(draft)[0] if draft else math.inf
-        runner.failures = 0 if cost < best_cost else runner.failures + 1
-        if runner.is_fresh:
-            runner.cost = min(cost, runner.cost or math.inf)
-        if draft and self._key(draft) <= self._key(self.best):
-            self.best = draft
-            if cost < best_cost:
-                self.on_improvement(draft)
+    def _record(self, turn: _Turn, draft: Draft | None) -> None:
+        runner, pool = turn.runner, self.pool
+        if draft is None:
+            runner.work *= 2  # a beam that stalled is much too narrow
+            return
+        cost, best_cost = pool.key(draft)[0], pool.key(pool.best)[0]
+        if turn.lineage:
+            gained = pool.take_back(turn.lineage, draft) >= _REAL_GAIN
+            runner.failures = 0 if gained else runner.failures + 1
+        else:
+            pool.add(draft)
+            runner.cost = min(runner.cost, cost)
+        if cost < best_cost:
+            self.on_improvement(draft)
 
 
-def _fewest_gates(problem: Problem) -> int:
-    """Each wire that ends with a new parity is a target at least once."""
-    rows = problem.task.rows
-    if problem.task.permute:
-        return sum(row.bit_count() > 1 for row in rows)
-    return sum(row != 1 << wire for wire, row in enumerate(rows))
+def _handicap(cost: float, lead: float) -> float:
+    """How many times less work a fresh method gets than the one that leads."""
+    if cost == math.inf:  # a beam that has only stalled may do well when wider
+        return 12
+    return 2 ** min((cost - lead) / (1 + 0.02 * lead), 6)

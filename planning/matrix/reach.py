@@ -1,10 +1,17 @@
-"""Which matrices a device can make: a wire can carry only inputs that have a path to it."""
+"""Where on a device a row can end: a wire can carry only inputs that have a path to it."""
 
 from collections import defaultdict
 from functools import lru_cache
 
+import numpy as np
+
+from planning.matrix.draft import Array
+from planning.matrix.problem import Problem, bit_array
+from planning.matrix.steiner import distances
 from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix, bits
+from problem_gen.gf2 import Matrix, bits, transpose
+
+_WORTH_MOVING = 3  # times the spread
 
 
 @lru_cache(maxsize=64)
@@ -52,3 +59,17 @@ def reachable_layout(
             layout[i] = wish[i] if allowed[wish[i]] == inputs else spare.pop()
             unplaced ^= 1 << i
     return layout
+
+
+def nearest_layout(problem: Problem, coupling: Coupling) -> Array:
+    """A wire for each row in the midst of its inputs. The rows must be reachable where they are."""
+    from scipy.optimize import linear_sum_assignment
+
+    needs = bit_array(problem.task.rows) + bit_array(transpose(problem.inverse))
+    costs = needs.astype(float) @ distances(coupling).astype(float) ** 2
+    names: dict[int, int] = {}
+    groups = np.array([names.setdefault(inputs, len(names)) for inputs in sources(coupling)])
+    costs[groups[:, np.newaxis] != groups] = np.inf
+    unmoved, layout = linear_sum_assignment(costs)
+    # Rows that were made in place by local gates are best undone in place.
+    return unmoved if costs.trace() <= _WORTH_MOVING * costs[unmoved, layout].sum() else layout

@@ -84,6 +84,14 @@ def _swap_from(gates: Any, length: int, first: int, end: Any) -> None:
 
 
 @inner
+def _split(gates: Any, length: int, at: int) -> None:
+    """Put a gate's reverse before it. With a swap after them, the two do what the one did."""
+    for i in range(length, at, -1):
+        gates[i] = gates[i - 1]
+    gates[at] = (gates[at] & 63) << 6 | gates[at] >> 6
+
+
+@inner
 def _slide(
     gates: Any, length: int, at: int, end: Any, partners: Any, may_swap: bool, growth: int
 ) -> int:
@@ -140,6 +148,10 @@ def _sweep(
                 growth = np.int64(random_below(random, np.int64(_CERTAIN)) < uphill)
                 growth &= length + 1 < len(gates)
                 at = random_below(random, length)
+                if growth and may_swap and random_below(random, length + 1) > length // 4:
+                    _split(gates, length, at)
+                    length, at, growth = length + 1, at + 1, 0
+                    _swap_from(gates, length, at, ends[~turn & 1])
                 length = _slide(gates, length, at, ends[~turn & 1], partners, may_swap, growth)
         for i in range(length // 2):
             gates[i], gates[length - 1 - i] = gates[length - 1 - i], gates[i]

@@ -1,10 +1,11 @@
 """Small trees that join given wires of a device."""
 
-from collections import deque
 from collections.abc import Collection, Container, Sequence
 from functools import lru_cache
+from heapq import heappop, heappush
 
 import numpy as np
+import rustworkx
 
 from planning.matrix.draft import Array
 from problem_gen.devices.coupling import Coupling
@@ -34,6 +35,23 @@ def steiner_table(coupling: Coupling) -> Array:
     return table
 
 
+@lru_cache(maxsize=2)
+def distances(coupling: Coupling) -> Array:
+    """Between the wires of a connected device, whatever the arrows."""
+    graph = rustworkx.PyGraph()
+    graph.extend_from_edge_list(sorted(coupling.arcs))
+    return rustworkx.distance_matrix(graph, parallel_threshold=coupling.size + 1).astype(np.int16)
+
+
+def ways_home(coupling: Coupling) -> Array:
+    """[home, wire]: the next wire on a shortest way from there to home."""
+    toward = np.empty((coupling.size, coupling.size), np.int32)
+    for wire, neighbours in enumerate(coupling.neighbours):
+        choices = np.array([wire, *neighbours])
+        toward[:, wire] = choices[distances(coupling)[choices].argmin(axis=0)]
+    return toward
+
+
 def steiner_tree(
     successors: Neighbours, root: int, terminals: Collection[int], usable: Container[int]
 ) -> Tree | None:
@@ -41,22 +59,29 @@ def steiner_tree(
     missing = set(terminals) - {root}
     tree: Tree = []
     distance, parent = {root: 0}, {}
-    queue = deque([root])
+    queue = [(0, 0, root)]  # the nearest first, and of those the one beside the most terminals
+
+    def promise(wire: int) -> int:
+        return -len(missing.intersection(successors[wire]))
+
     while missing and queue:
-        wire = queue.popleft()
+        _, promised, wire = heappop(queue)
+        if promised and promised < promise(wire):
+            heappush(queue, (distance[wire], promise(wire), wire))
+            continue
         for other in successors[wire]:
             if other not in usable or distance.get(other, len(successors)) <= distance[wire] + 1:
                 continue
             distance[other], parent[other] = distance[wire] + 1, wire
             if other not in missing:
-                queue.append(other)
+                heappush(queue, (distance[other], promise(other), other))
                 continue
             missing.remove(other)
             path = []
             while distance[other]:
                 path.append((parent[other], other))
                 distance[other] = 0
-                queue.appendleft(other)
+                heappush(queue, (0, 0, other))
                 other = parent[other]
             tree += reversed(path)
     return None if missing else tree

@@ -1,6 +1,7 @@
 """Compiling every kernel of this folder ahead of its first use."""
 
 import random
+from dataclasses import replace
 
 from planning.matrix.beam import Scoring, beam_search
 from planning.matrix.decoding import decode
@@ -9,6 +10,7 @@ from planning.matrix.problem import Problem
 from planning.matrix.rewriting import anneal
 from planning.matrix.windows import replan_window
 from problem_gen.budget import Budget
+from problem_gen.devices.coupling import Coupling
 from problem_gen.task import MatrixTask
 
 
@@ -18,5 +20,7 @@ def warm_up() -> None:
     draft.rescheduled().key(problem.task.metric)
     beam_search(problem, 1, Scoring(), 1, 0, budget)
     descend(problem, Scoring(), 1, 0, budget)
+    line = Coupling.from_edges([(0, 1), (1, 2)])
+    descend(Problem(replace(problem.task, coupling=line)), Scoring(), 0.5, 0, budget)
     anneal(problem, draft, 1, 0, 0, budget)
     replan_window(problem, draft, 3, 3, lambda task, start: None, random.Random(0))
