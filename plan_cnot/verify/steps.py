@@ -33,7 +33,10 @@ class Valuation:
     def _value(self, angle: Angle) -> float:
         # Every gate has a period of 4π, and whole turns would only cost precision.
         numerator, denominator = angle.pi.as_integer_ratio()
-        total = numerator % (4 * denominator) / denominator * math.pi + float(angle.radians)
+        radians = float(angle.radians)
+        if abs(radians) > 4 * math.pi:
+            radians = 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
+        total = numerator % (4 * denominator) / denominator * math.pi + radians
         for symbol, coefficient in angle.symbols:
             if symbol not in self._symbols:
                 self._symbols[symbol] = self._draw.uniform(1, 2)

@@ -2,9 +2,9 @@ import random
 from collections import Counter
 
 import pytest
-from plan_cnot.passes.expand import expand
 
 from plan_cnot.formats.qasm import parse_qasm
+from plan_cnot.passes.expand import expand
 from plan_cnot.verify import simulation
 from plan_cnot.verify.equivalence import Answer, compare, compare_with_matrix
 from problem_gen.circuit.angle import Angle, pi_times
@@ -76,6 +76,7 @@ def test_cancelling_alone_proves(before, after, no_simulation):
         ("if(c==1) rz(1) b;", "if(c==1) rz(2) b;"),
         ("reset a; t a; h a;", "t a; h a;"),
         ("rz(1e-9) a;", ""),
+        ("rz(1e30) a;", "rz(2e30) a;"),
     ],
 )
 def test_is_not_fooled(before, after):
