@@ -29,6 +29,7 @@ def circuit_problem(task: CircuitTask) -> Problem:
             for action, part in zip(actions, placing.parts, strict=True):
                 model.avoid_sealed(action, model.wires(action, part))
         if placing.seals:
+            assert model.sealed is not None
             model.change(actions[0], map(model.sealed, model.wires(actions[0], placing.parts[0])))
         placed.append(model.done(placing.parts[-1]))
     model.aim(placed)

@@ -1,7 +1,7 @@
 """From an export folder with solvers' answers in it to a verified circuit."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, naming
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
-from plan_cnot.pipeline import run
+from plan_cnot.pipeline import Job, run
 from plan_cnot.report.record import Record
 from plan_cnot.result import Result
 from plan_cnot.session import Session
@@ -56,12 +56,13 @@ def imported(folder: PathLike, session: ImportSession) -> Record:
     entries = zip(problems.items, problems.manifest.problems, strict=True)
     answered = [(item, answers.best(item, entry)) for item, entry in entries]
     missing = [answer.source for _, answer in answered if answer.plan is None]
+    job: Callable[[Input, Settings], Job]
     if problems.manifest.scope != "matrix":
         job = partial(_ImportedCircuit, answered, problems.slicing)
     elif missing:
         raise NoPlanError(f"{path.parent}: {missing[0]}, so there is no circuit")
     else:
-        job = partial(_ImportedMatrix, *answered[0])  # type: ignore[assignment]
+        job = partial(_ImportedMatrix, *answered[0])
     record = run(job, problems.given, problems.settings, session)
     if missing:
         answers.warnings.append(

@@ -53,7 +53,7 @@ class Problems:
 
     def entry(self, item: Exported) -> dict[str, Any]:
         """Its line of the manifest."""
-        entry = {
+        entry: dict[str, Any] = {
             "file": item.stem + SUFFIXES[self.manifest.format],
             "qubits": list(item.qubits),
             "variant": str(item.task.variant),
