@@ -1,0 +1,58 @@
+"""How long to go on, and in rounds of what size. Work is counted as the beam counts it."""
+
+import time
+
+from planning.whole.replanner import Replanner
+from planning.whole.schedule import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
+from problem_gen.budget import Budget
+from problem_gen.task import Metric
+
+# Work for each CNOT. One core does about 15 million a second.
+_FIRST_ROUND, _LONGEST_ROUND, _WITHOUT_DEADLINE = 500, 200_000, 400_000
+_LONG_CIRCUIT = 300  # CNOTs; those past it get a twentieth of the work, unless there is a deadline
+_PATIENCE = 100_000  # fruitless work after which to give up, for the square of the CNOTs
+
+# The goals for each metric, in order, with their shares of the work.
+_PHASES = {
+    Metric.COUNT: ((FEWEST_CNOTS, 0.95), (TIES_BY_DEPTH, 0.05)),
+    Metric.DEPTH: ((FEWEST_CNOTS, 0.2), (LEAST_DEPTH, 0.8)),
+}
+
+
+def improve(replanner: Replanner, budget: Budget, effort: float = 1.0, floor: int = 0) -> None:
+    """`effort` scales the work done with no deadline; `floor` is a lower bound on the CNOTs."""
+    cnots = replanner.cnots
+    work = effort * _WITHOUT_DEADLINE * min(cnots, _LONG_CIRCUIT + (cnots - _LONG_CIRCUIT) / 20)
+    left = 1.0
+    for goal, share in _PHASES[replanner.metric]:
+        part = budget.share(min(1.0, share / left))
+        left -= share
+        for _ in _rounds(replanner, goal, share, share * work, part):
+            budget.on_improvement(replanner.key[0])
+            if goal is FEWEST_CNOTS and replanner.cnots <= floor:
+                break
+
+
+def _rounds(replanner: Replanner, goal: Goal, share: float, work: float, budget: Budget):
+    """Run ever longer rounds, pausing after each, so that a short limit is used well too."""
+    started = time.monotonic()
+    spent = last_gain = 0
+    best = goal.rank_of(*replanner.count_and_depth())
+    per_cnot = _FIRST_ROUND
+    while (cnots := replanner.cnots) and not budget.expired:
+        if spent - last_gain > max(share * _PATIENCE * cnots**2, 3 * last_gain):
+            return
+        wanted = per_cnot * cnots
+        if budget.deadline is None:
+            left = work - spent
+        else:
+            left = spent / (time.monotonic() - started) * budget.seconds_left if spent else wanted
+        if left < _FIRST_ROUND * cnots and spent:
+            return
+        size = int(max(1, min(wanted, left)))
+        replanner.run_round(goal, size, budget)
+        spent += size
+        if (rank := goal.rank_of(*replanner.count_and_depth())) < best:
+            best, last_gain = rank, spent
+        per_cnot = min(_LONGEST_ROUND, per_cnot * 3 // 2)
+        yield

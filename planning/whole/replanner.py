@@ -1,0 +1,173 @@
+"""Improves a circuit in rounds: cut the tape into segments, anneal them in parallel, join them."""
+
+import math
+import random
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from planning.whole import pins
+from planning.whole.draft import ENTRY, EXIT
+from planning.whole.schedule import Goal
+from planning.whole.segment import Rewrite, Segment
+from planning.whole.tape import Codec
+from problem_gen.budget import Budget
+from problem_gen.devices.coupling import Coupling
+from problem_gen.plan import CircuitPlan, Layout
+from problem_gen.task import CircuitTask
+
+# A segment must be long enough to hold many windows, and short enough to copy at every move.
+_SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 700, 20
+_LANES_WITHOUT_DEADLINE = 2  # fixed, so that the result does not depend on the machine
+
+
+class Replanner:
+    """Holds a valid circuit at all times. With `moves_inputs`, qubits may start on other wires."""
+
+    def __init__(self, task: CircuitTask, seed: int, *, moves_inputs: bool = False) -> None:
+        self._task, self._moves_inputs = task, moves_inputs
+        self.metric = task.metric
+        self._random = random.Random(seed)
+        self._codec = Codec(task)
+        self._tape, self._wires = self._codec.tape, self._codec.wires
+        self._graph = _neighbour_table(task.coupling, self._wires)
+        # The task's input or output that is on each wire.
+        self._inputs, self._outputs = np.arange(self._wires), np.arange(self._wires)
+        self._ending_clocks = self._clocks(pins.reversed_tape(self._codec.ending_tape))
+        _, depth, t_depth = self._depths()
+        self._depth_limits = (depth, t_depth) if task.keep_depth else (0, 0)
+
+    @property
+    def cnots(self) -> int:
+        """Those in conditions and loops aside."""
+        return pins.count_cnots(self._tape)
+
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.metric.key(*self.count_and_depth())
+
+    def count_and_depth(self) -> tuple[int, int]:
+        return self.cnots, self._depths()[pins.CNOT_DEPTH]
+
+    @property
+    def initial_layout(self) -> Layout:
+        return tuple(np.argsort(self._inputs)[: self._task.size].tolist())
+
+    def plan(self) -> CircuitPlan:
+        return self._codec.plan(self._tape, np.argsort(self._outputs)[: self._task.size].tolist())
+
+    def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
+        """Spend `work`, summed over the threads."""
+        lanes = budget.jobs if budget.deadline else _LANES_WITHOUT_DEADLINE
+        self._shuffle()
+        segments = self._segments(self._cuts(lanes))
+        total, copies = max(1, self.cnots), max(1, lanes // len(segments))
+        with ThreadPoolExecutor(budget.jobs) as pool:
+            runs = [
+                [
+                    pool.submit(segment.annealed, goal, share, self._random.getrandbits(62), budget)
+                    for _ in range(copies if share else 0)
+                ]
+                for segment in segments
+                for share in [work * pins.count_cnots(segment.tape) // (total * copies)]
+            ]
+        self._join(segments, [[run.result() for run in tries] for tries in runs], goal)
+
+    def _shuffle(self) -> None:
+        """Sort the operations by a random mix of their earliest and latest layers.
+
+        Windows are stretches of the tape, so each order offers other ones.
+        """
+        mix = self._random.choice((0, 1, 2))
+        early = self._layers(self._tape)
+        late = np.empty_like(early)
+        backward = pins.reversed_order(self._tape)
+        late[backward] = self._layers(self._tape[backward])
+        self._tape = self._tape[np.argsort(mix * early - (2 - mix) * late, kind="stable")]
+
+    def _cuts(self, lanes: int) -> list[int]:
+        tape = self._tape
+        active = len(np.unique(pins.wires_of(tape)))
+        count = len(tape) // max(_SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE * active)
+        count -= count % lanes if count > lanes else 0
+        ends = np.flatnonzero(tape & pins.LAST) + 1
+        places = [(i + self._random.uniform(-0.25, 0.25)) / count for i in range(1, count)]
+        seals = ends[tape[ends - 1] & pins.SEALS != 0].tolist()
+        seals += [int(ends[i - 1]) for i in np.searchsorted(ends, seals) if i]  # each stands alone
+        return sorted({0, len(tape), *seals, *(int(ends[int(p * len(ends))]) for p in places)})
+
+    def _segments(self, cuts: list[int]) -> list[Segment]:
+        tapes = [self._tape[start:end] for start, end in pairwise(cuts)]
+        beyond = np.zeros((len(tapes), 2, self._wires, 3), np.int64)
+        beyond[-1, EXIT] = self._ending_clocks[self._outputs]
+        for i in range(1, len(tapes)):
+            beyond[i, ENTRY] = self._clocks(tapes[i - 1], beyond[i - 1, ENTRY])
+            beyond[~i, EXIT] = self._clocks(pins.reversed_tape(tapes[-i]), beyond[-i, EXIT])
+        usable = np.arange(self._wires) < self._task.size
+        segments = []
+        for i, tape in enumerate(tapes):
+            loose = np.zeros((2, self._wires), np.int64)
+            if self._task.coupling is None:
+                loose[:] = self._task.permute
+            else:
+                loose[ENTRY] = self._moves_inputs and i == 0
+                loose[EXIT] = self._task.permute and i == len(tapes) - 1
+            segments.append(
+                Segment(tape, self._graph, usable, loose, beyond[i], self._depth_limits)
+            )
+            usable = usable.copy()
+            usable[pins.wires_of(tape[tape & pins.SEALS != 0])] = False
+        return segments
+
+    def _join(self, segments: list[Segment], rewrites: list[list[Rewrite]], goal: Goal) -> None:
+        """Each segment was judged beside its old neighbours, so judge it again beside the new."""
+        tapes = []
+        clocks = np.zeros((self._wires, 3), np.int64)
+        wire_of = np.arange(self._wires)  # where each wire of the old tape has got to
+        for segment, candidates in zip(segments, rewrites, strict=True):
+            rank = partial(self._rank, segment=segment, clocks=clocks, goal=goal)
+            best = min([*candidates, segment.unchanged()], key=rank)
+            clocks = self._clocks_after(best, clocks)
+            if self._task.coupling is None:
+                names = wire_of[best.entry]
+            else:
+                names = np.arange(self._wires)
+                self._inputs = self._inputs[best.entry]
+            tapes.append(pins.relabelled(best.tape, names))
+            wire_of[best.exit] = names
+        self._outputs = self._outputs[np.argsort(wire_of)]
+        self._tape = np.concatenate(tapes)
+
+    def _rank(self, rewrite: Rewrite, segment: Segment, clocks: np.ndarray, goal: Goal) -> float:
+        layers, *depths = (self._clocks_after(rewrite, clocks) + segment.beyond[EXIT]).max(axis=0)
+        if self._task.keep_depth and np.greater(depths, self._depth_limits).any():
+            return math.inf
+        return goal.rank_of(pins.count_cnots(rewrite.tape), layers)
+
+    def _clocks_after(self, rewrite: Rewrite, clocks: np.ndarray) -> np.ndarray:
+        return self._clocks(rewrite.tape, clocks[rewrite.entry])[np.argsort(rewrite.exit)]
+
+    def _clocks(self, tape: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
+        clocks = np.zeros((self._wires, 3), np.int64) if start is None else start.copy()
+        pins.advance_clocks(tape, clocks, True)
+        return clocks
+
+    def _layers(self, tape: np.ndarray) -> np.ndarray:
+        layers = np.empty_like(tape)
+        pins.find_layers(tape, np.zeros((self._wires, 3), np.int64), layers)
+        return layers
+
+    def _depths(self) -> list[int]:
+        clocks = self._clocks(self._tape) + self._ending_clocks[self._outputs]
+        return clocks.max(axis=0, initial=0).tolist()
+
+
+def _neighbour_table(coupling: Coupling | None, wires: int) -> np.ndarray:
+    if coupling is None:
+        return np.zeros((wires, 0), np.int64)
+    table = np.full((wires, max([1, *map(len, coupling.neighbours)])), -1, np.int64)
+    for wire, neighbours in enumerate(coupling.neighbours):
+        table[wire, : len(neighbours)] = [2 * n + ((wire, n) in coupling.arcs) for n in neighbours]
+    return table

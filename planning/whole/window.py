@@ -1,0 +1,218 @@
+"""A window: a stretch of the tape on a few wires, posed as a small planning problem.
+
+CNOTs between the window's wires are taken out. Any other operation that touches those wires is a
+gate to place, even a CNOT to the outside. Each operand of a gate is a slot: a uint32 that holds the
+z vector it needs in its low half and the x vector in its high half, written in the basis that the
+wires hold now. So a slot is satisfied when each half has at most one bit. The window's outputs are
+the last slots, which belong to no gate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from planning.kernels import inner, lowest_bit, random_below
+from planning.whole.pins import (
+    IN_PLACE,
+    NEEDS_X,
+    NEEDS_Z,
+    ON_AN_ARC,
+    end_of,
+    is_cnot,
+    wire_of,
+)
+
+MAX_WIRES, MAX_GATES, MAX_SLOTS = 16, 62, 112
+Z_HALF, X_HALF, BOTH_HALVES = 0xFFFF, 0xFFFF0000, 0x10001
+NO_GATE = MAX_GATES
+
+WINDOW = np.dtype(
+    [
+        *((name, np.int64) for name in ("start", "end", "size", "cnots", "gates", "slots")),
+        ("loose", np.int64),  # the wires whose outputs may trade places
+        ("paired", np.int64),  # the gates whose two slots must meet on an edge
+        ("wires", np.int64, MAX_WIRES),
+        ("targets", np.int64, MAX_WIRES),  # for each wire, those it may control
+        ("controls", np.int64, MAX_WIRES),
+        ("basis", np.int64, MAX_WIRES),  # each wire's own slot, while the window is read
+        ("position", np.int64, MAX_GATES),
+        ("ancestors", np.int64, MAX_GATES + 1),
+        ("first_slot", np.int64, MAX_GATES + 1),
+        ("gate", np.int64, MAX_SLOTS),
+        ("parents", np.int64, MAX_SLOTS),  # the gates that come directly before the slot's
+        ("vector", np.uint32, MAX_SLOTS),
+        ("home", np.uint32, MAX_SLOTS),  # the value it must end with, or 0 if any wire will do
+        ("unique", np.uint32, MAX_SLOTS),  # the halves that no later slot repeats
+    ],
+    align=True,
+)
+
+# For each wire of the circuit, classical ones too.
+WIRE = np.dtype(
+    [
+        ("local", np.int64),  # its number in the window, or -1
+        ("usable", np.int64),
+        # The window's gates that precede any further Z or X on it, when it is outside.
+        ("before_z", np.int64),
+        ("before_x", np.int64),
+    ]
+)
+
+
+@inner
+def choose_wires(
+    window: Any, tape: Any, wires: Any, graph: Any, wanted: int, span: int, random: Any
+) -> None:
+    """Up to `wanted` connected wires that interact in the `span` pins from the window's start.
+
+    A row of `graph` lists a wire's neighbours, padded with -1; all-to-all has no columns.
+    """
+    for i in range(window.size):
+        wires[window.wires[i]].local = -1
+    window.size = 0
+    at, stop = window.start, min(len(tape), window.start + span)
+    while at < stop and window.size < wanted:
+        end = end_of(tape, at)
+        if is_cnot(tape[at]) or (end - at > 1 and (window.size and not graph.shape[1])):
+            joins = window.size == 0
+            for i in range(at, end):
+                joins |= wires[wire_of(tape[i])].local >= 0
+            if joins and (window.size == 0 or random_below(random, 8)):
+                for i in range(at, end):
+                    _add_wire(window, wires, wire_of(tape[i]), wanted)
+        at = end
+    for _ in range(2 * (wanted - window.size) if window.size else 0):
+        wire = window.wires[random_below(random, window.size)]
+        if graph.shape[1]:
+            wire = graph[wire, random_below(random, graph.shape[1])] >> 1
+        else:
+            wire = wire_of(tape[window.start + random_below(random, stop - window.start)])
+        if wire >= 0:
+            _add_wire(window, wires, wire, wanted)
+
+
+@inner
+def _add_wire(window: Any, wires: Any, wire: int, wanted: int) -> None:
+    if wires[wire].usable and wires[wire].local < 0 and window.size < wanted:
+        wires[wire].local = window.size
+        window.wires[window.size] = wire
+        window.size += 1
+
+
+@inner
+def find_arcs(window: Any, wires: Any, graph: Any) -> None:
+    """An entry of `graph` is twice the neighbour, plus 1 if an arc leads to it."""
+    targets, controls = window.targets, window.controls
+    for i in range(window.size):
+        targets[i] = controls[i] = 0 if graph.shape[1] else (1 << window.size) - 1 - (1 << i)
+    for i in range(window.size):
+        for column in range(graph.shape[1]):
+            entry = graph[window.wires[i], column]
+            if entry >= 0 and entry & 1 and wires[entry >> 1].local >= 0:
+                targets[i] |= 1 << wires[entry >> 1].local
+                controls[wires[entry >> 1].local] |= 1 << i
+
+
+@inner
+def read_gates(window: Any, tape: Any, wires: Any, waits: Any, cnots: int, graph: bool) -> None:
+    """Extend the window over at most `cnots` CNOTs.
+
+    At the position of each operation outside it, `waits` gets the gates that it must follow.
+    """
+    basis = window.basis
+    for i in range(window.size):
+        basis[i] = BOTH_HALVES << i
+    window.cnots = window.gates = window.slots = window.paired = 0
+    at = window.start
+    while at < len(tape):
+        end = end_of(tape, at)
+        inside = earlier = 0
+        for i in range(at, end):
+            wire = wires[wire_of(tape[i])]
+            if wire.local >= 0:
+                inside += 1
+            else:
+                earlier |= wire.before_z if tape[i] & NEEDS_Z else 0
+                earlier |= wire.before_x if tape[i] & NEEDS_X else 0
+        if inside == 2 and is_cnot(tape[at]):
+            if window.cnots == cnots:
+                break
+            window.cnots += 1
+            control, target = wires[wire_of(tape[at])].local, wires[wire_of(tape[at + 1])].local
+            basis[target] ^= basis[control] & Z_HALF
+            basis[control] ^= basis[target] & X_HALF
+        elif inside:
+            if window.gates == MAX_GATES or window.slots + inside + window.size > MAX_SLOTS:
+                break
+            # On a graph, an operation with an operand outside has to stay next to that one.
+            stays = graph and inside < end - at and (is_cnot(tape[at]) or tape[at] & ON_AN_ARC != 0)
+            earlier = _add_gate(window, tape, wires, at, earlier, stays)
+        waits[at, 0] = -1 if inside else earlier
+        for i in range(at, end):
+            wire = wires[wire_of(tape[i])]
+            wire.before_z |= earlier if tape[i] & NEEDS_X else 0
+            wire.before_x |= earlier if tape[i] & NEEDS_Z else 0
+        at = end
+    window.end = at
+    window.first_slot[window.gates] = window.slots
+    for i in range(window.start, at):
+        wire = wires[wire_of(tape[i])]
+        wire.before_z = wire.before_x = 0
+
+
+@inner
+def _add_gate(window: Any, tape: Any, wires: Any, at: int, earlier: int, stays: bool) -> int:
+    """Returns the gate and its ancestors, given those that it has through wires outside."""
+    gate, first = window.gates, window.slots
+    for i in range(at, end_of(tape, at)):
+        local = wires[wire_of(tape[i])].local
+        if local >= 0:
+            halves = (Z_HALF if tape[i] & NEEDS_Z else 0) | (X_HALF if tape[i] & NEEDS_X else 0)
+            home = BOTH_HALVES << local if stays or tape[i] & IN_PLACE else 0
+            earlier |= _add_slot(window, gate, window.basis[local] & halves, home & halves)
+    window.parents[first : window.slots] = _nearest(window, earlier)
+    window.position[gate], window.first_slot[gate], window.ancestors[gate] = at, first, earlier
+    if tape[at] & ON_AN_ARC and not stays:
+        window.paired |= 1 << gate
+    window.gates += 1
+    return earlier | 1 << gate
+
+
+@inner
+def add_outputs(window: Any) -> None:
+    for i in range(window.size):
+        home = 0 if window.loose >> i & 1 else BOTH_HALVES << i
+        earlier = _add_slot(window, NO_GATE, window.basis[i], home)
+        window.parents[window.slots - 1] = _nearest(window, earlier)
+
+
+@inner
+def _add_slot(window: Any, gate: int, vector: int, home: int) -> int:
+    """Returns the gates that must come first: those with a z or an x that this one flips."""
+    vectors, gates, unique, slot = window.vector, window.gate, window.unique, window.slots
+    mirrored = vector >> 16 | (vector & Z_HALF) << 16
+    earlier = 0
+    for other in range(slot):
+        overlap = mirrored & vectors[other]
+        for shift in (8, 4, 2, 1):
+            overlap ^= overlap >> shift
+        if overlap & BOTH_HALVES and gates[other] != gate:
+            earlier |= window.ancestors[gates[other]] | 1 << gates[other]
+        if (vector ^ vectors[other]) & Z_HALF == 0:
+            unique[other] &= X_HALF
+        if (vector ^ vectors[other]) & X_HALF == 0:
+            unique[other] &= Z_HALF
+    vectors[slot], gates[slot], unique[slot] = vector, gate, Z_HALF | X_HALF
+    window.home[slot] = home
+    window.slots += 1
+    return earlier
+
+
+@inner
+def _nearest(window: Any, gates: int) -> int:
+    """Those of `gates` that precede no other."""
+    rest = gates
+    while rest:
+        gates &= ~window.ancestors[lowest_bit(rest)]
+        rest &= rest - 1
+    return gates
