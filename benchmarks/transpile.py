@@ -1,4 +1,4 @@
-"""Two-qubit gates and time of Qiskit's level 3, with and without our stage, on a heavy-hex device."""
+"""Two-qubit gates and time of Qiskit's level 3, with and without our stage, on heavy-hex."""
 
 import argparse
 import os

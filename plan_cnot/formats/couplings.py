@@ -1,19 +1,18 @@
 """Coupling graphs from names, files, edge lists and Qiskit's objects."""
 
-import operator
 import os
 import re
 from typing import Any
 
 from plan_cnot.formats.files import PathLike, display_name, naming, read_text
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
-from plan_cnot.formats.tables import json_document, table_rows
+from plan_cnot.formats.tables import json_document, table_rows, whole_number
 from problem_gen.devices.catalog import named_device
 from problem_gen.devices.coupling import Coupling
 from problem_gen.errors import InputError
 
 _JOINED = re.compile(r"(\b\d++)(?:-|[ \t]*+(?:<?--?>|--|- )[ \t]*+)([qQ$]?\d++)")
-_WIRE = re.compile(r"[qQ$]?([-+]?[0-9]{1,18})(?:\.0*(?:e\+?0+)?)?")
+_COLUMNS = ({"control", "source", "from"}, {"target", "to"})
 
 
 def as_coupling(graph: Any, *, directed: bool = False) -> Coupling:
@@ -50,15 +49,26 @@ def _from_name_or_file(graph: PathLike, directed: bool) -> Coupling:
 
 def _text_edges(text: str) -> list[tuple[int, int]]:
     edges: list[tuple[int, int]] = []
+    columns, width = [0, 1], 2
     for number, cells in table_rows(_JOINED.sub(r"(\1 \2)", text)):
-        wires = [int(found[1]) for cell in cells if (found := _WIRE.fullmatch(cell))]
-        if not edges and len(wires) < 2 and not _WIRE.fullmatch(cells[0]):
-            continue  # a title, or column names
+        if not edges and _is_heading(cells):
+            words = [cell.lower() for cell in cells]
+            named = [at for names in _COLUMNS for at, word in enumerate(words) if word in names]
+            columns, width = (named, len(cells)) if len(named) == 2 else ([0, 1], 2)
+            continue
         with naming(f"line {number}"):
-            if len(cells) != 2 or len(wires) != 2:
-                raise InputError(f"expected two qubit numbers, not {' '.join(cells)[:40]!r}")
-            edges.append(_edge(wires))
+            edges.append(_edge([cells[at] for at in columns] if len(cells) == width else cells))
     return edges
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """A title or column names; a damaged first edge must not pass for one."""
+    numbers = [_wire(cell) is not None for cell in cells]
+    return not any(numbers) or (len(cells) > 2 and sum(numbers) == 1 and not numbers[0])
+
+
+def _wire(cell: object) -> int | None:
+    return whole_number(cell.lstrip("qQ$") if isinstance(cell, str) else cell)
 
 
 def _from_edges(edges: Any, directed: bool, size: int = 0) -> Coupling:
@@ -72,10 +82,10 @@ def _from_edges(edges: Any, directed: bool, size: int = 0) -> Coupling:
 
 
 def _edge(edge: Any) -> tuple[int, int]:
-    try:
-        a, b = map(operator.index, edge)
-    except (TypeError, ValueError):
-        raise InputError(f"an edge must be two qubit numbers, not {str(edge)[:40]}") from None
+    wires = [] if isinstance(edge, str) else [_wire(cell) for cell in edge]
+    a, b = wires if len(wires) == 2 else (None, None)
+    if a is None or b is None:
+        raise InputError(f"an edge must be two qubit numbers, not {str(edge)[:40]}")
     if min(a, b) < 0:
         raise InputError(f"the edge ({a}, {b}) has a negative qubit number")
     if a == b:

@@ -1,18 +1,16 @@
 """Matrices in files and arrays. Row i holds the inputs whose parity is output i."""
 
 import io
-import re
 from typing import Any
 
 from plan_cnot.formats.files import PathLike, decode, display_name, naming, read_bytes
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
-from plan_cnot.formats.tables import json_document, table_rows
+from plan_cnot.formats.tables import json_document, table_rows, whole_number
 from problem_gen.errors import InputError
 from problem_gen.gf2 import Matrix, rank
 
 _NPY_MARK = b"\x93NUMPY"
 _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}
-_DECIMAL_BIT = re.compile(r"([01])\.0*(?:e[-+]?0+)?")
 
 
 def read_matrix(path: PathLike) -> Matrix:
@@ -82,8 +80,8 @@ def _bits(cells: list[str]) -> str:
 def _bit(cell: str) -> str:
     if cell in _WORDS:
         return _WORDS[cell]
-    if decimal := _DECIMAL_BIT.fullmatch(cell):
-        return decimal[1]
+    if len(cell.lstrip("0123456789")) >= len(cell) - 1 and (bit := whole_number(cell)) in (0, 1):
+        return str(bit)
     raise InputError(f"entries must be 0 or 1, not {cell[:20]!r}")
 
 

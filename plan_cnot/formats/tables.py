@@ -7,7 +7,8 @@ from typing import Any
 
 from problem_gen.errors import InputError
 
-_COMMENT = re.compile(r"(?:#|//|%).*")
+# A spreadsheet's error values look like comments, but are damaged cells.
+_COMMENT = re.compile(r"(?:#(?!DIV/0|N/A|REF!|VALUE!|NAME\?|NUM!)|//|%|```).*")
 _CELL = re.compile(r"[^\s,;|\"'\[\](){}]+")
 _ROW_BREAK = re.compile(r"[\])}][\s,]*+[\[({]")
 _NUMPY_WRAPPING = re.compile(r"\A\s*+(?:\w++\s*+=\s*+)?(?:(?:np\.)?array(?=\())?|dtype=\w+")
@@ -22,6 +23,15 @@ def table_rows(text: str) -> Iterator[tuple[int, list[str]]]:
         for row in _ROW_BREAK.split(_COMMENT.sub("", line)):
             if cells := _CELL.findall(row):
                 yield number, cells
+
+
+def whole_number(cell: object) -> int | None:
+    """From 3, 3.0, "3" or "3e+00"."""
+    try:
+        value = float(str(cell))
+    except ValueError:
+        return None
+    return int(value) if value.is_integer() else None
 
 
 def json_document(text: str, keys: tuple[str, ...]) -> Any:

@@ -42,7 +42,7 @@ def split_call(statement: str) -> tuple[str, str]:
         if statement.startswith("(", position):
             position = closing(statement, position) + 1
         if not (at := _AT.match(statement, position)):
-            return statement[:position], statement[position:]
+            return statement[:position].strip(), statement[position:]
         position = at.end()
     raise InputError(f"cannot read the statement {quoted(statement)}")
 

@@ -64,7 +64,7 @@ class Declarations:
             register = self._register(match, self._clbits, MAX_CLBITS, "classical bits")
             self._clbits = register.wires.stop
             self.origin.bit_registers.append(register)
-            meaning = meaning if value else f"{len(register.wires)} bits"
+            meaning = meaning if value and not waits else f"{len(register.wires)} bits"
             variable = Variable(meaning, Wires(register.wires, register.scalar), is_bits=True)
         else:
             self._claim(name)

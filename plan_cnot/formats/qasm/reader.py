@@ -97,6 +97,8 @@ class Reader:
         operations: list[Operation] = []
         while word := cursor.start_statement():
             operations += self._statement(word)
+            room = MAX_OPERATIONS - self.size
+            self.charge(self.statements.read_familiar(cursor, operations, room))
         self.cursor = outer
         return operations
 

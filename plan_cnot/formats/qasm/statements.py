@@ -7,13 +7,14 @@ from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
 from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed
 from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import Scope, Wires
-from plan_cnot.formats.qasm.text import NAME, closing, listed, quoted, tokens
+from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
 from problem_gen.circuit.operations import Kind, Need, Operation
 from problem_gen.errors import InputError
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
 _MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)
 _REFERENCE = re.compile(rf"(?<![\w.])(\$\d+|{NAME})(?:\s*+\[[^\[\]]*+\])?")
+_PLAIN_GATE = re.compile(r"(\w++(?:\([^;\n]*\))?+) *+([^;\n]*+);(\s*+)")
 _MAX_REMEMBERED = 1 << 16
 
 
@@ -22,22 +23,37 @@ class Statements:
 
     def __init__(self, gates: GateTable, scope: Scope) -> None:
         self.gates, self.scope = gates, scope
-        self._statements: dict[str, list[Operation]] = {}
         self._heads: dict[str, Operation] = {}
-        self._operands: dict[str, Wires] = {}
+        self._single_qubits: dict[str, int] = {}
 
     def forget(self) -> None:
         """To be called when a name may have changed its meaning."""
-        for memory in (self._statements, self._heads, self._operands):
-            memory.clear()
+        self._heads.clear()
+        self._single_qubits.clear()
 
-    def read(self, word: str, statement: str, width: int) -> list[Operation]:
-        if (known := self._statements.get(statement)) is not None:
-            return known
-        if len(self._statements) >= _MAX_REMEMBERED:
-            self._statements.clear()
-        found = self._statements[statement] = self._read(word, statement, width)
-        return found
+    def read_familiar(self, cursor: Cursor, into: list[Operation], room: int) -> int:
+        """The fast path: reads on while gates and their qubits have each been seen before.
+
+        Returns their size, which exceeds `room` by at most one gate's.
+        """
+        code, heads, wire_of, size = cursor.code, self._heads, self._single_qubits, 0
+        cursor.start_statement()
+        position, line = cursor.position, cursor.line
+        while size <= room and (match := _PLAIN_GATE.match(code, position)):
+            head, operands, gap = match.groups()
+            try:
+                kind, name, _, needs, params, clbits, _, source, _ = heads[head]
+                qubits = tuple([wire_of[text.strip()] for text in operands.split(",")])
+            except KeyError:
+                break
+            if not len(needs) == len(qubits) == len(set(qubits)):
+                break
+            into.append(Operation(kind, name, qubits, needs, params, clbits, (), source, line))
+            size += source.size if isinstance(source, Call) else 1
+            position = match.end()
+            line += gap.count("\n")
+        cursor.position = position
+        return size
 
     def classical(self, statement: str) -> Operation:
         """An assignment, call or local declaration, which may be given qubits."""
@@ -61,7 +77,7 @@ class Statements:
         words = [tuple(tokens(part)) if isinstance(part, str) else part for part in parts]
         return Template(tuple(parts), (*words, declarations)), wires
 
-    def _read(self, word: str, statement: str, width: int) -> list[Operation]:
+    def read(self, word: str, statement: str, width: int) -> list[Operation]:
         rest = statement[len(word) :]
         if word == "measure":
             qubits, _, bits = rest.partition("->")
@@ -106,9 +122,12 @@ class Statements:
         return operation._replace(clbits=wires, source=source)
 
     def _operand(self, text: str) -> Wires:
-        if (known := self._operands.get(text)) is None:
-            known = self._operands[text] = self.scope.qubit_operand(text)
-        return known
+        if text in self._single_qubits:
+            return Wires((self._single_qubits[text],), scalar=True)
+        wires = self.scope.qubit_operand(text)
+        if wires.scalar:
+            self._single_qubits[text] = wires.numbers[0]
+        return wires
 
     def _all_of(self, operands: str, width: int) -> list[int]:
         """Each qubit named, or all if none is."""
@@ -118,7 +137,7 @@ class Statements:
 
     def _broadcast(self, operation: Operation, text: str) -> list[Operation]:
         items = [item.strip() for item in text.split(",")]
-        if not all(item in self._operands for item in items):
+        if not all(item in self._single_qubits for item in items):
             items = listed(text)
         operands = [self._operand(item) for item in items]
         sizes = {len(operand.numbers) for operand in operands if not operand.scalar}

@@ -1,6 +1,7 @@
 """Builds a QuantumCircuit from a circuit of any origin."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
+from qiskit.transpiler import Layout
 
 from plan_cnot.formats.qasm.angles import as_integer
 from plan_cnot.formats.qasm.calls import Call
@@ -31,11 +33,22 @@ from problem_gen.errors import InputError
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 
 
-def to_qiskit(circuit: Circuit, *, routed: bool = False) -> QuantumCircuit:
-    """Wires beyond the origin's go in one added register; `routed` puts all in a single one."""
+def to_qiskit(
+    circuit: Circuit, *, routed: bool = False, final_layout: Sequence[int] | None = None
+) -> QuantumCircuit:
+    """Wires beyond the origin's go in one added register; `routed` puts all in a single one.
+
+    A circuit that Qiskit had transpiled keeps its layout, which then includes `final_layout`.
+    """
     origin = circuit.origin
     if isinstance(origin, QiskitOrigin):
-        return Builder(None).filled(_widened(origin.empty, circuit.width, routed), circuit)
+        built = Builder(None).filled(_widened(origin.empty, circuit.width, routed), circuit)
+        if built.layout and final_layout:
+            moved = Layout(dict(zip(built.qubits, final_layout, strict=True)))
+            earlier = built.layout.final_layout
+            total = earlier.compose(moved, built.qubits) if earlier else moved
+            built._layout = replace(built.layout, final_layout=total)
+        return built
     assert origin is None or isinstance(origin, QasmOrigin)
     try:
         if any(_is_classical(operation) for operation in circuit.operations):

@@ -43,6 +43,8 @@ GRAPH_FILES = [
     "control,target\n0,1\n\n1,2\n",
     "0-1\n1 -> 2 # one way\n",
     "0-1, 1-2",
+    "Device of 3 qubits\ntarget;error;control\n1;0.01;0\n2e+00;0.02;1.0\n",
+    '```json\n[[0, 1], ["1", 2.0]]\n```',
     "0 1 {}\n1 2 {}\n",
 ]
 
@@ -87,7 +89,18 @@ def test_graph_objects():
 
 
 @pytest.mark.parametrize(
-    "text", ["", "0 0", "0 -1", "0 1 2", "0 1\nx y", "0 99999999", "[[0.5, 1]]"]
+    "text",
+    [
+        "",
+        "0 0",
+        "0 -1",
+        "0 1 2",
+        "n/a,1\n1,2",
+        "#REF!,1\n1,2",
+        "0 1\nx y",
+        "0 99999999",
+        "[[0.5, 1]]",
+    ],
 )
 def test_bad_graphs(text):
     with pytest.raises(InputError, match=r"^g: "):

@@ -5,7 +5,7 @@ from problem_gen.devices.catalog import DEVICES, named_device
 from problem_gen.errors import InputError
 
 EDGES = {"melbourne": 18, "tokyo": 43, "falcon": 28, "hummingbird": 72, "eagle": 144}
-EDGES |= {"heron": 176, "heron-133": 150, "sycamore": 88, "aspen": 18, "heavy-hex-1x1": 13}
+EDGES |= {"heron": 176, "heron-133": 150, "sycamore": 88, "aspen": 18, "heavy-hex-1x1": 14}
 EDGES |= {"line-5": 4, "Ring_5": 5, "star 5": 4, "grid-3x4": 17, "ibmq_guadalupe": 16}
 
 
