@@ -22,7 +22,6 @@ from domains.hints import (
     Landmarks,
     ParallelSteps,
 )
-from domains.steps import matrix_plan as matrix_plan
 from domains.steps import qubit
 from domains.wires import WireModel
 from problem_gen.gf2 import Matrix, bits, identity, inverse, transpose

@@ -65,10 +65,7 @@ class Answers:
             from sat_bridge.exchange import read_answer
 
             assert isinstance(task, MatrixTask)
-            try:
-                return read_answer(task, entry["variables"], text)
-            except (LookupError, TypeError, AttributeError):
-                raise InputError("the manifest's map of its variables is damaged") from None
+            return read_answer(task, entry.get("variables", {}), text)
         from plan_cnot.exchange.validation import validate
 
         lines = parse_plan(text)
