@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from plan_cnot.api import optimize, synthesize
+    from plan_cnot.batch.running import run_batch
+    from plan_cnot.compare.running import compare_engines
     from plan_cnot.exchange.exporting import export_problems
     from plan_cnot.exchange.generating import generate_set
     from plan_cnot.exchange.importing import import_plans
@@ -22,20 +24,24 @@ __all__ = [
     "NoPlanError",
     "PlanCnotError",
     "Result",
+    "compare_engines",
     "export_problems",
     "generate_set",
     "import_plans",
     "optimize",
+    "run_batch",
     "synthesize",
 ]
 _HOMES = {
     "Block": "problem_gen.plan",
     "Measures": "problem_gen.circuit.measures",
     "Result": "plan_cnot.result",
+    "compare_engines": "plan_cnot.compare.running",
     "export_problems": "plan_cnot.exchange.exporting",
     "generate_set": "plan_cnot.exchange.generating",
     "import_plans": "plan_cnot.exchange.importing",
     "optimize": "plan_cnot.api",
+    "run_batch": "plan_cnot.batch.running",
     "synthesize": "plan_cnot.api",
 }
 

@@ -40,7 +40,8 @@ class Result:
         """The result as a Qiskit circuit."""
         from plan_cnot.formats.qiskit_circuits import to_qiskit
 
-        return to_qiskit(self._record.circuit, routed=self._record.settings.route)
+        routed = self._record.settings.route
+        return to_qiskit(self._record.circuit, routed=routed, final_layout=self.final_layout)
 
     @cached_property
     def qasm(self) -> str:

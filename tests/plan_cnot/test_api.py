@@ -25,6 +25,10 @@ def paper_example():
     return circuit
 
 
+def test_every_public_name_loads():
+    assert [getattr(plan_cnot, name).__name__ for name in plan_cnot.__all__] == plan_cnot.__all__
+
+
 def test_every_setting_is_a_keyword_with_the_same_default():
     _, *keywords = inspect.signature(plan_cnot.optimize).parameters.values()
     assert {k.name: k.default for k in keywords} == {f.name: f.default for f in fields(Settings)}
