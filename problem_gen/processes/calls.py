@@ -21,7 +21,8 @@ from problem_gen.processes.keeper import new_folder
 
 # Unlike multiprocessing's, this start neither forks our threads nor runs the user's script again.
 _START = """
-import sys
+import gc, sys
+gc.set_threshold(100_000)
 if sys.argv[1] not in sys.path:
     sys.path.insert(0, sys.argv[1])
 from problem_gen.processes.calls import serve
