@@ -91,7 +91,7 @@ def _on_cluster(works: Iterable[Work], address: str) -> Done:
     except ImportError as error:
         raise InputError("--scheduler needs Dask: install plan-cnot[cluster]") from error
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
 

@@ -22,6 +22,7 @@ def plot_format(path: PathLike) -> str:
 def plot_bytes(rows: list[Row], ending: str) -> bytes:
     """Slices proved against the time allowed for each; and each slice's time against its cost."""
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     solved = defaultdict(list)
     for row in rows:
@@ -39,8 +40,11 @@ def plot_bytes(rows: list[Row], ending: str) -> bytes:
         costs.scatter(*points, marker=marker, edgecolors=colour, facecolors=fills)
     proofs.set(xlabel="seconds for a slice", ylabel="slices proved optimal", xscale="log")
     costs.set(xlabel="cost (hollow: not proved)", ylabel="seconds", yscale="log")
-    proofs.yaxis.get_major_locator().set_params(integer=True)
-    costs.xaxis.get_major_locator().set_params(integer=True)
+    for counted, timed in ((proofs.yaxis, proofs.xaxis), (costs.xaxis, costs.yaxis)):
+        counted.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        timed.set_major_locator(LogLocator(subs=(1, 3)))
+        timed.set_major_formatter("{x:g}")
+        timed.set_minor_formatter("")
     if solved:
         proofs.legend()
     picture = io.BytesIO()

@@ -13,10 +13,12 @@ from problem_gen.circuit.operations import Circuit
 from problem_gen.circuit.slices import cut_into_slices
 from problem_gen.engine import MatrixEngine
 from problem_gen.errors import EngineError, NoPlanError
+from problem_gen.gf2 import matrix_of
 from problem_gen.plan import Plan, Status
 from problem_gen.task import MatrixTask
 
-_WARM_UP = MatrixTask((0b011, 0b110, 0b100))
+_WARM_UP_PLAN = Plan(((0, 1), (1, 2), (0, 1)), (0, 1, 2))
+_WARM_UP = MatrixTask(matrix_of(_WARM_UP_PLAN.cnots, 3))
 _WARM_UP_SECONDS = 60
 
 
@@ -39,7 +41,7 @@ def run_trial(name: str, content: bytes, settings: Settings) -> list[Row]:
     for number, (task, start) in enumerate(slices_of(name, content, settings)):
         # Imports are not the engine's work, and a solver that ran out of time was killed.
         if not rows or rows[-1]["status"] != Status.OPTIMAL:
-            engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS))
+            engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS), _WARM_UP_PLAN)
         before = start.cost(task.metric) if start else None
         row = {"slice": number, "qubits": task.size, "before": before}
         rows.append(row | _attempt(engine, task, start, settings))
