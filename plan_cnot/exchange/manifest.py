@@ -39,8 +39,9 @@ class Manifest:
         return self.format in ("dimacs", "qdimacs")
 
     def given(self) -> Input:
-        parse = parse_matrix if self.scope == "matrix" else parse_qasm
-        return Input(self.name, parse(self.input, "its input"))
+        if self.scope == "matrix":
+            return Input(self.name, parse_matrix(self.input, "its input"))
+        return Input(self.name, parse_qasm(self.input, "its input"), self.input)
 
     def settings(self) -> Settings:
         coupling = None

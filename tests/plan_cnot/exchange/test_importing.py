@@ -152,6 +152,15 @@ def test_a_matrix_at_the_command_line(tmp_path, capsys, monkeypatch):
     assert json.loads(Path("report.json").read_text())["optimal"]
 
 
+def test_a_circuit_at_the_command_line(folder, capsys):
+    (folder / "problem-001.plan").write_text(FIRST)
+    (folder / "problem-002.plan").write_text("")
+    assert main(["import", str(folder)]) == 0
+    printed = capsys.readouterr()
+    assert do_the_same(CIRCUIT, printed.out) and printed.out.count("cx") == 1
+    assert "problem-002.plan is empty" in printed.err
+
+
 def answer_with_pysat(problem):
     with Solver(bootstrap_with=CNF(from_file=str(problem))) as solver:
         values = " ".join(map(str, solver.get_model() or ())) if solver.solve() else None
