@@ -14,6 +14,7 @@ from problem_gen.devices.catalog import named_device
 
 
 def rows(data: Path, pattern: str = "*", device: str = "eagle-127") -> list[dict[str, Any]]:
+    """Planning takes the effort that a circuit's size sets, or PLAN_CNOT_TIME_LIMIT seconds."""
     graph = named_device(device)
     edges = [list(arc) for arc in sorted(graph.arcs)]
     backend = GenericBackendV2(graph.size, ["cz", "rz", "sx", "x"], coupling_map=edges, seed=1)
@@ -42,7 +43,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", default="*", help="a pattern for the circuits' names")
     parser.add_argument("--device", default="eagle-127")
-    parser.add_argument("--time-limit", default="20", help="seconds of planning for each circuit")
+    parser.add_argument("--time-limit", default="", help="seconds of planning for each circuit")
     arguments = parser.parse_args()
     os.environ[TIME_LIMIT_VARIABLE] = arguments.time_limit
     table = rows(arguments.data, arguments.only, arguments.device)

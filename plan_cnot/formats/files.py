@@ -68,14 +68,21 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             sys.stdout.flush()
             sys.stdout.buffer.write(data)
             sys.stdout.buffer.flush()
-        elif os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)
+        elif _is_stream(path):
+            with open(path, "ab") as stream:
+                stream.write(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot write it: {error.strerror}") from None
+
+
+def _is_stream(path: PathLike) -> bool:
+    """/dev/stdout is one even if the shell has pointed it at a file."""
+    is_descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/"))
+    return is_descriptor or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -40,7 +40,12 @@ class PlanCnotPass(TransformationPass):
         self._target = target if target is not None and target.operation_names else None
         self._edges = self._target.build_coupling_map() if self._target else coupling_map
         self._basis = basis_gates
-        self._options = {"merge_rotations": True, "heuristic": True, "permute": permute} | options
+        self._options: dict[str, Any] = {
+            "merge_rotations": True,
+            "heuristic": True,
+            "permute": permute,
+            **options,
+        }
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         from plan_cnot.qiskit_plugin.recovery import recovered

@@ -37,7 +37,7 @@ _SWAP = np.eye(4)[[0, 2, 1, 3]]
 
 @dataclass
 class _Step:
-    name: str  # "cz", "swap", "kept", or "gone"
+    name: str  # "cz", "swap", "kept", or "gone" into a swap
     wires: tuple[int, ...]
     before: list[np.ndarray]  # the one-qubit gates on each wire since its last step
     item: CircuitInstruction | None = None

@@ -31,7 +31,8 @@ class PlanCnotSynthesis(HighLevelSynthesisPlugin):
         if coupling_map is None and target is not None:
             coupling_map = target.build_coupling_map()
         graph = two_way_graph(coupling_map, qubits) if qubits else None
-        chosen = {"heuristic": True} | {key: options[key] for key in _OPTIONS if key in options}
+        chosen = {key: options[key] for key in _OPTIONS if key in options}
+        chosen.setdefault("heuristic", True)
         try:
             return plan_cnot.synthesize(high_level_object.linear, coupling=graph, **chosen).circuit
         except plan_cnot.NoPlanError:

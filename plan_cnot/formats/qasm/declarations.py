@@ -1,6 +1,7 @@
 """Statements that give a name a meaning."""
 
 import re
+from typing import Any
 
 from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
@@ -49,7 +50,7 @@ class Declarations:
     def variable(self, statement: str) -> tuple[str, str]:
         """(declaration, assignment); the latter is "" unless the value must wait for the run."""
         match = _parsed(statement)
-        facts = {"type": "bit", "role": None, "value": None} | match.groupdict()
+        facts: dict[str, Any] = {"type": "bit", "role": None, "value": None} | match.groupdict()
         name, kind, role, value = match["name"], facts["type"], facts["role"], facts["value"] or ""
         words = tokens(value)
         waits = any(w in self.scope.qubits for w in words) or bool(self.scope.uses(value)[0])

@@ -176,7 +176,7 @@ class Statements:
             raise InputError("delay needs a duration, as in delay[100ns]")
         end = closing(rest, 0) + 1 if word == "delay" else 0
         qubits = self._all_of(rest[end:], width)
-        slots: list[str | int] = [part for _ in qubits for part in (", ", 0)]  # type: ignore[misc]
+        slots: list[str | int] = [part for _ in qubits for part in (", ", 0)]
         return self._templated(word, [f"{word}{rest[:end]} ", *slots[1:]], qubits)
 
     def _templated(self, name: str, parts: list[str | int], qubits: list[int]) -> Operation:

@@ -90,7 +90,7 @@ class _Reader:
         found = Operation(Kind.OTHER, name, (), needs, source=Kept(operation, item.clbits))
         if name in _PLAIN and getattr(operation, "base_class", type).__name__.lower() == name:
             needs = (Need.Z,) if name == "measure" else needs
-            source = found.source if item.label else None
+            source = Kept(operation, item.clbits) if item.label else None
             return Operation(_PLAIN[name], name, (), needs, (), tuple(wires), (), source)
         if isinstance(operation, ControlFlowOp):
             body = [op for b in operation.blocks for op in self.circuit(b, wires).operations]
