@@ -53,7 +53,7 @@ def _order_commuting(template: Template, choice: SplitChoice, hint: Commutation)
 
 def _later(cnf: Cnf, group: dict[str, int]) -> dict[str, int]:
     """For each object, a literal that says that a later one is chosen."""
-    later, rest = {}, []
+    later, rest = {}, list[int]()
     for name, variable in reversed(group.items()):
         later[name] = cnf.either(rest)
         rest = [later[name], variable] if rest else [variable]

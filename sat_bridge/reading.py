@@ -28,8 +28,9 @@ _SUPPORTED_FEATURES = {
 _Scope = dict[Any, str | int]  # what each parameter and quantified variable stands for
 
 
-def read_problem(problem: "Problem") -> Model:
-    if unsupported := sorted(problem.kind.features - _SUPPORTED_FEATURES):
+def read_problem(problem: "Problem", *, trusted: bool = False) -> Model:
+    """A `trusted` problem skips the survey of its features, which costs more than the reading."""
+    if not trusted and (unsupported := sorted(problem.kind.features - _SUPPORTED_FEATURES)):
         raise InputError(f"{problem.name}: cannot compile {', '.join(unsupported)} to clauses")
     return _Reader(problem).model()
 
@@ -41,15 +42,22 @@ class _Reader:
     def model(self) -> Model:
         actions = tuple(map(self.action, self.problem.actions))
         changing = {effect.atom.fluent for action in actions for effect in action.effects}
-        values = {
-            self.atom(node, {}): v.is_true() for node, v in self.problem.initial_values.items()
-        }
+        values = self.initial_values()
         atoms = tuple(sorted(atom for atom in values if atom.fluent in changing))
         true = frozenset(atom for atom, value in values.items() if value)
         identities = {Atom(EQUALS, (item.name,) * 2) for item in self.problem.all_objects}
         domain = Domain(actions, atoms, true.difference(atoms) | identities)
         goal = all_of(self.expression(node, {}) for node in self.problem.goals)
         return Model(domain, true.intersection(atoms), goal)
+
+    def initial_values(self) -> dict[Atom, bool]:
+        problem, values = self.problem, {}
+        for fluent in problem.fluents:
+            default = problem.fluents_defaults.get(fluent)
+            for objects in product(*(self.objects(term.type) for term in fluent.signature)):
+                values[Atom(fluent.name, objects)] = default is not None and default.is_true()
+        given = problem.explicit_initial_values.items()
+        return values | {self.atom(node, {}): value.is_true() for node, value in given}
 
     def action(self, action: "InstantaneousAction") -> Action:
         scope: _Scope = {parameter: i for i, parameter in enumerate(action.parameters)}

@@ -32,7 +32,7 @@ def _unrolling(task: MatrixTask, kind: type[Unrolling]) -> Unrolling:
     _skip_what_only_planners_need()
     from domains.matrix import count_problem, matrix_hints  # slow, and only the child needs it
 
-    return kind(read_problem(count_problem(task)), matrix_hints(task))
+    return kind(read_problem(count_problem(task), trusted=True), matrix_hints(task))
 
 
 def solve_by_sat(task: MatrixTask, known: Known, solver: str) -> Iterator[Progress]:

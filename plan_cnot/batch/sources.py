@@ -22,7 +22,7 @@ def find_sources(inputs: Paths, ignored: Iterable[object] = ()) -> dict[str, Pat
         for path in _files_under(root, skipped) if root.is_dir() else [root]:
             depths.setdefault(path, max(len(path.parts) - len(root.parts), 1))
     if not depths:
-        raise InputError(f"found no circuit or matrix in {', '.join(map(os.fspath, given))}")
+        raise InputError(f"found no circuit or matrix in {', '.join(map(str, given))}")
     while True:
         names = {path: "/".join(path.parts[1:][-depth:]) for path, depth in depths.items()}
         # Some file systems ignore case.
