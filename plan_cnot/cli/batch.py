@@ -1,5 +1,6 @@
 """`plan-cnot batch`: optimize many files, on all cores or on a cluster."""
 
+import logging
 import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -13,6 +14,11 @@ def add_source_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="circuits, matrices and folders of them")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+
+
+def silence_dask() -> None:
+    """It logs a page of traceback about a lost scheduler, which we report in a line."""
+    logging.getLogger("distributed.client").disabled = True
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,6 +44,7 @@ def run(arguments: Namespace) -> int:
             before = "" if row["cnots_before"] is None else f"{row['cnots_before']} -> "
             say(f"{name}: {before}{row['cnots_after']} CNOTs, CNOT depth {row['cnot_depth_after']}")
 
+    silence_dask()
     rows = run_batch(
         arguments.inputs,
         arguments.output,

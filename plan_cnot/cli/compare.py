@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from plan_cnot.cli import options
-from plan_cnot.cli.batch import add_source_arguments
+from plan_cnot.cli.batch import add_source_arguments, silence_dask
 from plan_cnot.cli.main import FAILED
 from plan_cnot.cli.output import require_writable, say, write_output
 
@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> int:
 
     for path in (arguments.csv, arguments.plot):
         require_writable(path)
+    silence_dask()
     rows = compare_engines(
         arguments.inputs,
         arguments.engines,
