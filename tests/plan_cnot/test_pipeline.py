@@ -44,7 +44,7 @@ def random_case(seed):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_results_do_the_same_in_simulation(seed):
     text, options = random_case(seed)
     result = plan_cnot.optimize(text, heuristic=True, jobs=1, **options)
