@@ -1,6 +1,8 @@
 """How long to go on, and in rounds of what size. Work is counted as the beam counts it."""
 
+import math
 import time
+from collections.abc import Iterator
 
 from planning.whole.replanner import Replanner
 from planning.whole.schedule import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
@@ -19,9 +21,11 @@ _PHASES = {
 }
 
 
-def improve(replanner: Replanner, budget: Budget, effort: float = 1.0, floor: int = 0) -> None:
-    """`effort` scales the work done with no deadline; `floor` is a lower bound on the CNOTs."""
+def improve(replanner: Replanner, budget: Budget, effort: float | None, floor: int) -> None:
+    """`effort` is as for `WholeSearch`; `floor` is a lower bound on the CNOTs."""
     cnots = replanner.cnots
+    if effort is None:
+        effort = math.inf if budget.deadline else 1.0
     work = effort * _WITHOUT_DEADLINE * min(cnots, _LONG_CIRCUIT + (cnots - _LONG_CIRCUIT) / 20)
     left = 1.0
     for goal, share in _PHASES[replanner.metric]:
@@ -33,7 +37,9 @@ def improve(replanner: Replanner, budget: Budget, effort: float = 1.0, floor: in
                 break
 
 
-def _rounds(replanner: Replanner, goal: Goal, share: float, work: float, budget: Budget):
+def _rounds(
+    replanner: Replanner, goal: Goal, share: float, work: float, budget: Budget
+) -> Iterator[None]:
     """Run ever longer rounds, pausing after each, so that a short limit is used well too."""
     started = time.monotonic()
     spent = last_gain = 0
@@ -43,10 +49,9 @@ def _rounds(replanner: Replanner, goal: Goal, share: float, work: float, budget:
         if spent - last_gain > max(share * _PATIENCE * cnots**2, 3 * last_gain):
             return
         wanted = per_cnot * cnots
-        if budget.deadline is None:
-            left = work - spent
-        else:
-            left = spent / (time.monotonic() - started) * budget.seconds_left if spent else wanted
+        left = work - spent
+        if spent and budget.deadline:
+            left = min(left, spent / (time.monotonic() - started) * budget.seconds_left)
         if left < _FIRST_ROUND * cnots and spent:
             return
         size = int(max(1, min(wanted, left)))

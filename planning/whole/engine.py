@@ -14,7 +14,8 @@ from problem_gen.task import CircuitTask, Metric, Variant
 class WholeSearch:
     """Anneals the circuit by replanning windows of it with a beam search."""
 
-    effort: float = 1.0  # scales the work done when there is no deadline
+    # As a multiple of the work done when there is no deadline. None: what the budget allows.
+    effort: float | None = None
     name = "search"
     variants = frozenset(Variant)
 

@@ -1,12 +1,19 @@
 """The measurements and barriers with which a circuit ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from problem_gen.circuit.operations import Kind, Operation
 
 
-def split_ending(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operation]]:
-    """(the rest, the measurements and barriers that only their like follow).
+def _is_measurement_or_barrier(operation: Operation) -> bool:
+    return operation.kind in (Kind.MEASURE, Kind.BARRIER)
+
+
+def split_ending(
+    operations: Sequence[Operation],
+    may_end: Callable[[Operation], bool] = _is_measurement_or_barrier,
+) -> tuple[list[Operation], list[Operation]]:
+    """(the rest, the operations that `may_end` and that only their like follow).
 
     Plan the rest, then put the ending back on the final wires, so that it stays last.
     """
@@ -15,7 +22,7 @@ def split_ending(operations: Sequence[Operation]) -> tuple[list[Operation], list
     busy_clbits: set[int] = set()
     for operation in reversed(operations):
         if (
-            operation.kind in (Kind.MEASURE, Kind.BARRIER)
+            may_end(operation)
             and busy_qubits.isdisjoint(operation.qubits)
             and busy_clbits.isdisjoint(operation.clbits)
         ):

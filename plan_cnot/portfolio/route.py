@@ -1,0 +1,131 @@
+"""Placing and routing: a knockout among first routes, each shortened by whole-circuit planning."""
+
+import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+from plan_cnot.passes.merge import loosened, respelled
+from plan_cnot.passes.routing import Routed, Router
+from plan_cnot.passes.turning import can_turn, turn_cnots
+from plan_cnot.portfolio.choice import EngineChoice
+from plan_cnot.portfolio.slices import optimize_slices
+from plan_cnot.portfolio.whole import as_plan, followed_by, whole_block
+from planning.whole import bound
+from planning.whole.engine import WholeSearch
+from problem_gen.budget import Budget
+from problem_gen.circuit.endings import sealing_measurements
+from problem_gen.errors import NoPlanError
+from problem_gen.plan import Block, CircuitPlan, Layout, Outcome
+from problem_gen.task import CircuitTask
+
+_UNROUTED_VERSIONS, _UNROUTED_SHARE, _UNROUTED_EFFORT = 4, 0.1, 0.1
+_ENTRY_SHARE, _ENTRY_EFFORT = 0.25, 0.02
+_MOST_ENTRANTS, _ENTRANTS_WITHOUT_DEADLINE = 729, 12
+_KNOCKOUT = 3  # one in so many goes on to the next heat, which has so many times the effort
+
+
+def route(
+    task: CircuitTask, choice: EngineChoice, budget: Budget, *, merge: bool = False
+) -> tuple[Layout, CircuitPlan, list[Block]]:
+    """The task's circuit is as wide as the device, but need not be on its graph."""
+    assert task.coupling is not None
+    began = time.monotonic()
+    searches = choice.name in ("auto", "search")
+    loose = replace(task, circuit=loosened(task.circuit)) if merge else task
+    knockout = _Knockout(loose)
+    initial, plan = knockout.winner(budget) if searches else knockout.first_route(budget)
+    if not searches:
+        on_edges = replace(knockout.task, circuit=plan.circuit)
+        plan = followed_by(plan, optimize_slices(on_edges, choice, budget)[0])
+    circuit = turn_cnots(plan.circuit, task.coupling)
+    plan = CircuitPlan(respelled(circuit) if merge else circuit, plan.layout)
+    # Without a graph, a placement changes nothing, so the bound holds for every one.
+    floor = bound.lower_bound(loose)
+    engine = "search" if searches else choice.name
+    outcome = Outcome(plan, task.metric, engine, floor, "routing, then replanning", bound.REASON)
+    return initial, plan, [whole_block(task, outcome, began)]
+
+
+class _Knockout:
+    """Plans on two-way edges: turning a CNOT round takes only one-qubit gates."""
+
+    def __init__(self, task: CircuitTask) -> None:
+        assert task.coupling is not None
+        self._device, self._edges = task.coupling, task.coupling.two_way()
+        self.task = replace(task, coupling=self._edges)
+        self._seals = len(sealing_measurements(task.circuit.operations))
+
+    def first_route(self, budget: Budget) -> Routed:
+        entrants = self._entrants([as_plan(self.task)], budget.share(0.1), effort=0)
+        return self._fit(min(entrants, key=self._rank))
+
+    def winner(self, budget: Budget) -> Routed:
+        versions = [*self._unrouted_versions(budget.share(_UNROUTED_SHARE)), as_plan(self.task)]
+        field = self._entrants(versions, budget.share(_ENTRY_SHARE), _ENTRY_EFFORT)
+        effort = _ENTRY_EFFORT
+        while True:
+            field = sorted(field, key=self._rank)[: max(1, len(field) // _KNOCKOUT)]
+            budget.on_improvement(field[0].plan.cost(self.task.metric))
+            if len(field) == 1 or budget.expired:
+                return self._fit(self._shortened(field[0], budget, None))
+            effort *= _KNOCKOUT
+            heat = partial(self._shortened, budget=budget.share(0.5, jobs=1), effort=effort)
+            with ThreadPoolExecutor(budget.jobs) as pool:
+                field = list(pool.map(heat, field))
+
+    def _unrouted_versions(self, budget: Budget) -> Iterable[CircuitPlan]:
+        """Equally short circuits can differ much in how well they fit a graph."""
+        free = replace(self.task, coupling=None)
+        for i in range(_UNROUTED_VERSIONS):
+            part = replace(budget.share(1 / (_UNROUTED_VERSIONS - i)), seed=budget.seed + i)
+            if plan := WholeSearch(_UNROUTED_EFFORT).solve(free, part).plan:
+                yield plan
+
+    def _entrants(self, versions: list[CircuitPlan], budget: Budget, effort: float) -> list[Routed]:
+        routers = [Router(version.circuit, self._edges) for version in versions]
+        swapless = [router.without_swaps() for router in routers]
+
+        def enter(number: int) -> Routed | None:
+            turn, which = divmod(number, len(versions))
+            router, found = routers[which], None if turn else swapless[which]
+            if number and budget.expired and not found:
+                return None
+            seed = (budget.seed * _MOST_ENTRANTS + number) % (1 << 63)
+            try:
+                initial, plan = found or router.by_sabre(seed)
+            except NoPlanError:
+                if any(swapless) or which < len(versions) - 1:
+                    return None
+                raise
+            if not self.task.permute:
+                initial, plan = router.returned(Routed(initial, plan))
+            routed = Routed(initial, followed_by(versions[which], plan))
+            return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
+
+        count = _MOST_ENTRANTS if budget.deadline else _ENTRANTS_WITHOUT_DEADLINE
+        with ThreadPoolExecutor(budget.jobs) as pool:
+            return [routed for routed in pool.map(enter, range(count)) if routed]
+
+    def _shortened(self, routed: Routed, budget: Budget, effort: float | None) -> Routed:
+        if effort == 0 or budget.expired:
+            return routed
+        task, search = replace(self.task, circuit=routed.plan.circuit), WholeSearch(effort)
+        if task.permute:
+            moved, plan = search.place(task, budget)
+        else:
+            moved, plan = tuple(range(task.size)), search.solve(task, budget).plan or as_plan(task)
+        initial = tuple(moved[wire] for wire in routed.initial)
+        return min(Routed(initial, followed_by(routed.plan, plan)), routed, key=self._rank)
+
+    def _rank(self, routed: Routed) -> tuple[bool, bool, tuple[int, int]]:
+        circuit = routed.plan.circuit
+        disturbs_measured_wire = len(sealing_measurements(circuit.operations)) < self._seals
+        stuck = self._device.is_directed and not can_turn(circuit, self._device)
+        return stuck, disturbs_measured_wire, routed.plan.key(self.task.metric)
+
+    def _fit(self, routed: Routed) -> Routed:
+        if not can_turn(routed.plan.circuit, self._device):
+            raise NoPlanError("no route was found that gives each conditioned CNOT its direction")
+        return routed
