@@ -35,10 +35,11 @@ class Attempt:
         memory = _BEAM_BYTES
         if self.budget.memory_mb:  # half is left for everything else
             memory = min(memory, self.budget.memory_mb * 2**19 // self.budget.jobs)
-        return max(2, int(min(self.work / work_each, memory / bytes_each, _WIDEST)))
+        return max(1, int(min(self.work / work_each, memory / bytes_each, _WIDEST)))
 
 
 @dataclass(frozen=True)
 class Method:
     run: Callable[[Attempt], Draft | None]
     most_work: float = math.inf  # beyond this, another attempt pays better than a longer one
+    least_work: float = 0  # what it takes, however little it is given

@@ -70,7 +70,7 @@ class _Beam:
         self.seen = np.zeros(1 << min(22, (64 * width).bit_length()), np.int64)
         self.scratch = np.empty(4 * size + 2 * size * size, np.int64)
         self.trail: list[Array] = []  # for each step, each state's parent and move
-        self.score = VACANT
+        self.score = VACANT if problem.needs_gates else 0
 
     @property
     def is_done(self) -> bool:

@@ -19,14 +19,14 @@ _STEPS_A_CALL = 1 << 20  # between looks at the clock
 
 def decode(rows: Matrix, permute: bool, width: int, seed: int, budget: Budget) -> Draft:
     """Always gives a draft: once the budget expires, the beam narrows to one."""
-    size = len(rows)
-    rest = packed(rows, size)
-    lower, upper = _empty_factor(*rest.shape), _empty_factor(*rest.shape)
-    beam = _empty_beam(*rest.shape, width, seed)
+    rest = packed(rows, len(rows))
+    size, words = rest.shape
+    lower, upper = _empty_factor(size, words), _empty_factor(size, words)
+    beam = _empty_beam(size, words, width, seed)
     repairs, pivot = [], 0
     while pivot < size:
         if width > 1 and budget.expired:
-            width, beam = 1, _empty_beam(*rest.shape, 1, seed)
+            width, beam = 1, _empty_beam(size, words, 1, seed)
         stop = min(size, pivot + 1 + _STEPS_A_CALL // (width * size))
         pivot = add_pivots(rest, lower, upper, beam, pivot, stop, permute)
         if pivot < stop:

@@ -10,21 +10,19 @@ import numpy as np
 
 from planning.matrix.beam import Scoring
 from planning.matrix.descent_kernels import LONGEST_CHAIN, State, take_chains, take_gates, weigh
-from planning.matrix.draft import Array, gate_array
+from planning.matrix.draft import Array, Ends, gate_array
 from planning.matrix.problem import Problem, unpacked
 from planning.matrix.steiner import ways_home
 from problem_gen.budget import Budget
-from problem_gen.gf2 import Cnot, Matrix
+from problem_gen.gf2 import Cnot
 
 _STARTS_A_CALL = 64  # between looks at the clock
 _MOST_TOUCHING = 24
-_LAYER_BARS = (0.8, 0.6, 0.4, 0.2, 0.0)  # a layer takes gates that gain this much of the best
+_LAYER_BARS = [0.8, 0.6, 0.4, 0.2, 0.0]  # a layer takes gates that gain this much of the best
 
 
-def descend(
-    problem: Problem, scoring: Scoring, greed: float, seed: int, budget: Budget
-) -> tuple[Array, Matrix, Array]:
-    """The first gates, the matrix that is left, and the last gates.
+def descend(problem: Problem, scoring: Scoring, greed: float, seed: int, budget: Budget) -> Ends:
+    """Takes gates off both ends for as long as that lowers the score.
 
     By count, a gate is taken if it gains at least `greed` times as much as the best one. On a
     device, outputs must stay on their wires.
@@ -37,7 +35,7 @@ def descend(
             pass
     moves = np.concatenate(descent.taken)
     first, last = (gate_array(moves[moves[:, 0] == side, 1:]) for side in (0, 1))
-    return first, unpacked(descent.state.views[2]), last[::-1]
+    return Ends(first, unpacked(descent.state.views[2]), last[::-1])
 
 
 class _Descent:
@@ -66,7 +64,7 @@ class _Descent:
         best = int(gains.max())
         if best <= 0:
             return False
-        controls, bars = np.arange(len(gains)), (greed, greed**2)
+        controls, bars = np.arange(len(gains)), [greed, greed**2]
         if self.problem.by_depth:
             side = gains.reshape(2, -1).sum(axis=1).argmax()
             controls, bars = controls.reshape(2, -1)[side], _LAYER_BARS

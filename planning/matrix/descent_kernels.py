@@ -12,7 +12,8 @@ from planning.kernels import inner, kernel, lowest_bit, popcount
 
 LONGEST_CHAIN = 5
 # Plain True and False would each have the functions that they are passed to compiled again.
-_REAL, _TRIAL = np.True_, np.False_
+_REAL: Any = np.True_
+_TRIAL: Any = np.False_
 
 
 class State(NamedTuple):
@@ -48,39 +49,33 @@ def _weight(state: State, view: int, row: int) -> int:
 
 
 @inner
-def _add_row(state: State, view: int, source: int, target: int, for_real: bool) -> int:
-    """What adding one row to another gains in a view and its transpose."""
-    views, weights, prices = state.views, state.weights, state.prices
-    gain, flip = 0, 1 << (target & 63)
-    for word in range(views.shape[2]):
-        added, old = views[view, source, word], views[view, target, word]
-        views[view, target, word] ^= added
-        while added:
-            bit = lowest_bit(added)
-            added ^= 1 << bit
-            column = 64 * word + bit
-            weight = weights[3 - view, column] + 1 - 2 * (old >> bit & 1)
-            if for_real or len(state.toward) or column == target:
-                views[3 - view, column, target >> 6] ^= flip
-                weight = _weight(state, 3 - view, column)
-                views[3 - view, column, target >> 6] ^= 0 if for_real else flip
-            gain += prices[weights[3 - view, column]] - prices[weight]
-            if for_real:
-                weights[3 - view, column] = weight
-    weight = _weight(state, view, target)
-    gain += prices[weights[view, target]] - prices[weight]
-    if for_real:
-        weights[view, target] = weight
-    else:
-        for word in range(views.shape[2]):
-            views[view, target, word] ^= views[view, source, word]
+def _add_gate(state: State, side: int, source: int, target: int, for_real: bool) -> int:
+    """What a gate gains: it adds a row to another in two views, and so changes their columns."""
+    views, weights, prices, gain = state.views, state.weights, state.prices, 0
+    for view in range(2 * side, 2 * side + 2):
+        changed, flip = views[view, target], 1 << (target & 63)
+        for word in range(len(changed)):
+            added = views[view, source, word]
+            changed[word] ^= added
+            while added:
+                bit = lowest_bit(added)
+                added ^= 1 << bit
+                column = 64 * word + bit
+                old = weights[3 - view, column]
+                weight = old - 1 + 2 * (changed[word] >> bit & 1)
+                if for_real or len(state.toward) or column == target:
+                    views[3 - view, column, target >> 6] ^= flip
+                    weight = _weight(state, 3 - view, column)
+                    views[3 - view, column, target >> 6] ^= 0 if for_real else flip
+                    weights[3 - view, column] = weight if for_real else old
+                gain += prices[old] - prices[weight]
+        old, weight = weights[view, target], _weight(state, view, target)
+        gain += prices[old] - prices[weight]
+        weights[view, target] = weight if for_real else old
+        for word in range(0 if for_real else len(changed)):
+            changed[word] ^= views[view, source, word]
+        source, target = target, source
     return gain
-
-
-@inner
-def _add_gate(state: State, side: int, control: int, target: int, for_real: bool) -> int:
-    gain = _add_row(state, 2 * side, control, target, for_real)
-    return gain + _add_row(state, 2 * side + 1, target, control, for_real)
 
 
 @inner

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.matrix.schedule import depth_of, rescheduled
+from problem_gen.gf2 import Matrix
 from problem_gen.plan import Plan
 from problem_gen.task import Metric
 
@@ -17,6 +18,14 @@ Array = NDArray[Any]
 def gate_array(cnots: Any) -> Array:
     """One (control, target) a row, as the kernels take them."""
     return np.array(cnots, np.int64, order="C").reshape(-1, 2)
+
+
+class Ends(NamedTuple):
+    """The first and last gates of a circuit, and the matrix that is left to make between them."""
+
+    first: Array
+    left: Matrix
+    last: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,31 +7,33 @@ RowCol (Wu et al.) and, with free outputs, PermRowCol (Meijer-van de Griend and 
 import random
 from collections.abc import Container
 
+import numpy as np
 import rustworkx
 
-from planning.matrix.draft import Array, gate_array
+from planning.matrix.draft import Ends, gate_array
 from planning.matrix.problem import Problem
 from planning.matrix.reach import sources
 from planning.matrix.steiner import Neighbours, Tree, distances, steiner_tree
 from problem_gen import gf2
 from problem_gen.budget import Budget
 from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Cnot, Matrix, bits
+from problem_gen.gf2 import Cnot, bits
 
 _RIM = 1.05  # wires within this factor of the remotest may go first
 
 
-def eliminate(
-    problem: Problem, core: int, tries: int, seed: int, budget: Budget
-) -> tuple[Array, Matrix]:
-    """The first gates, and the matrix that is left: a permutation but for at most `core` wires.
+def eliminate(problem: Problem, core: int, tries: int, seed: int, budget: Budget) -> Ends | None:
+    """First gates that leave a permutation, but for at most `core` wires.
 
-    Each step takes the cheapest of `tries` pivots, or once the budget expires, of one.
+    Each step takes the cheapest of `tries` pivots. None if the budget expires.
     """
     elimination = _Elimination(problem, random.Random(seed))
+    gates = [gate_array(())]
     while len(elimination.live) > core:
-        elimination.finish_a_wire(1 if budget.expired else tries)
-    return gate_array(elimination.gates), gf2.transpose(elimination.dual)
+        if budget.expired:
+            return None
+        gates.append(gate_array(elimination.finish_a_wire(tries)))
+    return Ends(np.concatenate(gates), gf2.transpose(elimination.dual), gate_array(()))
 
 
 class _Elimination:
@@ -43,22 +45,21 @@ class _Elimination:
         self.draw, self.permute = draw, problem.task.permute
         self.primal, self.dual = list(problem.inverse), list(gf2.transpose(problem.task.rows))
         self.live = set(range(problem.size))
-        self.gates: list[Cnot] = []
         self.sources = sources(coupling)
         self.neighbours, self.distances = coupling.neighbours, distances(coupling)
         self.remoteness = self.distances.sum(axis=0)  # from the live wires
         self.forward, self.backward = _successors(coupling)
 
-    def finish_a_wire(self, tries: int) -> None:
+    def finish_a_wire(self, tries: int) -> list[Cnot]:
         options = (self._finishing(wire, column) for wire, column in self._pivots(tries))
         gates, wire = min(options, key=lambda option: len(option[0]))
         primal, dual = self.primal, self.dual
         for control, target in gates:
             primal[target] ^= primal[control]
             dual[control] ^= dual[target]
-        self.gates += gates
         self.live.remove(wire)
         self.remoteness -= self.distances[wire]
+        return gates
 
     def _pivots(self, count: int) -> list[tuple[int, int]]:
         """Promising (wire, column) pairs, on wires that do not hold the rest together."""

@@ -28,7 +28,8 @@ class MatrixSearch:
     variants = frozenset(Variant)
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
-        given = start and Draft.of(start, "the input")
+        # A draft keeps its origin's name through polishing, and this one wins only if polished.
+        given = Draft.of(start, "replanning windows") if start else None
         pieces = split(task, given)
         if pieces is None:
             return Outcome(None, task.metric, self.name, unsolvable=True)
@@ -36,14 +37,14 @@ class MatrixSearch:
         if len(draft.gates) <= _QUICKLY_RESCHEDULED or not budget.expired:
             draft = draft.rescheduled()
         if given and given.key(task.metric) <= draft.key(task.metric):
-            return Outcome(start, task.metric, self.name, found_by=given.found_by)
+            return Outcome(start, task.metric, self.name, found_by="the input")
         return Outcome(draft.plan(), task.metric, self.name, found_by=draft.found_by)
 
     def _plan_parts(self, pieces: Split, metric: Metric, budget: Budget) -> list[Draft]:
         """A first draft for every part; then each is improved, the shortest first."""
         problems = [Problem(part.task) for part in pieces.parts]
         drafts = [
-            part.start or first_draft(problem, budget)
+            _starting_draft(problem, part.start, budget.seed)
             for part, problem in zip(pieces.parts, problems, strict=True)
         ]
         costs = [draft.key(metric)[0] for draft in drafts]
@@ -58,6 +59,13 @@ class MatrixSearch:
         for index in sorted(range(len(drafts)), key=lambda index: len(drafts[index].gates)):
             length = len(drafts[index].gates)
             race = Race(problems[index], drafts[index], self.window_solver, partial(report, index))
-            drafts[index] = race.run(budget.share(length / waiting))
+            drafts[index] = race.run(budget.share(length / max(1, waiting)))
             waiting -= length
         return drafts
+
+
+def _starting_draft(problem: Problem, start: Draft | None, seed: int) -> Draft:
+    if start and len(start.gates) <= problem.size**2:
+        return start
+    first = first_draft(problem, seed)  # polishing a longer start would take longer than this
+    return min(start or first, first, key=lambda draft: draft.key(problem.task.metric))

@@ -35,19 +35,22 @@ _EXACT = _Shape(5, 12, 5_000)
 def polishers(problem: Problem, gates: int, window_solver: MatrixEngine | None) -> list[Method]:
     """For drafts of about that many gates. The first is the one that suits a fresh draft."""
     work = min(200 * gates, 500_000)
-    methods = [Method(partial(_by_beam_windows, width=10), work)]
     if problem.task.coupling:
-        methods.append(Method(partial(_by_beam_windows, width=100), 2 * work))
+        methods = [Method(partial(_by_beam_windows, width=width), work) for width in (10, 100)]
     else:
-        annealing = _by_annealing if problem.size <= WORD else _by_annealed_windows
-        methods.insert(0, Method(annealing, work / 2))
+        # Many quick windows that change the circuit without shortening it open the way for others.
+        methods = [
+            Method(_by_annealing if problem.size <= WORD else _by_annealed_windows, work / 2),
+            Method(partial(_by_beam_windows, width=1.5), work / 2),
+            Method(partial(_by_beam_windows, width=20), work / 2),
+        ]
     if window_solver and problem.size > _EXACT.wires:
         methods.append(Method(partial(_by_exact_windows, solver=window_solver), work / 2))
     return methods
 
 
 def _by_annealing(attempt: Attempt) -> Draft:
-    heat = attempt.draw.uniform(0.02, 0.08)
+    heat = 0.004 * 6 ** attempt.draw.random()
     slides = int(attempt.work / _SLIDE_WORK)
     return anneal(attempt.problem, attempt.draft, slides, heat, attempt.seed(), attempt.budget)
 
@@ -56,11 +59,13 @@ def _by_annealed_windows(attempt: Attempt) -> Draft:
     return _by_windows(attempt, lambda: _ANNEALED, _by_annealing)
 
 
-def _by_beam_windows(attempt: Attempt, width: int) -> Draft:
+def _by_beam_windows(attempt: Attempt, width: float) -> Draft:
     problem, draw = attempt.problem, attempt.draw
 
     def shape() -> _Shape:
-        wires = min(problem.size, draw.randint(6, 16))
+        wires = min(
+            problem.size, draw.randint(6, 16) if problem.task.coupling else draw.randint(8, 28)
+        )
         if problem.by_depth and not problem.task.coupling and draw.random() < 0.5:
             wires = min(problem.size, WORD)  # only whole layers can be saved
         gates = int(wires * draw.uniform(2, 6 if problem.task.coupling else 3))
@@ -78,7 +83,7 @@ def _by_exact_windows(attempt: Attempt, solver: MatrixEngine) -> Draft:
         plan = solver.solve(
             window.problem.task, window.budget.share(jobs=1), window.draft.plan()
         ).plan
-        return plan and Draft.of(plan, solver.name)
+        return Draft.of(plan, solver.name) if plan else None
 
     return _by_windows(attempt, lambda: _EXACT, replan)
 

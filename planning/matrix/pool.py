@@ -30,7 +30,7 @@ class Pool:
         self.best = min(self.best, draft, key=self.key)
         self.lineages.append(Lineage(draft))
         self.lineages.sort(key=self._outlook)
-        del self.lineages[min(_KEPT_DRAFTS, 1 + _KEPT_GATES // len(draft.gates)) :]
+        del self.lineages[min(_KEPT_DRAFTS, 1 + _KEPT_GATES // (len(draft.gates) + 1)) :]
 
     def lend(self, work: float) -> Lineage:
         """The most promising one to polish."""
@@ -47,8 +47,9 @@ class Pool:
             lineage.draft = draft
         if after[0] < before[0]:
             lineage.work_in_vain = 0
-        return max(0, 1 - after[0] / before[0])
+        return max(0, (before[0] - after[0]) / (before[0] + 1))
 
     def _outlook(self, lineage: Lineage) -> float:
-        doublings = math.log2(1 + lineage.work_in_vain / (_PATIENCE * len(lineage.draft.gates)))
+        patience = _PATIENCE * len(lineage.draft.gates) + 1
+        doublings = math.log2(1 + lineage.work_in_vain / patience)
         return self.key(lineage.draft)[0] * (1 + 0.01 * doublings)

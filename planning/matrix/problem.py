@@ -44,6 +44,12 @@ class Problem:
         self.sides = 1 if task.permute and task.coupling else 2
         self.swaps_are_free = task.permute and not task.coupling
 
+    @property
+    def needs_gates(self) -> bool:
+        if self.task.permute:
+            return any(row & row - 1 for row in self.task.rows)
+        return self.task.rows != gf2.identity(self.size)
+
     @cached_property
     def inverse(self) -> gf2.Matrix:
         return gf2.inverse(self.task.rows)
@@ -54,15 +60,3 @@ class Problem:
         rows = self.task.rows
         stacked = (*self.inverse, *gf2.transpose(rows), *rows, *gf2.transpose(self.inverse))
         return packed(stacked, self.size).reshape(4, self.size, -1)
-
-    @cached_property
-    def partners(self) -> Array:
-        """Packed like a matrix: [0, c] has the targets allowed to c, [1, t] the controls of t."""
-        if self.task.coupling is None:
-            sets = [(1 << self.size) - 1 ^ 1 << wire for wire in range(self.size)] * 2
-        else:
-            sets = [0] * (2 * self.size)
-            for control, target in self.task.coupling.arcs:
-                sets[control] |= 1 << target
-                sets[self.size + target] |= 1 << control
-        return packed(sets, self.size).reshape(2, self.size, -1)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from planning.bounds import lower_bound
 from planning.matrix.attempt import Attempt, Method
 from planning.matrix.draft import Draft
-from planning.matrix.methods import fresh_methods
+from planning.matrix.methods import FEW_WIRES, fresh_methods
 from planning.matrix.polish import polishers
 from planning.matrix.pool import Lineage, Pool
 from planning.matrix.problem import WORD, Problem
@@ -74,9 +74,12 @@ class Race:
         if self._is_over(budget):
             return self.pool.best
         worth, gates = self._worthwhile_work(budget), len(self.pool.best.gates)
-        gates = min(gates, 2 * self.problem.size**2)  # an input can be of any length
         work = min(worth / 2, 100 * gates, 1_000_000)
-        self.fresh = [_Runner(method, work) for method in fresh_methods(self.problem)]
+        affordable = 4 * _MOST_WORK if budget.deadline is None else 1e6 * budget.seconds_left
+        methods = fresh_methods(self.problem)
+        self.fresh = [
+            _Runner(method, work) for method in methods if method.least_work <= affordable
+        ]
         self.polishing = [
             _Runner(method, work) for method in polishers(self.problem, gates, self.window_solver)
         ]
@@ -118,7 +121,8 @@ class Race:
     def _worthwhile_work(self, budget: Budget) -> float:
         """Short plans and few wires leave so little to search that more work finds nothing."""
         gates = len(self.pool.best.gates)
-        work = min(150 * 2 ** min(gates / 2.2, 60), 20 * 2 ** min(self.problem.size**2 / 2, 60))
+        by_length = 150 * 2 ** min(gates / 2.2 + (gates / 20) ** 3, 60)  # 3 ms at 10, 6 s at 28
+        work = min(by_length, 20 * 2 ** min(self.problem.size**2 / 2, 60))
         if budget.deadline is None:
             return min(work, _WORK_A_GATE * gates, _MOST_WORK)
         return work
@@ -140,11 +144,12 @@ class Race:
         return _Turn(runner, Attempt(self.problem, draft, work, draw, budget), lineage)
 
     def _is_time_to_polish(self) -> bool:
-        """Less often while it keeps failing on a long draft, where wider beams gain more."""
+        """Less often while it keeps failing on a long draft or few wires: wider beams gain more."""
         if not all(runner.spent for runner in self.fresh):
             return False
         failures = min(runner.failures for runner in self.polishing)
-        handicap = 1 + min(4 * failures, len(self.pool.best.gates) / 300, 30)
+        most = 8 if self.problem.size <= FEW_WIRES else min(len(self.pool.best.gates) / 300, 30)
+        handicap = 1 + min(4 * failures, most)
         polished = sum(runner.spent for runner in self.polishing)
         return polished * handicap < sum(runner.spent for runner in self.fresh)
 

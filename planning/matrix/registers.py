@@ -9,9 +9,8 @@ from itertools import permutations
 import numpy as np
 
 from planning.matrix.beam import Scoring
-from planning.matrix.draft import Array, gate_array
+from planning.matrix.draft import Array, Ends, gate_array
 from planning.matrix.problem import WORD, Problem, unpacked
-from problem_gen.gf2 import Matrix
 
 _CHILDREN = 600  # of the whole beam, at each step
 _NOISE = 0.01  # of a score
@@ -36,8 +35,8 @@ def register_sizes(problem: Problem) -> list[int]:
 
 def open_by_registers(
     problem: Problem, bits: int, additions: int, scoring: Scoring, seed: int
-) -> tuple[Array, Matrix, Array]:
-    """The first gates, the matrix that is left, and the last gates."""
+) -> Ends:
+    """That many additions of registers of `bits` wires, one of the best few sequences."""
     random, prices = np.random.default_rng(seed), np.append(0, scoring.curve(problem.size))
     pairs = list(permutations(range(0, problem.size, bits), 2))
     moves = [(side, control, target) for side in range(2) for control, target in pairs]
@@ -58,7 +57,7 @@ def open_by_registers(
     for side, control, target in (moves[move] for move in paths[chosen]):
         sides[side].extend((control + bit, target + bit) for bit in range(bits))
     left = unpacked(states[chosen, 2, :, np.newaxis].view(np.int64))
-    return gate_array(sides[0]), left, gate_array(sides[1][::-1])
+    return Ends(gate_array(sides[0]), left, gate_array(sides[1][::-1]))
 
 
 def _after(states: Array, side: int, source: int, target: int, bits: int) -> Array:

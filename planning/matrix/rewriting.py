@@ -1,4 +1,4 @@
-"""Simulated annealing on a circuit of at most 64 wires, by sliding one gate through the others.
+"""Simulated annealing on a circuit of at most 64 all-to-all wires, by sliding gates about.
 
 A CNOT that is moved past other gates becomes a map "add the parity of `controls` to each of
 `targets`", two sets of wires held as words. Wherever one set has a single wire, the map is a fan of
@@ -30,15 +30,13 @@ def anneal(
     gates[:length] = draft.gates[:, 0] << 6 | draft.gates[:, 1]
     # The qubit on each wire, at the start of the circuit and at its end.
     ends = np.stack([np.arange(problem.size), np.argsort(draft.layout)])
-    partners, random = problem.partners[:, :, 0].copy(), np.array([seed], np.int64)
+    random = np.array([seed], np.int64)
     best = gates[:length].copy(), ends.copy()
-    stages = max(_STAGES, slides // _SLIDES_A_CALL) if heat else 1
+    stages = max(_STAGES, slides // _SLIDES_A_CALL)
     for stage in reversed(range(stages)):
         uphill = int(_CERTAIN * heat * stage / stages)
         sweeps = 1 + slides // (stages * (2 * length + 1))
-        length = _sweep(
-            gates, length, ends, partners, problem.swaps_are_free, sweeps, uphill, random
-        )
+        length = _sweep(gates, length, ends, problem.swaps_are_free, sweeps, uphill, random)
         if length <= len(best[0]):
             best = gates[:length].copy(), ends.copy()
         if budget.expired:
@@ -92,9 +90,7 @@ def _split(gates: Any, length: int, at: int) -> None:
 
 
 @inner
-def _slide(
-    gates: Any, length: int, at: int, end: Any, partners: Any, may_swap: bool, growth: int
-) -> int:
+def _slide(gates: Any, length: int, at: int, end: Any, may_swap: bool, growth: int) -> int:
     """Slide a gate to where it merges, else as far as it goes for at most `growth` more gates."""
     controls, targets = 1 << (gates[at] >> 6), 1 << (gates[at] & 63)
     rest, fan = (at + 1, controls, targets), 1
@@ -120,11 +116,8 @@ def _slide(
             controls, targets = controls ^ lost, targets ^ gained
             if popcount(controls) + popcount(targets) > _WIDEST:
                 break
-            fan = _WIDEST
-            if popcount(controls) == 1 and not targets & ~partners[0, lowest_bit(controls)]:
-                fan = popcount(targets)
-            elif popcount(targets) == 1 and not controls & ~partners[1, lowest_bit(targets)]:
-                fan = popcount(controls)
+            is_fan = popcount(controls) == 1 or popcount(targets) == 1
+            fan = popcount(controls) * popcount(targets) if is_fan else _WIDEST
         if fan <= 1 + growth:
             rest = (i + 1, controls, targets)
     return _replace(gates, length, at, rest[0], rest[1], rest[2])
@@ -135,7 +128,6 @@ def _sweep(
     gates: Any,
     length: int,
     ends: Any,
-    partners: Any,
     may_swap: bool,
     sweeps: int,
     uphill: int,
@@ -145,14 +137,14 @@ def _sweep(
     for turn in range(2 * sweeps):
         for _ in range(length):
             if length:
-                growth = np.int64(random_below(random, np.int64(_CERTAIN)) < uphill)
-                growth &= length + 1 < len(gates)
+                has_room = length + 1 < len(gates)
+                growth = (random_below(random, _CERTAIN) < uphill) * has_room
                 at = random_below(random, length)
                 if growth and may_swap and random_below(random, length + 1) > length // 4:
                     _split(gates, length, at)
                     length, at, growth = length + 1, at + 1, 0
                     _swap_from(gates, length, at, ends[~turn & 1])
-                length = _slide(gates, length, at, ends[~turn & 1], partners, may_swap, growth)
+                length = _slide(gates, length, at, ends[~turn & 1], may_swap, growth)
         for i in range(length // 2):
             gates[i], gates[length - 1 - i] = gates[length - 1 - i], gates[i]
     return length

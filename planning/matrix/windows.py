@@ -34,7 +34,7 @@ def replan_window(
     ]
     span = gates[first : first + len(places)]
     inside = local[span[places == _INSIDE]]
-    if len(inside) < 3:
+    if len(inside) < 2:
         return draft
     before = np.concatenate([gates[:first], span[places == _BEFORE]])
     after = np.concatenate([span[places == _AFTER], gates[first + len(places) :]])

@@ -201,3 +201,17 @@ def test_the_window_solver_gets_small_tasks_with_their_plans():
 
     solved(dense(12), solver=Spy())
     assert max(Spy.sizes) == 5
+
+
+@pytest.mark.parametrize("graph", ["complete", "line"])
+def test_a_start_that_only_swaps_is_dropped_when_outputs_may_move(graph):
+    gates = ((0, 1), (1, 0), (0, 1), (1, 2), (2, 1), (1, 2))
+    task = MatrixTask(matrix_of(gates, 3), coupling=graphs(3)[graph], permute=True)
+    assert solved(task, start=Plan(gates, (0, 1, 2))).cnots == ()
+
+
+def test_a_very_long_start_is_replaced_even_with_no_time():
+    draw = random.Random(0)
+    gates = tuple(tuple(draw.sample(range(16), 2)) for _ in range(20_000))
+    start = Plan(gates, tuple(range(16)))
+    assert len(solved(MatrixTask(matrix_of(gates, 16)), EXPIRED, start).cnots) < 128
