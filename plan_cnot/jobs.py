@@ -52,9 +52,10 @@ class CircuitJob:
 
             plan, blocks = optimize_whole(task, choice, budget, merge=merge)
         else:
+            from plan_cnot.portfolio.merging import merged
             from plan_cnot.portfolio.slices import optimize_slices
 
-            plan, blocks = optimize_slices(_merged(task) if merge else task, choice, budget)
+            plan, blocks = optimize_slices(merged(task) if merge else task, choice, budget)
         return Candidate(plan.circuit, initial, plan.layout, blocks)
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
@@ -134,9 +135,3 @@ class MatrixJob:
 
 def _is_on_graph(circuit: Circuit, task: Task) -> bool:
     return task.coupling is None or first_off_graph(circuit.operations, task.coupling) is None
-
-
-def _merged(task: CircuitTask) -> CircuitTask:
-    from plan_cnot.passes.merge import merge_rotations
-
-    return replace(task, circuit=merge_rotations(task.circuit))

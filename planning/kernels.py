@@ -37,7 +37,13 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. Calling it from Python crashes."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    # Left alone, Numba compiles a function anew for each constant that it is called with.
+    specialize = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: specialize(
+        tuple(map(numba.types.unliteral, args)), keywords
+    )
+    return compiled
 
 
 @intrinsic

@@ -41,6 +41,15 @@ class CircuitPlan(_Costed):
         cnots = (op.qubits for op in flattened(self.circuit.operations) if op.kind is Kind.CNOT)
         object.__setattr__(self, "cnots", tuple(cnots))
 
+    @classmethod
+    def of(cls, circuit: Circuit) -> "CircuitPlan":
+        """The circuit as its own plan."""
+        return cls(circuit, tuple(range(circuit.width)))
+
+    def followed_by(self, replan: "CircuitPlan") -> "CircuitPlan":
+        """`replan` is a plan for this one's circuit."""
+        return CircuitPlan(replan.circuit, tuple(replan.layout[wire] for wire in self.layout))
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"  # the plan's cost meets the lower bound

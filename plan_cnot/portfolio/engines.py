@@ -21,7 +21,7 @@ def matrix_engine(choice: EngineChoice) -> MatrixEngine:
     if choice.name == "qbf":
         from sat_bridge.engines import QbfEngine
 
-        return QbfEngine(choice.qbf_solver)
+        return QbfEngine(choice.qbf_solver, choice.sat_solver)
     from plan_cnot.portfolio.combined import Combined
 
     return Combined(choice)

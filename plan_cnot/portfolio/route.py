@@ -6,16 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
-from plan_cnot.passes.merge import loosened, respelled
 from plan_cnot.passes.routing import Routed, Router
 from plan_cnot.passes.turning import can_turn, turn_cnots
 from plan_cnot.portfolio.choice import EngineChoice
+from plan_cnot.portfolio.merging import merged, with_merging
 from plan_cnot.portfolio.slices import optimize_slices
-from plan_cnot.portfolio.whole import as_plan, followed_by, whole_block
-from planning.whole import bound
+from plan_cnot.portfolio.whole import replanned, whole_block
+from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.engine import WholeSearch
 from problem_gen.budget import Budget
 from problem_gen.circuit.endings import sealing_measurements
+from problem_gen.devices.coupling import Coupling
 from problem_gen.errors import NoPlanError
 from problem_gen.plan import Block, CircuitPlan, Layout, Outcome
 from problem_gen.task import CircuitTask
@@ -30,39 +31,49 @@ def route(
     task: CircuitTask, choice: EngineChoice, budget: Budget, *, merge: bool = False
 ) -> tuple[Layout, CircuitPlan, list[Block]]:
     """The task's circuit is as wide as the device, but need not be on its graph."""
-    assert task.coupling is not None
+    device = task.coupling
+    assert device is not None
     began = time.monotonic()
+    # Turning a CNOT round takes only one-qubit gates, so planning may ignore directions.
+    two_way = replace(task, coupling=device.two_way())
     searches = choice.name in ("auto", "search")
-    loose = replace(task, circuit=loosened(task.circuit)) if merge else task
-    knockout = _Knockout(loose)
-    initial, plan = knockout.winner(budget) if searches else knockout.first_route(budget)
+    placements = []
+
+    def place(task_now: CircuitTask, part: Budget) -> CircuitPlan:
+        knockout = _Knockout(task_now, device)
+        initial, plan = knockout.winner(part) if searches else knockout.first_route(part)
+        placements.append(initial)
+        return plan
+
     if not searches:
-        on_edges = replace(knockout.task, circuit=plan.circuit)
-        plan = followed_by(plan, optimize_slices(on_edges, choice, budget)[0])
-    circuit = turn_cnots(plan.circuit, task.coupling)
-    plan = CircuitPlan(respelled(circuit) if merge else circuit, plan.layout)
-    # Without a graph, a placement changes nothing, so the bound holds for every one.
-    floor = bound.lower_bound(loose)
+        plan = place(merged(two_way) if merge else two_way, budget.share(0.1))
+        sliced, _ = optimize_slices(replace(two_way, circuit=plan.circuit), choice, budget)
+        plan = plan.followed_by(sliced)
+    else:
+        plan = with_merging(two_way, budget, place, replanned) if merge else place(two_way, budget)
+    # The bound ignores the graph, so it holds for every placement.
+    floor, reason = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
+    plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
     engine = "search" if searches else choice.name
-    outcome = Outcome(plan, task.metric, engine, floor, "routing, then replanning", bound.REASON)
-    return initial, plan, [whole_block(task, outcome, began)]
+    outcome = Outcome(plan, task.metric, engine, floor, "routing, then replanning", reason)
+    return placements[0], plan, [whole_block(task, outcome, began)]
 
 
 class _Knockout:
-    """Plans on two-way edges: turning a CNOT round takes only one-qubit gates."""
-
-    def __init__(self, task: CircuitTask) -> None:
-        assert task.coupling is not None
-        self._device, self._edges = task.coupling, task.coupling.two_way()
-        self.task = replace(task, coupling=self._edges)
+    def __init__(self, task: CircuitTask, device: Coupling) -> None:
+        """The task's graph is the device's, made two-way."""
+        self.task, self._device, self._edges = task, device, device.two_way()
         self._seals = len(sealing_measurements(task.circuit.operations))
 
     def first_route(self, budget: Budget) -> Routed:
-        entrants = self._entrants([as_plan(self.task)], budget.share(0.1), effort=0)
+        entrants = self._entrants([CircuitPlan.of(self.task.circuit)], budget, effort=0)
         return self._fit(min(entrants, key=self._rank))
 
     def winner(self, budget: Budget) -> Routed:
-        versions = [*self._unrouted_versions(budget.share(_UNROUTED_SHARE)), as_plan(self.task)]
+        versions = [
+            *self._unrouted_versions(budget.share(_UNROUTED_SHARE)),
+            CircuitPlan.of(self.task.circuit),
+        ]
         field = self._entrants(versions, budget.share(_ENTRY_SHARE), _ENTRY_EFFORT)
         effort = _ENTRY_EFFORT
         while True:
@@ -80,8 +91,7 @@ class _Knockout:
         free = replace(self.task, coupling=None)
         for i in range(_UNROUTED_VERSIONS):
             part = replace(budget.share(1 / (_UNROUTED_VERSIONS - i)), seed=budget.seed + i)
-            if plan := WholeSearch(_UNROUTED_EFFORT).solve(free, part).plan:
-                yield plan
+            yield replanned(free, part, _UNROUTED_EFFORT)
 
     def _entrants(self, versions: list[CircuitPlan], budget: Budget, effort: float) -> list[Routed]:
         routers = [Router(version.circuit, self._edges) for version in versions]
@@ -101,7 +111,7 @@ class _Knockout:
                 raise
             if not self.task.permute:
                 initial, plan = router.returned(Routed(initial, plan))
-            routed = Routed(initial, followed_by(versions[which], plan))
+            routed = Routed(initial, versions[which].followed_by(plan))
             return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
 
         count = _MOST_ENTRANTS if budget.deadline else _ENTRANTS_WITHOUT_DEADLINE
@@ -115,9 +125,9 @@ class _Knockout:
         if task.permute:
             moved, plan = search.place(task, budget)
         else:
-            moved, plan = tuple(range(task.size)), search.solve(task, budget).plan or as_plan(task)
+            moved, plan = tuple(range(task.size)), search.improve(task, budget)
         initial = tuple(moved[wire] for wire in routed.initial)
-        return min(Routed(initial, followed_by(routed.plan, plan)), routed, key=self._rank)
+        return min(Routed(initial, routed.plan.followed_by(plan)), routed, key=self._rank)
 
     def _rank(self, routed: Routed) -> tuple[bool, bool, tuple[int, int]]:
         circuit = routed.plan.circuit

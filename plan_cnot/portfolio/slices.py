@@ -56,7 +56,7 @@ def optimize_slices(
 
 
 def _untouched(task: CircuitTask, choice: EngineChoice) -> tuple[CircuitPlan, list[Block]]:
-    plan = CircuitPlan(task.circuit, tuple(range(task.size)))
+    plan = CircuitPlan.of(task.circuit)
     cost = plan.cost(task.metric)
     return plan, [Block(plan.layout, cost, cost, 0, choice.name, 0.0, "the input")]
 
@@ -70,7 +70,7 @@ def _solved(
     share: float,
 ) -> list[Claim]:
     workload = Workload([(piece.task, piece.start) for piece in posed])
-    elsewhere = CircuitPlan(task.circuit, ()).cost(Metric.COUNT) - workload.cnots
+    elsewhere = CircuitPlan.of(task.circuit).cost(Metric.COUNT) - workload.cnots
 
     def on_gain() -> None:
         if task.metric is Metric.COUNT and not task.keep_depth:  # else a gain may not be taken

@@ -3,12 +3,12 @@
 import time
 from dataclasses import replace
 
-from plan_cnot.passes.merge import loosened, merge_rotations, respelled
 from plan_cnot.portfolio.choice import EngineChoice
+from plan_cnot.portfolio.merging import merged, with_merging
 from plan_cnot.portfolio.slices import optimize_slices
+from planning.bounds.whole_circuit import whole_circuit_bound
 from problem_gen.budget import Budget
 from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.measures import measure
 from problem_gen.circuit.operations import Kind
 from problem_gen.errors import InputError
 from problem_gen.plan import Block, CircuitPlan, Outcome
@@ -24,18 +24,27 @@ def optimize_whole(
     if choice.name in ("sat", "qbf"):
         raise InputError(f"the {choice.name} engine plans slices: use --scope slices")
     if choice.name == "planner":
-        outcome = _by_planner(task, choice, budget, merge)
+        from planning.external.engine import CircuitPlannerEngine
+
+        engine = CircuitPlannerEngine(choice.planner, choice.heuristic)
+        outcome = engine.solve(merged(task) if merge else task, budget)
     elif _is_one_matrix(task):
         return optimize_slices(task, choice, budget)
     else:
-        outcome = _by_search(task, choice, budget, merge)
+        plan = (
+            with_merging(task, budget, _from_slices, replanned)
+            if merge
+            else _from_slices(task, budget)
+        )
+        floor, reason = whole_circuit_bound(replace(task, circuit=plan.circuit))
+        outcome = Outcome(plan, task.metric, "search", floor, "replanning windows", reason)
     assert outcome.plan is not None
     return outcome.plan, [whole_block(task, outcome, began)]
 
 
 def whole_block(task: CircuitTask, outcome: Outcome[CircuitPlan], began: float) -> Block:
     assert outcome.cost is not None
-    given = as_plan(task)
+    given = CircuitPlan.of(task.circuit)
     return Block(
         qubits=given.layout,
         before=given.cost(task.metric),
@@ -48,13 +57,12 @@ def whole_block(task: CircuitTask, outcome: Outcome[CircuitPlan], began: float) 
     )
 
 
-def as_plan(task: CircuitTask) -> CircuitPlan:
-    return CircuitPlan(task.circuit, tuple(range(task.size)))
+def replanned(task: CircuitTask, budget: Budget, effort: float | None = None) -> CircuitPlan:
+    from planning.whole.engine import WholeSearch
 
-
-def followed_by(first: CircuitPlan, second: CircuitPlan) -> CircuitPlan:
-    """`second` replans the circuit of `first`."""
-    return CircuitPlan(second.circuit, tuple(second.layout[wire] for wire in first.layout))
+    if budget.expired:
+        return CircuitPlan.of(task.circuit)
+    return WholeSearch(effort).improve(task, budget)
 
 
 def _is_one_matrix(task: CircuitTask) -> bool:
@@ -62,40 +70,11 @@ def _is_one_matrix(task: CircuitTask) -> bool:
     return bool(body) and all(operation.kind in (Kind.CNOT, Kind.SWAP) for operation in body)
 
 
-def _by_planner(
-    task: CircuitTask, choice: EngineChoice, budget: Budget, merge: bool
-) -> Outcome[CircuitPlan]:
-    from planning.external.engine import CircuitPlannerEngine
-
-    engine = CircuitPlannerEngine(choice.planner, choice.heuristic)
-    return engine.solve(_merged(task) if merge else task, budget)
-
-
-def _merged(task: CircuitTask) -> CircuitTask:
-    merged = merge_rotations(task.circuit)
-    given = task.circuit.operations
-    if task.keep_depth and measure(merged.operations).is_deeper_than(measure(given)):
-        return task
-    return replace(task, circuit=merged)
-
-
-def _by_search(
-    task: CircuitTask, choice: EngineChoice, budget: Budget, merge: bool
-) -> Outcome[CircuitPlan]:
+def _from_slices(task: CircuitTask, budget: Budget) -> CircuitPlan:
     """Starts from the best slices, so that it is never worse than they are."""
-    from planning.whole.engine import WholeSearch
-
-    if merge:
-        # A loosened gate may be three when written, which would break a limit on depth.
-        task = _merged(task) if task.keep_depth else replace(task, circuit=loosened(task.circuit))
-    quick = replace(choice, heuristic=True)
-    sliced, _ = optimize_slices(task, quick, budget.share(_SLICES_SHARE))
+    sliced, _ = optimize_slices(task, EngineChoice(heuristic=True), budget.share(_SLICES_SHARE))
     budget.on_improvement(sliced.cost(task.metric))
     # Slices that came out shallower would tighten the limits on depth for good.
-    start = as_plan(task) if task.keep_depth else sliced
-    outcome = WholeSearch().solve(replace(task, circuit=start.circuit), budget)
-    assert outcome.plan is not None
-    best = min(followed_by(start, outcome.plan), sliced, key=lambda plan: plan.key(task.metric))
-    if merge and not task.keep_depth:
-        best = CircuitPlan(respelled(best.circuit), best.layout)
-    return replace(outcome, plan=best)
+    start = CircuitPlan.of(task.circuit) if task.keep_depth else sliced
+    whole = start.followed_by(replanned(replace(task, circuit=start.circuit), budget))
+    return min(whole, sliced, key=lambda plan: plan.key(task.metric))

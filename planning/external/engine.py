@@ -81,5 +81,5 @@ class CircuitPlannerEngine(_OutsideEngine):
             return None if task.keep_depth and after.is_deeper_than(before) else plan
 
         runs = self._runs(placings.stand_in_task(), budget, _RELAXED_STEPS, None)
-        outcome = self._best(task, runs, read, CircuitPlan(task.circuit, tuple(range(task.size))))
+        outcome = self._best(task, runs, read, CircuitPlan.of(task.circuit))
         return replace(outcome, lower_bound=placings.bound(outcome.lower_bound))

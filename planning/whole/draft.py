@@ -61,15 +61,20 @@ def tape_of(draft: Any) -> Any:
 
 
 @inner
-def copy_draft(draft: Any, into: Any, with_tape: bool) -> None:
-    copy_pins(draft, 0, HEADER + 2 * draft[WIRES] + with_tape * draft[LENGTH], into, 0)
+def copy(draft: Any, into: Any) -> None:
+    copy_pins(draft, 0, HEADER + 2 * draft[WIRES] + draft[LENGTH], into, 0)
 
 
 @inner
-def turn_round(draft: Any, into: Any) -> None:
-    copy_draft(draft, into, np.bool_(False))
-    into[FACING] ^= 1
-    reverse(tape_of(draft), tape_of(into))
+def copy_all_but_tape(draft: Any, into: Any) -> None:
+    copy_pins(draft, 0, HEADER + 2 * draft[WIRES], into, 0)
+
+
+@inner
+def turn_round(draft: Any, spare: Any) -> None:
+    copy(draft, spare)
+    draft[FACING] ^= 1
+    reverse(tape_of(spare), tape_of(draft))
 
 
 @inner

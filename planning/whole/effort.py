@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 
+from planning.whole.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
 from planning.whole.replanner import Replanner
-from planning.whole.schedule import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
 from problem_gen.budget import Budget
 from problem_gen.task import Metric
 
 # Work for each CNOT. One core does about 15 million a second.
-_FIRST_ROUND, _LONGEST_ROUND, _WITHOUT_DEADLINE = 500, 200_000, 400_000
+_FIRST_ROUND, _LONGEST_ROUND, _WITHOUT_DEADLINE = 500, 600_000, 400_000
 _LONG_CIRCUIT = 300  # CNOTs; those past it get a twentieth of the work, unless there is a deadline
 _PATIENCE = 100_000  # fruitless work after which to give up, for the square of the CNOTs
 
@@ -21,7 +21,7 @@ _PHASES = {
 }
 
 
-def improve(replanner: Replanner, budget: Budget, effort: float | None, floor: int) -> None:
+def run_rounds(replanner: Replanner, budget: Budget, effort: float | None, floor: int) -> None:
     """`effort` is as for `WholeSearch`; `floor` is a lower bound on the CNOTs."""
     cnots = replanner.cnots
     if effort is None:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from planning.whole import bound
-from planning.whole.effort import improve
+from planning.bounds.whole_circuit import whole_circuit_bound
+from planning.whole.effort import run_rounds
 from planning.whole.replanner import Replanner
 from problem_gen.budget import Budget
 from problem_gen.plan import CircuitPlan, Layout, Outcome
@@ -20,21 +20,23 @@ class WholeSearch:
     variants = frozenset(Variant)
 
     def solve(self, task: CircuitTask, budget: Budget) -> Outcome[CircuitPlan]:
+        floor, reason = whole_circuit_bound(task)
+        plan = self.improve(task, budget)
+        return Outcome(plan, task.metric, self.name, floor, "replanning windows", reason)
+
+    def improve(self, task: CircuitTask, budget: Budget) -> CircuitPlan:
+        """The plan of `solve` alone."""
         _, plan = self._replan(task, budget, moves_inputs=False)
-        given = CircuitPlan(task.circuit, tuple(range(task.size)))
-        best = min(plan, given, key=lambda one: one.key(task.metric))
-        found_by = "replanning windows" if best is plan else "the input"
-        floor = bound.lower_bound(task)
-        return Outcome(best, task.metric, self.name, floor, found_by, bound.REASON)
+        return min(plan, CircuitPlan.of(task.circuit), key=lambda one: one.key(task.metric))
 
     def place(self, task: CircuitTask, budget: Budget) -> tuple[Layout, CircuitPlan]:
-        """Like `solve` for W+R, but it also chooses the wire on which each qubit starts."""
+        """For W+R: a plan, and the wire on which it has each qubit start."""
         return self._replan(task, budget, moves_inputs=True)
 
     def _replan(
         self, task: CircuitTask, budget: Budget, *, moves_inputs: bool
     ) -> tuple[Layout, CircuitPlan]:
         replanner = Replanner(task, budget.seed, moves_inputs=moves_inputs)
-        floor = bound.lower_bound(task) if task.metric is Metric.COUNT else 0
-        improve(replanner, budget, self.effort, floor)
+        floor = whole_circuit_bound(task).value if task.metric is Metric.COUNT else 0
+        run_rounds(replanner, budget, self.effort, floor)
         return replanner.initial_layout, replanner.plan()

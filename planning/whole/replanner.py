@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from planning.whole import pins
+from planning.whole.anneal import Surroundings
 from planning.whole.draft import ENTRY, EXIT
-from planning.whole.schedule import Goal
+from planning.whole.goals import Goal
 from planning.whole.segment import Rewrite, Segment
 from planning.whole.tape import Codec
+from planning.whole.wires import neighbour_table
 from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
 from problem_gen.plan import CircuitPlan, Layout
 from problem_gen.task import CircuitTask
 
@@ -32,12 +33,12 @@ class Replanner:
         self._random = random.Random(seed)
         self._codec = Codec(task)
         self._tape, self._wires = self._codec.tape, self._codec.wires
-        self._graph = _neighbour_table(task.coupling, self._wires)
+        self._graph = neighbour_table(task.coupling, self._wires)
         # The task's input or output that is on each wire.
         self._inputs, self._outputs = np.arange(self._wires), np.arange(self._wires)
         self._ending_clocks = self._clocks(pins.reversed_tape(self._codec.ending_tape))
         _, depth, t_depth = self._depths()
-        self._depth_limits = (depth, t_depth) if task.keep_depth else (0, 0)
+        self._depth_limits = (depth, t_depth) if task.keep_depth else None
 
     @property
     def cnots(self) -> int:
@@ -114,9 +115,8 @@ class Replanner:
             else:
                 loose[ENTRY] = self._moves_inputs and i == 0
                 loose[EXIT] = self._task.permute and i == len(tapes) - 1
-            segments.append(
-                Segment(tape, self._graph, usable, loose, beyond[i], self._depth_limits)
-            )
+            around = Surroundings(self._graph, loose, beyond[i])
+            segments.append(Segment(tape, usable, around, self._depth_limits))
             usable = usable.copy()
             usable[pins.wires_of(tape[tape & pins.SEALS != 0])] = False
         return segments
@@ -141,8 +141,10 @@ class Replanner:
         self._tape = np.concatenate(tapes)
 
     def _rank(self, rewrite: Rewrite, segment: Segment, clocks: np.ndarray, goal: Goal) -> float:
-        layers, *depths = (self._clocks_after(rewrite, clocks) + segment.beyond[EXIT]).max(axis=0)
-        if self._task.keep_depth and np.greater(depths, self._depth_limits).any():
+        layers, *depths = (self._clocks_after(rewrite, clocks) + segment.around.beyond[EXIT]).max(
+            axis=0
+        )
+        if self._depth_limits and np.greater(depths, self._depth_limits).any():
             return math.inf
         return goal.rank_of(pins.count_cnots(rewrite.tape), layers)
 
@@ -162,12 +164,3 @@ class Replanner:
     def _depths(self) -> list[int]:
         clocks = self._clocks(self._tape) + self._ending_clocks[self._outputs]
         return clocks.max(axis=0, initial=0).tolist()
-
-
-def _neighbour_table(coupling: Coupling | None, wires: int) -> np.ndarray:
-    if coupling is None:
-        return np.zeros((wires, 0), np.int64)
-    table = np.full((wires, max([1, *map(len, coupling.neighbours)])), -1, np.int64)
-    for wire, neighbours in enumerate(coupling.neighbours):
-        table[wire, : len(neighbours)] = [2 * n + ((wire, n) in coupling.arcs) for n in neighbours]
-    return table

@@ -1,6 +1,6 @@
 """How far a state looks from the goal, and how each CNOT would change that.
 
-A slot adds decay^level × f(cost), where its level is the longest chain of waiting gates before it,
+A slot adds decay^level × √cost, where its level is the longest chain of waiting gates before it,
 and each waiting gate adds a constant. Children are scored with their parent's levels, which lets
 all of them be scored in one pass over the slots.
 """
@@ -14,15 +14,15 @@ from planning.whole.state import after_cnot, first_open_slot
 from planning.whole.steiner import gap_cost, slot_cost
 from planning.whole.window import MAX_GATES, MAX_SLOTS, MAX_WIRES, NO_GATE, X_HALF, Z_HALF
 
+_ROOTS = np.sqrt(np.arange(256, dtype=np.float32))
+_NEGLIGIBLE = 0.03  # a slot of less weight is not scored
+
 SCORER = np.dtype(
     [
         ("decay", np.float32),
         ("gate_cost", np.float32),
         ("idle_cost", np.float32),
-        ("output_weight", np.float32),
-        ("horizon", np.float32),
-        ("flat", np.float32),
-        ("curve", np.float32, 8 * MAX_WIRES),  # f
+        ("reward", np.float32),  # for a CNOT that lets a gate be placed
         ("bias", np.float32, MAX_SLOTS),  # random factors, so that searches differ
         ("weight", np.float32, MAX_GATES + 1),
         ("change", np.float32, MAX_WIRES * MAX_WIRES),  # at control * MAX_WIRES + target
@@ -61,11 +61,11 @@ def score(scorer: Any, state: Any, window: Any, table: Any) -> None:
             weight = min(weight, weights[lowest_bit(parents)] * scorer.decay)
             parents &= parents - 1
         weights[gate] = weight
-        if weight < scorer.horizon:
+        if weight < _NEGLIGIBLE:
             continue
         weight *= scorer.bias[slot]
         alone = ready and window.first_slot[gate + 1] - window.first_slot[gate] == 1
-        reward = scorer.flat if alone else np.float32(0)
+        reward = scorer.reward if alone else np.float32(0)
         _score_slot(scorer, window, table, state.vector[slot], window.home[slot], weight, reward)
         if window.paired >> gate & 1 and slot == window.first_slot[gate]:
             _score_gap(scorer, window, table, state.vector[slot], state.vector[slot + 1], weight)
@@ -75,9 +75,8 @@ def score(scorer: Any, state: Any, window: Any, table: Any) -> None:
 def _score_slot(
     scorer: Any, window: Any, table: Any, vector: int, home: int, weight: float, reward: float
 ) -> None:
-    """`reward` goes to a CNOT that satisfies the slot."""
-    curve, change = scorer.curve, scorer.change
-    now = weight * curve[slot_cost(table, vector, home)]
+    change = scorer.change
+    now = weight * _ROOTS[slot_cost(table, vector, home)]
     scorer.total += now
     # A CNOT matters if its target is in z or its control is in x.
     rest = np.int64(vector)
@@ -91,7 +90,7 @@ def _score_slot(
             partners &= partners - 1
             control, target = (partner, wire) if in_z else (wire, partner)
             cost = slot_cost(table, after_cnot(vector, control, target), home)
-            then = weight * curve[np.uint8(cost)] if cost else -reward
+            then = weight * _ROOTS[np.uint8(cost)] if cost else -reward
             change[np.uint8(control * MAX_WIRES + target)] += then - now
 
 
@@ -100,7 +99,7 @@ def _score_gap(
     scorer: Any, window: Any, table: Any, first: int, second: int, weight: float
 ) -> None:
     """The distance between the operands of a gate that needs an edge."""
-    now = weight * scorer.curve[2 * gap_cost(table, first | second)]
+    now = weight * _ROOTS[2 * gap_cost(table, first | second)]
     scorer.total += now
     for control in range(window.size):
         targets = window.targets[control]
@@ -108,5 +107,5 @@ def _score_gap(
             target = lowest_bit(targets)
             targets &= targets - 1
             both = after_cnot(first, control, target) | after_cnot(second, control, target)
-            then = weight * scorer.curve[2 * gap_cost(table, both)]
+            then = weight * _ROOTS[2 * gap_cost(table, both)]
             scorer.change[control * MAX_WIRES + target] += then - now

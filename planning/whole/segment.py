@@ -1,21 +1,24 @@
 """A stretch of the tape that one thread anneals while others work on the rest."""
 
+import random
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from planning.whole import draft
-from planning.whole.anneal import BEST, SEARCH, anneal
+from planning.whole.anneal import BEST, RUN, Scratch, Surroundings, anneal
 from planning.whole.beam import new_states
-from planning.whole.schedule import Goal, moves_for
+from planning.whole.goals import Goal
+from planning.whole.moves import moves_for
 from planning.whole.steiner import ALL_TO_ALL_TABLE
-from planning.whole.window import WIRE
+from planning.whole.wires import new_wires
 from problem_gen.budget import Budget
 
 _WORK_BETWEEN_CHECKS = 1_000_000  # under 0.1 s
 _COOLING_STEPS = 8
 _SPARE_PINS = 256  # room to grow while it is hot
+_HOTTER_ON_A_GRAPH = 2  # where a qubit's way to a better place costs more CNOTs
 
 
 class Rewrite(NamedTuple):
@@ -28,14 +31,10 @@ class Rewrite(NamedTuple):
 
 @dataclass(frozen=True)
 class Segment:
-    """Arrays have a row for each wire; `loose` and `beyond` have such a set for each end."""
-
     tape: np.ndarray
-    graph: np.ndarray  # as `window.choose_wires` reads it
-    usable: np.ndarray
-    loose: np.ndarray
-    beyond: np.ndarray
-    depth_limits: tuple[int, int]  # of the whole circuit's depth and T-depth; zeros for none
+    usable: np.ndarray  # for each wire, whether a CNOT may touch it
+    around: Surroundings
+    depth_limits: tuple[int, int] | None  # on the whole circuit's depth and T-depth
 
     def unchanged(self) -> Rewrite:
         return Rewrite(self.tape, *np.tile(np.arange(len(self.usable)), (2, 1)))
@@ -43,30 +42,26 @@ class Segment:
     def annealed(self, goal: Goal, work: int, seed: int, budget: Budget) -> Rewrite:
         """The best draft met while cooling over `work`."""
         size = len(self.usable)
-        searches = self._new_search(goal, seed)
-        drafts = self._new_drafts()
-        wires = np.zeros(size, WIRE)
-        wires["local"], wires["usable"] = -1, self.usable
+        runs, moves = self._new_run(goal, seed), moves_for(work)
+        drafts = np.tile(draft.packed(self.tape, size, _SPARE_PINS), (3, 1))
         clocks, waits = np.zeros((size, 3), np.int64), np.zeros((drafts.shape[1], 2), np.int64)
-        arrays = (new_states(), moves_for(work), drafts, wires, self.graph, self.loose, self.beyond)
+        scratch = Scratch(new_wires(self.usable), clocks, waits, new_states())
+        hottest = goal.hottest * random.Random(seed).uniform(0.6, 1.4)
+        hottest *= _HOTTER_ON_A_GRAPH if runs["on_graph"][0] else 1
         steps = max(_COOLING_STEPS, work // _WORK_BETWEEN_CHECKS)
-        for step in range(steps):
+        for step in range(1, steps + 1):
+            temperature = hottest * (1 - step / steps)
+            anneal(runs, drafts, moves, self.around, scratch, temperature, work * step // steps)
             if budget.expired:
                 break
-            searches["temperature"] = goal.hottest * (1 - (step + 1) / steps)
-            anneal(searches, *arrays, clocks, waits, work * (step + 1) // steps)
         return Rewrite(*draft.unpacked(drafts[BEST]))
 
-    def _new_search(self, goal: Goal, seed: int) -> np.ndarray:
-        searches = np.zeros(1, SEARCH)
-        searches["table"], searches["random"] = ALL_TO_ALL_TABLE, seed
-        searches["energy"] = np.divide(goal.energy, (1, 1, self.usable.sum()))
-        searches["rank"] = goal.rank
-        searches["max_depth"], searches["max_t_depth"] = self.depth_limits
-        sc = searches["scorer"]
-        sc["curve"], sc["output_weight"], sc["horizon"] = np.sqrt(np.arange(128)), 1, 0.03
-        return searches
-
-    def _new_drafts(self) -> np.ndarray:
-        first = draft.packed(self.tape, len(self.usable), _SPARE_PINS)
-        return np.tile(first, (3, 1))
+    def _new_run(self, goal: Goal, seed: int) -> np.ndarray:
+        runs = np.zeros(1, RUN)
+        runs["table"], runs["random"] = ALL_TO_ALL_TABLE, seed
+        runs["on_graph"], runs["by_depth"] = self.around.graph.size > 0, goal.energy[1] > 0
+        runs["keep_depth"] = self.depth_limits is not None
+        runs["max_depth"], runs["max_t_depth"] = self.depth_limits or (0, 0)
+        runs["energy"] = np.divide(goal.energy, (1, 1, self.usable.sum()))
+        runs["rank"], runs["detour"] = goal.rank, goal.detour
+        return runs

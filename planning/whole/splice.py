@@ -11,13 +11,13 @@ from planning.whole.state import apply_cnot, begin, place_gates
 def splice(
     tape: Any,
     into: Any,
-    wires: Any,
-    waits: Any,
     window: Any,
     beam: Any,
     length: int,
     state: Any,
     table: Any,
+    wires: Any,
+    waits: Any,
 ) -> int:
     """Returns the copy's length, and leaves the plan's last state in `state`."""
     at = copy_pins(tape, 0, window.start, into, 0)
@@ -66,7 +66,7 @@ def holder(window: Any, state: Any, slot: int) -> int:
 
 @inner
 def _write_ready(tape: Any, into: Any, at: int, pending: Any, unwritten: int) -> tuple[int, int]:
-    """Write the outside operations that wait for no gate. Returns how many are left, and the end."""
+    """Write the outside operations that wait for no gate; returns (those left, the new end)."""
     kept = 0
     for i in range(len(pending)):
         gates, position = pending[i, 0], pending[i, 1]

@@ -21,6 +21,8 @@ class Angle:
     spelling: object = field(default=None, compare=False)
 
     def __add__(self, other: "Angle") -> "Angle":
+        if not (other.symbols or other.radians):
+            return Angle(self.pi + other.pi, self.radians, self.symbols)
         terms = dict(self.symbols)
         for symbol, coefficient in other.symbols:
             terms[symbol] = terms.get(symbol, 0) + coefficient
@@ -46,6 +48,8 @@ class Angle:
         """k if this is k·π/4, to the 15 digits in which tools print such angles."""
         if self.symbols:
             return None
+        if not self.radians and 4 % self.pi.denominator == 0:
+            return self.pi.numerator * 4 // self.pi.denominator
         steps = float(self) / (math.pi / 4)
         nearest = round(steps)
         return nearest if abs(steps - nearest) <= 1e-14 * min(abs(nearest), 64) else None

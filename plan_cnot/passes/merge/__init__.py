@@ -8,10 +8,11 @@ from dataclasses import replace
 from plan_cnot.passes.merge.paulis import carry_paulis
 from plan_cnot.passes.merge.rotations import as_rotations, respelled
 from plan_cnot.passes.merge.runs import simplify_runs
+from plan_cnot.passes.merge.splitting import rejoin_hadamards, split_gates
 from problem_gen.circuit.endings import split_ending
 from problem_gen.circuit.operations import Circuit
 
-__all__ = ["loosened", "merge_rotations", "respelled"]
+__all__ = ["loosened", "loosened_further", "merge_rotations", "respelled", "tightened"]
 
 # Each pass peels one more layer off nested inverse pairs. The cap keeps time linear.
 _FEWEST_PASSES, _OPERATIONS_IN_ALL_PASSES = 4, 200_000
@@ -19,6 +20,22 @@ _FEWEST_PASSES, _OPERATIONS_IN_ALL_PASSES = 4, 200_000
 
 def merge_rotations(circuit: Circuit) -> Circuit:
     return respelled(loosened(circuit))
+
+
+def loosened_further(circuit: Circuit) -> Circuit:
+    """A loosened circuit with H and the like split too, which costs one-qubit gates."""
+    return _merged_once(split_gates(circuit))
+
+
+def tightened(circuit: Circuit) -> Circuit:
+    """Undoes `loosened_further` wherever a plan has left the parts together."""
+    return _merged_once(rejoin_hadamards(circuit))
+
+
+def _merged_once(circuit: Circuit) -> Circuit:
+    body, ending = split_ending(circuit.operations)
+    merged = simplify_runs(circuit.with_operations(body))
+    return merged.with_operations([*merged.operations, *ending])
 
 
 def loosened(circuit: Circuit) -> Circuit:

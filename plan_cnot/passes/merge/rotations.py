@@ -6,6 +6,7 @@ A rotation is an rz or rx operation whose `source` is the gate that it came from
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from problem_gen.circuit.angle import Angle, pi_times
 from problem_gen.circuit.gates import STANDARD_GATES, gate
@@ -108,6 +109,7 @@ def _snapped(angle: Angle) -> Angle:
     return angle if steps is None else pi_times(steps, 4)
 
 
+@lru_cache(maxsize=4096)
 def _decomposed(name: str, params: tuple[Angle, ...]) -> tuple[list[Operation], Angle]:
     """Operations, and the phase by which their product must be multiplied to give the gate."""
     written = gate(name, params=params)
@@ -134,6 +136,7 @@ def _rotation(name: str, params: tuple[Angle, ...]) -> tuple[Operation, Angle]:
     return rotation, Angle() if name == axis else angle * _HALF
 
 
+@lru_cache(maxsize=4096)
 def _spelled(rotation: Operation) -> tuple[list[Operation], Angle]:
     """Gates, and the phase by which their product must be multiplied to give the rotation."""
     written, (angle,) = rotation.source, rotation.params

@@ -22,7 +22,7 @@ def simplify_runs(circuit: Circuit) -> Circuit:
     operations: list[Operation] = []
     phases: list[Angle] = []
     for leader, gates in bundled(circuit.operations, circuit.width):
-        if len(leader.qubits) == 1:
+        if len(gates) > 1 or is_rotation(leader):
             operations += [part.on(leader.qubits) for part in _shortened(gates, phases)]
         else:
             operations.append(leader)

@@ -2,14 +2,13 @@
 
 import random
 
+from planning.bounds import Bound
 from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Kind, Need, flattened, without_swaps
+from problem_gen.circuit.operations import Kind, Need, Operation, flattened, without_swaps
 from problem_gen.task import CircuitTask, Metric
 
-REASON = "the distinct vectors that the gates need"
 
-
-def lower_bound(task: CircuitTask) -> int:
+def whole_circuit_bound(task: CircuitTask) -> Bound:
     """A CNOT makes one new z and one new x, and each that is needed but is no input must be made.
 
     So must an input that has to end on another wire. This holds on any graph and with any spare
@@ -19,10 +18,12 @@ def lower_bound(task: CircuitTask) -> int:
     in_bodies = flattened(op for op in body if op.kind is Kind.CONTROL_FLOW)
     count = sum(op.kind is Kind.CNOT for op in in_bodies)
     count += max(_vectors_to_make(task, body, need) for need in (Need.Z, Need.X))
-    return count if task.metric is Metric.COUNT else -(-count // max(1, task.size // 2))
+    layers = -(-count // max(1, task.size // 2))
+    value = count if task.metric is Metric.COUNT else layers
+    return Bound(value, "the distinct vectors that the gates need")
 
 
-def _vectors_to_make(task: CircuitTask, body: list, need: Need) -> int:
+def _vectors_to_make(task: CircuitTask, body: list[Operation], need: Need) -> int:
     # Random fingerprints add as the vectors do; a collision could only lower the bound.
     draw = random.Random(0)
     inputs = [draw.getrandbits(64) for _ in range(task.size)]

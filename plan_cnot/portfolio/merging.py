@@ -1,0 +1,46 @@
+"""Whole-circuit search with rotations merged before and between its rounds."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from plan_cnot.passes.merge import loosened, loosened_further, merge_rotations, respelled, tightened
+from problem_gen.budget import Budget
+from problem_gen.circuit.measures import measure
+from problem_gen.plan import CircuitPlan
+from problem_gen.task import CircuitTask
+
+Search = Callable[[CircuitTask, Budget], CircuitPlan]
+
+_FIRST_SHARE = 0.4
+# What the later steps take, in multiples of the time that the first merging took.
+_RESPELLING, _SPLITTING, _WORTH_SPLITTING = 0.5, 1.5, 8
+
+
+def merged(task: CircuitTask) -> CircuitTask:
+    """For an engine that runs once."""
+    circuit, given = merge_rotations(task.circuit), task.circuit.operations
+    if task.keep_depth and measure(circuit.operations).is_deeper_than(measure(given)):
+        return task
+    return replace(task, circuit=circuit)
+
+
+def with_merging(task: CircuitTask, budget: Budget, first: Search, second: Search) -> CircuitPlan:
+    """Runs `first` on the merged circuit, and `second` on its result with gates split."""
+    if task.keep_depth:  # a loosened gate may be three when written
+        return first(merged(task), budget)
+    began = time.monotonic()
+    loose = loosened(task.circuit)
+    merging = time.monotonic() - began
+    budget = budget.at_most(budget.seconds_left - _RESPELLING * merging)
+    splits = budget.seconds_left > _WORTH_SPLITTING * merging
+    part = replace(budget.share(_FIRST_SHARE), on_improvement=budget.on_improvement)
+    plan = first(replace(task, circuit=loose), part if splits else budget)
+    if splits and not budget.expired:
+        budget = budget.at_most(budget.seconds_left - _SPLITTING * merging)
+        split = replace(task, circuit=loosened_further(plan.circuit))
+        further = second(split, budget)
+        # Splitting leaves more one-qubit gates, so a tie goes to the first plan.
+        if further.cost(task.metric) < plan.cost(task.metric):
+            plan = plan.followed_by(CircuitPlan(tightened(further.circuit), further.layout))
+    return CircuitPlan(respelled(plan.circuit), plan.layout)
