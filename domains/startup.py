@@ -1,23 +1,42 @@
-"""Starting unified-planning without the seconds that it spends on a library we never use."""
+"""Starting unified-planning without the seconds that it spends on libraries we never use.
+
+Stand-ins take their place while it loads, and it goes on holding them. So only the owner of a
+process may call this: our workers and our command, never the API in a user's program.
+"""
 
 import sys
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+
+_PACKAGE = "unified_planning"
+# By module, the names that unified-planning reads from it while it loads.
+_TO_RUN_PLANNERS = {"ConfigSpace": {"ConfigurationSpace": object}}  # it imports most of SciPy
+_TO_BUILD_PROBLEMS = {
+    "networkx": {"DiGraph": object},
+    f"{_PACKAGE}.engines": {"Factory": lambda environment: None},
+}
 
 
-def _configuration_space(*arguments: Any, **keywords: Any) -> Any:
-    return import_module("ConfigSpace").ConfigurationSpace(*arguments, **keywords)
+def start_quickly(*, engines: bool = True) -> None:
+    """Without `engines`, this process can build problems but never plan, validate or write them.
 
-
-def import_engines() -> None:
-    """The first problem needs `unified_planning.engines`, which imports ConfigSpace, and with it
-    most of SciPy, for one call. This puts that import off until the call."""
-    if "ConfigSpace" in sys.modules or "unified_planning.engines" in sys.modules:
+    Does nothing once unified-planning is loaded. If the stand-ins fail, it loads as usual later.
+    """
+    if f"{_PACKAGE}.model" in sys.modules:
         return
-    stand_in = sys.modules["ConfigSpace"] = ModuleType("ConfigSpace")
-    vars(stand_in)["ConfigurationSpace"] = _configuration_space
+    wanted: dict[str, dict] = _TO_RUN_PLANNERS if engines else _TO_BUILD_PROBLEMS
+    stand_ins = {name: ModuleType(name) for name in wanted if name not in sys.modules}
+    for name, module in stand_ins.items():
+        vars(module).update(wanted[name])
+    sys.modules.update(stand_ins)
     try:
-        import_module("unified_planning.engines")
+        # Installed planners load later, with the first problem, and get the real libraries.
+        vars(import_module(_PACKAGE))["engines"] = import_module(f"{_PACKAGE}.engines")
+        if not engines:
+            import_module(f"{_PACKAGE}.model").Problem()  # the first one loads all the rest
+    except Exception:  # another version may want more of them
+        for name in [name for name in sys.modules if name.partition(".")[0] == _PACKAGE]:
+            del sys.modules[name]
     finally:
-        del sys.modules["ConfigSpace"]
+        for name in stand_ins:
+            sys.modules.pop(name, None)

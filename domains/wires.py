@@ -15,7 +15,6 @@ from unified_planning.model import (
     Variable,
 )
 
-from domains.startup import import_engines
 from domains.steps import LAYER_COST, qubit
 from problem_gen.task import CircuitTask, MatrixTask, Metric
 
@@ -27,7 +26,6 @@ class WireModel:
     """
 
     def __init__(self, name: str, task: MatrixTask | CircuitTask) -> None:
-        import_engines()
         self.task = task
         self.problem = Problem(name)
         self.logic = self.problem.environment.expression_manager

@@ -1,9 +1,12 @@
-"""What runs in a child, where unified-planning has one thread and a solver can be killed."""
+"""What runs in a child, where unified-planning has one thread and a solver can be killed.
 
-import sys
+Call these only through `call_in_child`, whose warm workers each serve one module: they leave
+unified-planning without its engines.
+"""
+
 from collections.abc import Iterator
-from types import ModuleType
 
+from domains.startup import start_quickly
 from problem_gen.task import MatrixTask
 from sat_bridge.dimacs import write_dimacs, write_qdimacs
 from sat_bridge.legend import Legend
@@ -15,21 +18,8 @@ from sat_bridge.unrolling import LiftedUnrolling, Unrolling
 Known = tuple[int, int] | None
 
 
-def _skip_what_only_planners_need() -> None:
-    """Building a problem imports unified-planning's engines and networkx, but uses neither, and
-    that is half of a worker's start. This process is ours alone, so it can do without them."""
-    import unified_planning
-
-    if "unified_planning.model" not in sys.modules:
-        engines, graphs = ModuleType("unified_planning.engines"), ModuleType("networkx")
-        vars(engines)["Factory"] = lambda environment: None
-        vars(graphs)["DiGraph"] = object  # for annotations
-        sys.modules.update({module.__name__: module for module in (engines, graphs)})
-        unified_planning.engines = engines
-
-
 def _unrolling(task: MatrixTask, kind: type[Unrolling]) -> Unrolling:
-    _skip_what_only_planners_need()
+    start_quickly(engines=False)
     from domains.matrix import count_problem, matrix_hints  # slow, and only the child needs it
 
     return kind(read_problem(count_problem(task), trusted=True), matrix_hints(task))
@@ -56,6 +46,5 @@ def formula_text(task: MatrixTask, horizon: int, quantified: bool) -> tuple[str,
         formula.extend(may_idle=True)
     formula.finish()
     cnf = formula.cnf
-    return write_qdimacs(cnf, formula.universals) if quantified else write_dimacs(
-        cnf
-    ), formula.legend
+    text = write_qdimacs(cnf, formula.universals) if quantified else write_dimacs(cnf)
+    return text, formula.legend

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from domains.startup import import_engines
+from domains.startup import start_quickly
 from domains.steps import Step
 from planning.external.planners import Planner
 from problem_gen.budget import Budget
@@ -42,7 +42,7 @@ _TROUBLES = {Ending.EXPIRED: "ran out of time", Ending.OUT_OF_MEMORY: "ran out o
 
 
 def _solve_in_worker(task: MatrixTask | CircuitTask, planner: Planner, log: Path) -> Run:
-    import_engines()
+    start_quickly()
     from planning.external.worker import solve  # unified-planning loads in the worker alone
 
     return solve(task, planner, log)

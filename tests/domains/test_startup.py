@@ -1,14 +1,44 @@
 import subprocess
 import sys
+from pathlib import Path
 
-SCRIPT = """
-import sys
+import pytest
+
+from domains import startup
+
+BUILD = """
 from domains.matrix import matrix_problem
 from problem_gen.task import MatrixTask
-matrix_problem(MatrixTask((1, 3)))
-assert "scipy.stats" not in sys.modules and "ConfigSpace" not in sys.modules
+problem = matrix_problem(MatrixTask((1, 3)))
 """
 
 
-def test_a_first_problem_loads_no_statistics_and_leaves_no_stand_in():
-    subprocess.run([sys.executable, "-c", SCRIPT], check=True)
+def run(before, after):
+    script = f"import sys\nfrom domains import startup\n{before}\n{BUILD}\n{after}"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(("engines", "skipped"), [(True, "ConfigSpace"), (False, "networkx")])
+def test_a_quick_start_skips_libraries_and_leaves_no_stand_in(engines, skipped):
+    unloaded = f"assert not {{'scipy.stats', {skipped!r}}} & set(sys.modules)"
+    run(f"startup.start_quickly(engines={engines})", unloaded)
+
+
+def test_after_stand_ins_that_fail_a_problem_is_built_on_the_real_libraries():
+    run(
+        "startup._TO_BUILD_PROBLEMS['networkx'].clear(); startup.start_quickly(engines=False)",
+        "import ConfigSpace, unified_planning.engines.engine as engine\n"
+        "assert engine.ConfigurationSpace is ConfigSpace.ConfigurationSpace\n"
+        "assert problem.environment.factory.engines",
+    )
+
+
+def test_only_the_owner_of_a_process_puts_stand_ins_in_it():
+    packages = Path(startup.__file__).parents[1]
+    callers = {
+        path.relative_to(packages).as_posix()
+        for package in ("domains", "planning", "sat_bridge", "plan_cnot")
+        for path in (packages / package).rglob("*.py")
+        if "import start_quickly" in path.read_text() and path.parent.name != "cli"
+    }
+    assert callers == {"planning/external/runs.py", "sat_bridge/worker.py"}

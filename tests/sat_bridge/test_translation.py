@@ -5,7 +5,6 @@ from unified_planning.model import Fluent, InstantaneousAction, Object, Problem,
 
 from domains.hints import Hints
 from domains.matrix import count_problem, matrix_hints
-from domains.startup import import_engines
 from domains.steps import sequential_plan
 from problem_gen.errors import InputError
 from problem_gen.gf2 import identity
@@ -18,7 +17,6 @@ from sat_bridge.unrolling import LiftedUnrolling, Unrolling
 
 class Builder:
     def __init__(self, name):
-        import_engines()
         self.problem = Problem(name)
         self.logic = self.problem.environment.expression_manager
         self.types = self.problem.environment.type_manager
@@ -113,7 +111,6 @@ def test_a_qbf_needs_independent_rows():
 
 @pytest.mark.parametrize("size", [4, 8, 11])
 def test_a_step_is_quadratic_and_a_lifted_state_linear(size):
-    import_engines()
     task = MatrixTask(identity(size))
     model, hints = read_problem(count_problem(task)), matrix_hints(task)
     plain, lifted = Unrolling(model, hints), LiftedUnrolling(model, hints)
