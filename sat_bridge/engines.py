@@ -30,20 +30,21 @@ class _HorizonEngine:
         self.name, self._run, self._solver, self._solver_name = name, run, solver, solver_name
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        kept = "the input; " if start else ""
         if task.size > MOST_QUBITS:
             why = f"the {self.name} engine takes at most {MOST_QUBITS} qubits"
-            return Outcome(start, task.metric, self.name, found_by="the input" if start else why)
+            return Outcome(start, task.metric, self.name, found_by=kept + why)
         budget = replace(budget, memory_mb=budget.memory_mb or _DEFAULT_MEMORY_MB)
         known = start.key(task.metric) if start else None
         call = call_in_child(self._run, task, known, self._solver, budget=budget)
         bound, steps, size = call.value or Progress(0, None, (0, 0))
         if steps is not None:
             start, found_by = matrix_plan(task, steps), self._solver_name
-        elif start:
+        elif call.ending is Ending.DONE:
             found_by = "the input"
         else:
             lack = "memory" if call.ending is Ending.OUT_OF_MEMORY else "time"
-            found_by = f"{self._solver_name} ran out of {lack}"
+            found_by = f"{kept}{self._solver_name} ran out of {lack}"
         bound_by = f"{self._solver_name} refuted every shorter horizon" if bound else ""
         return Outcome(start, task.metric, self.name, bound, found_by, bound_by, encoding_size=size)
 

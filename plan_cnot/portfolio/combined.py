@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.outcomes import is_settled, merged
+from plan_cnot.portfolio.outside import Forgiving
 from planning.exact.engine import DEFAULT_EFFORT, WIDEST, ExactSearch
 from problem_gen.budget import Budget
 from problem_gen.engine import MatrixEngine
@@ -67,13 +68,14 @@ class Combined:
         # Side by side, or on one core in turn.
         with ThreadPoolExecutor(budget.jobs) as pool:
             by_search = pool.submit(attempt, exact, 1.0 if budget.jobs > 1 else 0.3)
-            by_sat = pool.submit(attempt, SatEngine(self.choice.sat_solver), 1.0)
+            by_sat = pool.submit(attempt, Forgiving(SatEngine(self.choice.sat_solver)), 1.0)
         return merged(merged(best, by_search.result()), by_sat.result())
 
     def _suits_sat(self, task: MatrixTask, budget: Budget, best: Outcome[Plan]) -> bool:
         """Layers are too many for the search to list, but make short formulas.
 
-        A solver's time cannot be foreseen, so it is called only under a deadline.
+        By count the search is far ahead, on sparse matrices too. A solver's time cannot be
+        foreseen, so it is called only under a deadline.
         """
         return (
             self.choice.name == "auto"
@@ -100,7 +102,4 @@ def _shortened(task: MatrixTask, budget: Budget, best: Outcome[Plan]) -> Outcome
             met.set()
 
     watched = replace(budget.until(met), on_improvement=on_improvement)
-    found = MatrixSearch(ExactSearch(_WINDOW)).solve(task, watched, best.plan)
-    if found.found_by == "the input":  # its name for whatever it started from, however shortened
-        found = replace(found, found_by="replanning windows")
-    return merged(best, found)
+    return merged(best, MatrixSearch(ExactSearch(_WINDOW)).solve(task, watched, best.plan))

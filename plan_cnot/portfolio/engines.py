@@ -1,6 +1,7 @@
 """The engine behind each name. Each is imported only when it is asked for."""
 
 from plan_cnot.portfolio.choice import EngineChoice
+from plan_cnot.portfolio.outside import Reordering
 from problem_gen.engine import MatrixEngine
 
 
@@ -10,18 +11,20 @@ def is_compiled(choice: EngineChoice) -> bool:
 
 
 def matrix_engine(choice: EngineChoice) -> MatrixEngine:
+    if not is_compiled(choice):
+        return Reordering(_outside_engine(choice))
+    from plan_cnot.portfolio.combined import Combined
+
+    return Combined(choice)
+
+
+def _outside_engine(choice: EngineChoice) -> MatrixEngine:
     if choice.name == "planner":
         from planning.external.engine import PlannerEngine
 
         return PlannerEngine(choice.planner, choice.heuristic)
+    from sat_bridge.engines import QbfEngine, SatEngine
+
     if choice.name == "sat":
-        from sat_bridge.engines import SatEngine
-
         return SatEngine(choice.sat_solver)
-    if choice.name == "qbf":
-        from sat_bridge.engines import QbfEngine
-
-        return QbfEngine(choice.qbf_solver, choice.sat_solver)
-    from plan_cnot.portfolio.combined import Combined
-
-    return Combined(choice)
+    return QbfEngine(choice.qbf_solver, choice.sat_solver)

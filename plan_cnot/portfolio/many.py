@@ -131,7 +131,8 @@ def _result(start: Plan, distinct: _Distinct, order: list[int]) -> Solved:
     metric = distinct.task.metric
     plan, found_by = plan_back(distinct.plan, order, len(order)), distinct.outcome.found_by
     if plan.key(metric) >= start.key(metric):
-        plan, found_by = start, "the input"
+        # An engine's own words for the input go on to say why it found nothing better.
+        plan, found_by = start, found_by if found_by.startswith("the input") else "the input"
     elif distinct.plan == distinct.start:
         found_by = "an equal slice of the input"
     outcome = replace(distinct.outcome, plan=plan, found_by=found_by)

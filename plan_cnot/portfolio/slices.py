@@ -8,6 +8,7 @@ from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.engines import is_compiled, matrix_engine
 from plan_cnot.portfolio.many import Workload
 from plan_cnot.portfolio.outcomes import block_of, unsearched
+from plan_cnot.portfolio.outside import Forgiving
 from plan_cnot.portfolio.widening import Claim, widened
 from plan_cnot.portfolio.wires import plan_back
 from problem_gen.budget import Budget
@@ -77,7 +78,9 @@ def _solved(
             budget.on_improvement(elsewhere + workload.cnots)
 
     if not is_compiled(choice):
-        workload.run(matrix_engine(choice), budget.share(share), _OUTSIDE_TURN, on_gain)
+        outside = Forgiving(matrix_engine(choice))
+        workload.run(outside, budget.share(share), _OUTSIDE_TURN, on_gain)
+        outside.require_working()
     elif posed:
         from plan_cnot.portfolio.combined import GLANCE, Combined
         from planning.exact.engine import ExactSearch
@@ -127,7 +130,8 @@ def _steps(
 def _carrier(task: CircuitTask, choice: EngineChoice, slices: int) -> Carrier:
     assert task.coupling is not None
     if not is_compiled(choice):
-        return Carrier(task.coupling, task.metric, matrix_engine(choice), most_wires=5, breadth=1)
+        outside = Forgiving(matrix_engine(choice))
+        return Carrier(task.coupling, task.metric, outside, most_wires=5, breadth=1)
     from planning.exact.engine import ExactSearch
 
     breadth = min(6, max(1, _LAYOUTS_IN_ALL // slices))
