@@ -18,6 +18,7 @@ from tests.random_circuits import random_qasm
 from tests.up_checks import read_back, validated_cost
 
 LINE = Coupling.from_edges([(0, 1), (1, 2)])
+SEEDS = [0, 3, 5, 6]  # every two of the choices below meet in every way
 
 
 def random_task(seed):
@@ -28,7 +29,7 @@ def random_task(seed):
     return CircuitTask(circuit, coupling=coupling, permute=bool(seed & 2), metric=metric)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_input_is_a_plan_of_its_own_problem(seed):
     task = random_task(seed)
     problem, placings = circuit_problem(task), Placings(task)
@@ -39,7 +40,7 @@ def test_the_input_is_a_plan_of_its_own_problem(seed):
     check_circuit_result(task, plan.circuit, plan.layout)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_stand_in_has_the_same_problem(seed):
     task = random_task(seed)
     assert task_text(Placings(task).stand_in_task()) == task_text(task)
