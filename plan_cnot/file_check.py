@@ -6,7 +6,7 @@ from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm import read_layouts
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
-from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix
 from plan_cnot.verify.steps import describe
 from problem_gen.circuit.operations import Circuit
@@ -26,6 +26,9 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
             return Verdict(Answer.DIFFERENT, f"{second.name} needs more wires than the device has")
         if stray := first_off_graph(result.operations, device):
             return Verdict(Answer.DIFFERENT, f"{describe(stray)} is not on the coupling graph")
+        if hidden := first_hiding_gates(result.operations):
+            reason = f"the gates inside {describe(hidden)} cannot be checked against a device"
+            return Verdict(Answer.UNDECIDED, reason)
 
     own, layouts = _layouts(first), _layouts(second)
     size = source.width if isinstance(source, Circuit) else len(source)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from plan_cnot.formats.couplings import as_coupling
-from plan_cnot.formats.files import decode, display_name, read_bytes, read_text
+from plan_cnot.formats.files import decode, display_name, naming, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.settings import Settings
-from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.steps import describe
 from problem_gen.circuit.operations import Circuit, Kind, without_swaps
 from problem_gen.devices.coupling import Coupling
@@ -22,6 +22,7 @@ from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 # No matrix file has these words.
 _QASM_WORDS = re.compile(rb"(?:^|[;\n\xbf])\s*(?:OPENQASM\s|include\s*\"|qreg\s|qubit\s*\[)")
+_BITS_ALONE = re.compile(r"[\s\[]*+[01][01\s,\[\]]*+")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,12 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
     if coupling:
         circuit = replace(circuit, width=coupling.size)
     if settings.expand:
-        circuit = expand(circuit)
+        circuit = _expanded(given.name, circuit)
+    if coupling and (hidden := first_hiding_gates(circuit.operations)):
+        raise InputError(
+            f"{given.name}: the gates inside {describe(hidden)} cannot be kept to a device; "
+            "write them out, or leave out --coupling"
+        )
     if coupling and not settings.route:
         _require_on_graph(given.name, circuit, coupling)
     return CircuitTask(
@@ -91,7 +97,8 @@ def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | No
     coupling = _device(given.name, size, settings)
     width = coupling.size if coupling else size
     if isinstance(content, Circuit):
-        cnots = _only_cnots(given.name, expand(content) if settings.expand else content)
+        circuit = _expanded(given.name, content) if settings.expand else content
+        cnots = _only_cnots(given.name, circuit)
         rows, plan = matrix_of(cnots, width), Plan(cnots, tuple(range(width)))
     else:
         rows, plan = (*content, *(1 << wire for wire in range(size, width))), None
@@ -106,6 +113,11 @@ def _device(name: str, qubits: int, settings: Settings) -> Coupling | None:
     if coupling.size < qubits:
         raise InputError(f"{name} has {qubits} qubits, but the device has only {coupling.size}")
     return coupling
+
+
+def _expanded(name: str, circuit: Circuit) -> Circuit:
+    with naming(name):
+        return expand(circuit)
 
 
 def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling) -> None:
@@ -139,4 +151,6 @@ def _is_qiskit_circuit(source: Any) -> bool:
 
 
 def _parsed(text: str, name: str) -> Input:
+    if _BITS_ALONE.fullmatch(text):
+        raise InputError(f"{name}: this is a matrix, not OpenQASM; `synth` takes matrices")
     return Input(name, parse_qasm(text, name), text)

@@ -11,6 +11,12 @@ from problem_gen.errors import InputError
 SCOPES = ("whole", "slices")
 METRICS = ("count", "depth")
 LEAST_MEMORY_MB = 64
+# The engines that each solver's option is meant for.
+SOLVER_USERS = {
+    "planner": ("planner",),
+    "qbf_solver": ("qbf",),
+    "sat_solver": ("auto", "sat", "qbf"),
+}
 _SOLVERS = ("planner", "sat", "qbf")  # the engines that are not our own search
 
 
@@ -91,10 +97,6 @@ class Settings:
         if self.route and self.keep_depth:
             raise InputError("--route may have to add depth, so it cannot take --keep-depth")
         engine = self.choice.name
-        for option, solver, users in (
-            ("--planner", self.planner, ("planner",)),
-            ("--qbf-solver", self.qbf_solver, ("qbf",)),
-            ("--sat-solver", self.sat_solver, ("auto", "sat", "qbf")),
-        ):
-            if solver and engine not in users:
-                raise InputError(f"{option} has no use with --engine {engine}")
+        for option, users in SOLVER_USERS.items():
+            if getattr(self, option) and engine not in users:
+                raise InputError(f"--{option.replace('_', '-')} has no use with --engine {engine}")

@@ -10,9 +10,9 @@ from typing import Any
 
 from plan_cnot.batch.dispatch import Work, perform_all, portable
 from plan_cnot.batch.folder import TABLE_NAME, BatchFolder, fingerprint
-from plan_cnot.batch.sources import Paths, find_sources, result_name
+from plan_cnot.batch.sources import Paths, find_sources, result_name, self_contained
 from plan_cnot.batch.table import Row, csv_bytes
-from plan_cnot.formats.files import PathLike, read_bytes, write_atomically
+from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.inputs import parse_matrix_or_circuit
 from plan_cnot.jobs import CircuitJob, MatrixJob
 from plan_cnot.pipeline import run
@@ -106,7 +106,7 @@ class _Batch:
     def _contents(self, names: list[str]) -> Iterator[tuple[str, bytes]]:
         for name in names:
             try:
-                yield name, read_bytes(self.sources[name])
+                yield name, self_contained(self.sources[name])
             except InputError as error:
                 self._note(_row(name, "failed", message=str(error)))
 

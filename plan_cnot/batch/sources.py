@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from plan_cnot.formats.files import PathLike
+from plan_cnot.formats.files import PathLike, decode, read_bytes
+from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
 from problem_gen.errors import InputError
 
 Paths = PathLike | Iterable[PathLike]
@@ -34,6 +35,14 @@ def find_sources(inputs: Paths, ignored: Iterable[object] = ()) -> dict[str, Pat
             raise InputError(f"{clashing[0]}: its result would have the same name as another's")
         for path in clashing:
             depths[path] += 1
+
+
+def self_contained(path: Path) -> bytes:
+    """With what it includes copied in: a worker cannot see those files, and they may change."""
+    content = read_bytes(path)
+    if includes_files(content.decode(errors="replace")):
+        return write_qasm(parse_qasm(decode(content, str(path)), str(path))).encode()
+    return content
 
 
 def result_name(name: str) -> str:

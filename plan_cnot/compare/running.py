@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from plan_cnot.batch.dispatch import Work, perform_all, portable
-from plan_cnot.batch.sources import Paths, find_sources
+from plan_cnot.batch.sources import Paths, find_sources, self_contained
 from plan_cnot.batch.table import Row, csv_bytes
 from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
-from plan_cnot.formats.files import PathLike, read_bytes, write_atomically
-from plan_cnot.settings import Settings
+from plan_cnot.formats.files import PathLike, write_atomically
+from plan_cnot.settings import SOLVER_USERS, Settings
 from problem_gen.budget import all_cores
 from problem_gen.errors import EngineError, InputError, PlanCnotError
 
@@ -22,8 +22,6 @@ COLUMNS = (
     *("seconds", "peak_mb", "variables", "clauses", "message"),
 )
 _DEFAULT_SECONDS = 60.0
-# The engines that each solver's option is meant for.
-_USERS = {"planner": ("planner",), "qbf_solver": ("qbf",), "sat_solver": ("auto", "sat", "qbf")}
 
 
 def compare_engines(
@@ -56,7 +54,7 @@ def compare_engines(
     }:
         raise InputError(f"{min(lost)}: this input would be overwritten")
     settings = [portable(each, scheduler) for each in _settings(engines, options)]
-    contents = {name: read_bytes(path) for name, path in sources.items()}
+    contents = {name: self_contained(path) for name, path in sources.items()}
     for name, content in contents.items():
         slices_of(name, content, settings[0])  # a bad file is refused before hours are spent
     works = [
@@ -81,11 +79,13 @@ def _settings(engines: Sequence[str], options: dict[str, Any]) -> Iterable[Setti
     names = list(dict.fromkeys(engines.split(",") if isinstance(engines, str) else engines))
     if not names:
         raise InputError("name at least one engine")
-    for option, users in _USERS.items():
+    for option, users in SOLVER_USERS.items():
         if options.get(option) and set(users).isdisjoint(names):
             raise InputError(f"--{option.replace('_', '-')} has no use with these engines")
     for engine in names:
-        own = {key: value for key, value in options.items() if engine in _USERS.get(key, names)}
+        own = {
+            key: value for key, value in options.items() if engine in SOLVER_USERS.get(key, names)
+        }
         settings = Settings(engine=engine, scope="slices", **own)
         yield replace(settings, time_limit=settings.time_limit or _DEFAULT_SECONDS)
 

@@ -12,6 +12,8 @@ from qiskit.transpiler.preset_passmanagers.common import generate_translation_pa
 
 import plan_cnot
 
+_ROTATIONS = {"rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3"}
+
 
 class PlanCnotPass(TransformationPass):
     """Replans a circuit's CX, CZ, ECR and swap gates, and keeps the result if it has fewer.
@@ -40,8 +42,11 @@ class PlanCnotPass(TransformationPass):
         self._target = target if target is not None and target.operation_names else None
         self._edges = self._target.build_coupling_map() if self._target else coupling_map
         self._basis = basis_gates
+        # A basis such as Clifford+T could not spell the rotations that we would make.
+        names = self._target.operation_names if self._target else basis_gates
+        self._may_rotate = not names or not _ROTATIONS.isdisjoint(names)
         self._options: dict[str, Any] = {
-            "merge_rotations": True,
+            "merge_rotations": self._may_rotate,
             "heuristic": True,
             "permute": permute,
             **options,
@@ -53,9 +58,11 @@ class PlanCnotPass(TransformationPass):
         circuit = dag_to_circuit(dag, copy_operations=False)
         if not (before := two_qubit_gates(circuit)):
             return dag
+        if self._may_rotate:
+            circuit = recovered(circuit)
         try:
             coupling = two_way_graph(self._edges, range(circuit.num_qubits))
-            result = plan_cnot.optimize(recovered(circuit), coupling=coupling, **self._options)
+            result = plan_cnot.optimize(circuit, coupling=coupling, **self._options)
         except plan_cnot.InputError as error:
             raise TranspilerError(str(error)) from error
         native = self._translation().run(result.circuit)

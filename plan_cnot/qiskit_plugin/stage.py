@@ -1,7 +1,10 @@
 """The optimization stage: `transpile(..., optimization_method="plan_cnot")`."""
 
 import copy
+import math
 import os
+import warnings
+from contextlib import suppress
 
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
@@ -38,23 +41,25 @@ class PlanCnotStage(PassManagerStagePlugin):
             coupling_map=config.coupling_map,
             basis_gates=config.basis_gates,
             permute=config.routing_method != "none",  # by which Qiskit means "move no qubit"
-            seed=abs(config.seed_transpiler or 0),
+            seed=(config.seed_transpiler or 0) % 2**32,
             time_limit=_time_limit(),
         )
-        return PassManager(
-            [FewestGates((qiskits_stage(), PassManager([planning]) + qiskits_stage()))]
-        )
+        return PassManager([FewerGates(qiskits_stage(), PassManager([planning]) + qiskits_stage())])
 
 
-class FewestGates(TransformationPass):
-    """Runs rival pass managers on copies, and keeps the first with the fewest two-qubit gates."""
+class FewerGates(TransformationPass):
+    """Runs two pass managers on copies. `ours` wins only with fewer two-qubit gates."""
 
-    def __init__(self, rivals: tuple[PassManager, ...]) -> None:
+    def __init__(self, theirs: PassManager, ours: PassManager) -> None:
         super().__init__()
-        self._rivals = rivals
+        self._theirs, self._ours = theirs, ours
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        outcomes = [self._outcome(rival, dag) for rival in self._rivals]
+        outcomes = [self._outcome(self._theirs, dag)]
+        try:
+            outcomes.append(self._outcome(self._ours, dag))
+        except TranspilerError as error:
+            warnings.warn(f"plan-cnot left this circuit to Qiskit: {error.message}", stacklevel=1)
         best, state = min(outcomes, key=lambda pair: two_qubit_gates(dag_to_circuit(pair[0])))
         self.property_set.update(state.property_set)
         return best
@@ -69,7 +74,9 @@ class FewestGates(TransformationPass):
 
 def _time_limit() -> float | None:
     text = os.environ.get(TIME_LIMIT_VARIABLE)
-    try:
-        return float(text) if text else None
-    except ValueError:
-        raise TranspilerError(f"{TIME_LIMIT_VARIABLE} must be seconds, not {text!r}") from None
+    if not text:
+        return None
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise TranspilerError(f"{TIME_LIMIT_VARIABLE} must be positive seconds, not {text!r}")

@@ -5,6 +5,19 @@ from collections.abc import Iterable
 from problem_gen.circuit.operations import Kind, Operation, flattened
 from problem_gen.devices.coupling import Coupling
 
+_WITHOUT_GATES = ("delay", "nop", "classical")
+
+
+def first_hiding_gates(operations: Iterable[Operation]) -> Operation | None:
+    """Such as a subroutine's call: it may join its qubits in ways that we cannot see."""
+    for operation in operations:
+        if len(operation.qubits) < 2 or operation.kind not in (Kind.OTHER, Kind.CONTROL_FLOW):
+            continue
+        for part in flattened([operation]):
+            if part.kind is Kind.OTHER and part.qubits[1:] and part.name not in _WITHOUT_GATES:
+                return part._replace(line=operation.line)
+    return None
+
 
 def first_off_graph(operations: Iterable[Operation], coupling: Coupling) -> Operation | None:
     """A CNOT needs its arc, and a swap both. Any other gate's operands must be connected.

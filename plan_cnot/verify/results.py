@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.steps import describe
+from problem_gen.circuit.endings import split_ending
 from problem_gen.circuit.operations import Circuit, Kind, Operation, flattened
 from problem_gen.errors import EngineError
 from problem_gen.task import CircuitTask, MatrixTask, Task
@@ -40,6 +41,7 @@ def check_circuit_result(
     If the task's circuit is the expansion of another, the result is compared with that one.
     """
     source = task.circuit
+    routed = initial is not None
     initial = range(source.width) if initial is None else initial
     if result.width != source.width:
         raise _fault(f"it has {result.width} qubits, not {source.width}")
@@ -53,7 +55,9 @@ def check_circuit_result(
     wanted, found = (_survivors(c, rewritten, angles=not unexpanded) for c in (source, result))
     if wanted != found:
         raise _fault("operations other than CNOTs were added, dropped or changed")
-    if _last_measurements(source.operations) - _last_measurements(result.operations):
+    # A route may have to swap through a measured wire to reach a gate that tests its bit.
+    ending = split_ending(source.operations)[1] if routed else source.operations
+    if _last_measurements(ending) - _last_measurements(result.operations):
         raise _fault("a measurement that was last on its wire no longer is")
     verdict = compare(unexpanded or source, result, initial, final, barriers=True)
     if verdict.answer is not Answer.EQUIVALENT:

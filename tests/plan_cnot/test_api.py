@@ -129,3 +129,9 @@ def test_each_function_refuses_the_others_input():
 def test_an_unreachable_matrix():
     with pytest.raises(plan_cnot.NoPlanError):
         plan_cnot.synthesize([[1, 1], [0, 1]], coupling=[(0, 1)], directed=True)
+
+
+def test_a_matrix_given_as_a_circuit_points_to_synth(tmp_path):
+    (tmp_path / "matrix.txt").write_text("10\n11\n")
+    with pytest.raises(plan_cnot.InputError, match="`synth` takes matrices"):
+        plan_cnot.optimize(tmp_path / "matrix.txt")

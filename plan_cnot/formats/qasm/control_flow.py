@@ -131,14 +131,17 @@ def _unrolled(reader: "Reader", variable: str, values: Sequence[int], body: str)
         (values.stop - values.start) // values.step if isinstance(values, range) else len(values)
     )
     operations: list[Operation] = []
+    outer, before = reader.repeats, reader.size
     for done, value in enumerate(values, 1):
-        before = reader.size
+        # A first round foretells the size; halved, since later rounds may be shorter.
+        reader.repeats = outer * max(rounds // 2, 1) if done == 1 else 1
         reader.charge(1)
         text = (str(value) if value >= 0 else f"({value})").join(pieces)
         with reader.inner_scope():
             operations += reader.read_all(Cursor(text, reader.cursor.name, reader.cursor.line))
         if done == 1:
-            reader.check_room((reader.size - before) * (rounds - 1) // 2)
+            reader.check_room((reader.size - before) * (reader.repeats - 1))
+    reader.repeats = outer
     return operations
 
 

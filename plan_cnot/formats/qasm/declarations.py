@@ -1,11 +1,12 @@
 """Statements that give a name a meaning."""
 
 import re
+from itertools import pairwise
 from typing import Any
 
 from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
-from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES
+from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES, prototype
 from plan_cnot.formats.qasm.origin import QasmOrigin, Register
 from plan_cnot.formats.qasm.scope import Scope, Variable, Wires, concatenated
 from plan_cnot.formats.qasm.text import NAME, digest, quoted, split, tokens
@@ -107,10 +108,16 @@ class Declarations:
         words, gates, variables = tokens(text), self.origin.gates, self.scope.variables
         if any(word.startswith("$") or word == "end" for word in words):
             raise InputError("a subroutine with physical qubits or 'end' is not supported")
+        own = {*tokens(text.partition("{")[0]), *(b for a, b in pairwise(words) if a == "let")}
+        if outer := [word for word in words if word in self.scope.qubits and word not in own]:
+            raise InputError(f"a subroutine can use {outer[0]!r} only if it is passed to it")
         meaning = [gates.defined[w].digest if w in gates.defined else w for w in words]
         meaning += [variables[word].declaration for word in words if word in variables]
         self._claim(match[1])
-        variables[match[1]] = Variable(digest(meaning), self._new_wire(), read_only=True)
+        joins = any(map(self._joins_qubits, words))
+        variables[match[1]] = Variable(
+            digest(meaning), self._new_wire(), read_only=True, joins_qubits=joins
+        )
 
     def library(self, name: str) -> None:
         gates = self.origin.gates
@@ -129,6 +136,16 @@ class Declarations:
 
             if is_known_gate(self.origin, name, meant):
                 gates.standard[name] = meant
+
+    def _joins_qubits(self, word: str) -> bool:
+        gates = self.origin.gates
+        if word in gates.defined:
+            return gates.defined[word].width > 1
+        if word in gates.standard:
+            return len(prototype(gates.standard[word]).needs) > 1
+        if word in self.scope.variables:
+            return self.scope.variables[word].joins_qubits
+        return word in ("ctrl", "negctrl") or word in gates.fallbacks
 
     def _register(self, match: re.Match[str], start: int, limit: int, what: str) -> Register:
         size = 1 if match["size"] is None else self.scope.integer(match["size"].strip())

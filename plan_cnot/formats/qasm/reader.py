@@ -59,6 +59,11 @@ def parse_qasm(text: str, name: str = "the circuit") -> Circuit:
         raise InputError(f"{reader.cursor.name}, line {reader.cursor.line}: {cause}") from None
 
 
+def includes_files(text: str) -> bool:
+    """Whether it may include a file other than the standard libraries."""
+    return any(match[2] not in LIBRARIES for match in _INCLUDE.finditer(text))
+
+
 class Reader:
     """After an error, `cursor` is still where it happened."""
 
@@ -72,6 +77,7 @@ class Reader:
         self.declarations = Declarations(self.origin, self.scope)
         self.statements = Statements(self.origin.gates, self.scope)
         self.size = 0
+        self.repeats = 1  # about how often the loops being unrolled will read this place
         self._keywords = _KEYWORDS[version]
         self._includes = 0
         self._kept_until = 0  # in the cursor's text

@@ -32,6 +32,7 @@ class Variable(NamedTuple):
     wires: Wires = Wires(())
     is_bits: bool = False  # with a wire for each bit
     read_only: bool = False
+    joins_qubits: bool = False  # it is a subroutine with a gate on several
 
 
 class Scope:

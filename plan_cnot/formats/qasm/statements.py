@@ -69,7 +69,10 @@ class Statements:
                 parts.append(0 if operand.scalar else len(operand.numbers))
                 qubits += operand.numbers
                 position = match.end()
-        return self._templated("classical", [*parts, statement[position:]], qubits)
+        variables = self.scope.variables
+        called = [w for w in tokens(statement) if w in variables and variables[w].joins_qubits]
+        name = f"{called[0]}()" if called else "classical"
+        return self._templated(name, [*parts, statement[position:]], qubits)
 
     def template(self, parts: list[str | int]) -> tuple[Template, tuple[int, ...]]:
         """With the classical wires that its text uses."""

@@ -4,7 +4,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Clbit, ControlFlowOp, Gate, Instruction, Store
+from qiskit.circuit import (
+    AnnotatedOperation,
+    Clbit,
+    ControlFlowOp,
+    Gate,
+    Instruction,
+    Parameter,
+    Store,
+)
 from qiskit.circuit.classical import expr
 from qiskit.exceptions import QiskitError
 
@@ -38,6 +46,7 @@ class Kept:
 @dataclass(eq=False)
 class QiskitOrigin:
     empty: QuantumCircuit  # with the registers, variables, name and metadata
+    parameters: frozenset[Parameter]
     _definitions: dict[Kept, Circuit | None] = field(default_factory=dict)
 
     def definition(self, operation: Operation) -> Circuit | None:
@@ -50,14 +59,15 @@ class QiskitOrigin:
         return self._definitions[kept]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"empty": self.empty, "_definitions": {}}
+        return vars(self) | {"_definitions": {}}
 
 
 def from_qiskit(circuit: QuantumCircuit) -> Circuit:
     check_limit(circuit.num_qubits, MAX_QUBITS, "qubits")
     check_limit(len(circuit.data), MAX_OPERATIONS, "operations")
+    origin = QiskitOrigin(circuit.copy_empty_like(), frozenset(circuit.parameters))
     try:
-        return _Reader(QiskitOrigin(circuit.copy_empty_like())).circuit(circuit)
+        return _Reader(origin).circuit(circuit)
     except RecursionError:
         raise InputError("the circuit's definitions or blocks nest too deeply") from None
 

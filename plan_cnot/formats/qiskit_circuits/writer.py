@@ -43,6 +43,9 @@ def to_qiskit(
     origin = circuit.origin
     if isinstance(origin, QiskitOrigin):
         built = Builder(None).filled(_widened(origin.empty, circuit.width, routed), circuit)
+        # One whose rotations have cancelled stays, so that the same values can be bound.
+        for parameter in origin.parameters.difference(built.parameters):
+            built.global_phase += 0 * parameter
         if built.layout and final_layout:
             moved = Layout(dict(zip(built.qubits, final_layout, strict=True)))
             earlier = built.layout.final_layout

@@ -148,3 +148,11 @@ def test_a_cluster_outlives_a_killed_worker(inputs, tmp_path):
         inputs.rename(tmp_path / "elsewhere")  # the workers must not need our files
         busy[0].kill()
         assert [row["cnots_after"] for row in batch.result()] == [2, 1, 1]
+
+
+def test_included_files_are_found_and_watched(tmp_path):
+    (tmp_path / "a.qasm").write_text(HEAD + 'include "own.inc"; own q[0],q[1];')
+    for body, cnots in (("cx a,b;", 1), ("cx a,b; cx b,a;", 2)):
+        (tmp_path / "own.inc").write_text(f"gate own a,b {{ {body} }}")
+        (row,) = run_batch(tmp_path / "a.qasm", tmp_path / "out", expand=True, **SAT)
+        assert row["cnots_after"] == cnots

@@ -99,6 +99,35 @@ def test_the_stage_keeps_qiskits_result_where_that_is_shorter():
     assert two_qubit_gates(result) <= 3
 
 
+def test_the_stage_in_clifford_and_t_with_a_large_seed():
+    circuit = QuantumCircuit(3)
+    for control, target in [(0, 1), (1, 2), (2, 0)] * 4:
+        circuit.cx(control, target)
+        circuit.t(target)
+    options = {"basis_gates": ["cx", "h", "t", "tdg", "s", "sdg"], "seed_transpiler": 2**40}
+    result = transpile(circuit, optimization_method="plan_cnot", **options)
+    assert Operator.from_circuit(result) == Operator(circuit)
+    assert two_qubit_gates(result) < two_qubit_gates(transpile(circuit, **options))
+
+
+def test_what_cannot_be_planned_is_left_to_qiskit():
+    circuit, line = QuantumCircuit(2), CouplingMap.from_line(2)
+    circuit.initialize([0, 1, 0, 0])
+    with pytest.warns(UserWarning, match="left this circuit to Qiskit"):
+        result = transpile(circuit, coupling_map=line, optimization_method="plan_cnot")
+    assert result.count_ops() == {"initialize": 1}
+
+
+def test_a_parameter_that_cancels_can_still_be_bound():
+    circuit = QuantumCircuit(2)
+    for sign in (1, -1):
+        circuit.cx(0, 1)
+        circuit.rz(sign * ANGLE, 1)
+        circuit.cx(0, 1)
+    result = PassManager([PlanCnotPass()]).run(circuit)
+    assert not result.data and Operator(bound(result)) == Operator(np.eye(4))
+
+
 @pytest.mark.parametrize("permute", [False, True])
 def test_the_pass_alone(permute):
     result = PassManager([PlanCnotPass(permute=permute)]).run(sample())

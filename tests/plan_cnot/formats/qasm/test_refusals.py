@@ -83,3 +83,16 @@ def test_damaged_text_is_refused_or_reads_back(text):
         if circuit:
             again = parse_qasm(write_qasm(circuit))
             assert [op[:-1] for op in again.operations] == [op[:-1] for op in circuit.operations]
+
+
+def test_a_subroutine_cannot_reach_qubits_behind_our_back():
+    head = 'OPENQASM 3; include "stdgates.inc"; qubit[2] q;'
+    parse_qasm(head + "def f(qubit[2] q) { h q; } def g(qubit[2] r) { let q = r; h q; }")
+    with pytest.raises(InputError, match="only if it is passed"):
+        parse_qasm(head + "def f() { h q[0]; }")
+
+
+def test_nested_loops_are_refused_before_they_are_unrolled():
+    loops = "".join(f"for int {name} in [0:1500] {{" for name in "ijk")
+    with pytest.raises(InputError, match="exceeds the limit"):
+        parse_qasm(f"qubit[2] q; {loops} U(0, 0, 0) q[(i + j + k) % 2]; }}}}}}")
