@@ -1,21 +1,17 @@
-"""The exact planner: the known distance counts on 5 wires, and its time on random matrices.
+"""The exact planner: the known distance counts on 5 wires, and its time on random matrices."""
 
-python -m benchmarks.exact DATA_FOLDER (the folder is not read: the matrices are seeded)
-"""
-
-import argparse
 import random
 import statistics
 import time
 from itertools import pairwise
-from pathlib import Path
 
 from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
 from planning.exact.symmetry import NOTHING
 from planning.exact.warm_up import warm_up
 from problem_gen.budget import Budget
-from problem_gen.gf2 import Matrix, identity, rank
+from problem_gen.generators import uniform_matrix
+from problem_gen.gf2 import identity
 from problem_gen.plan import Status
 from problem_gen.task import MatrixTask, Metric
 
@@ -36,7 +32,7 @@ CASES = [
 ]
 
 
-def rows(data: Path | None = None, time_limit: float = 60) -> list[dict]:
+def rows(time_limit: float = 60) -> list[dict]:
     warm_up()
     return [_distance_counts(), *(_random_matrices(*case, time_limit) for case in CASES)]
 
@@ -57,7 +53,7 @@ def _random_matrices(size: int, permute: bool, metric: Metric, count: int, limit
     draw = random.Random(size)
     seconds, outcomes = [], []
     for _ in range(count):
-        task = MatrixTask(_random_matrix(draw, size), permute=permute, metric=metric)
+        task = MatrixTask(uniform_matrix(draw, size), permute=permute, metric=metric)
         began = time.monotonic()
         outcomes.append(ExactSearch().solve(task, Budget(began + limit)))
         seconds.append(time.monotonic() - began)
@@ -69,21 +65,3 @@ def _random_matrices(size: int, permute: bool, metric: Metric, count: int, limit
         "longest s": round(max(seconds), 4),
         "median bound": statistics.median(outcome.lower_bound for outcome in outcomes),
     }
-
-
-def _random_matrix(draw: random.Random, size: int) -> Matrix:
-    while rank(matrix := tuple(draw.getrandbits(size) for _ in range(size))) < size:
-        pass
-    return matrix
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path, nargs="?")
-    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each matrix")
-    for row in rows(**vars(parser.parse_args())):
-        print(", ".join(f"{name}: {value}" for name, value in row.items()))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,10 +1,8 @@
 """The matrix search beside Qiskit's Patel-Markov-Hayes and PyZX's Steiner-Gauss.
 
-Run as `python -m benchmarks.matrices DATA_FOLDER [--pyzx PYTHON]`. The matrices are generated; no
-data is read. Times are warm, in CPU seconds, and leave out imports and reading the matrix.
+The matrices are generated. Times are warm, in CPU seconds, and leave out imports.
 """
 
-import argparse
 import json
 import math
 import random
@@ -104,11 +102,3 @@ def _timed(function: Callable[[], T], repeats: int) -> tuple[T, float]:
         result = function()
         least = min(least, time.process_time() - began)
     return result, least
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", help="not read")
-    parser.add_argument("--pyzx", metavar="PYTHON", help="of an environment that has PyZX")
-    for row in rows(parser.parse_args().pyzx):
-        print(row)

@@ -1,11 +1,10 @@
 """Optimal slices beside Q-Synth 6, on the three columns of its paper.
 
-Run as `python -m benchmarks.qsynth DATA_FOLDER --python QSYNTH_VENV/bin/python`. Both tools are
+Both tools are
 timed through their Python APIs, from a Qiskit circuit to a Qiskit circuit, after a first call on
 another circuit. Q-Synth works on one core; plan-cnot may use all, and also verifies its result.
 """
 
-import argparse
 import json
 import signal
 import time
@@ -16,8 +15,8 @@ from typing import NamedTuple
 from qiskit import QuantumCircuit
 
 import plan_cnot
-from planning.warm_up import compile_kernels
-from problem_gen.budget import Budget, all_cores
+from benchmarks.data import MELBOURNE, files
+from problem_gen.budget import Budget
 from problem_gen.processes import private_folder, run_program
 
 CAP_SECONDS = 120
@@ -61,59 +60,58 @@ class Run(NamedTuple):
 COLUMNS = [
     Column("S", "tpar", False, None, ("auto",)),
     Column("W", "tpar", True, None, ("auto", "sat")),
-    Column("S+R", "tpar-melbourne", False, "couplings/melbourne-14.json", ("auto",)),
+    Column("S+R", "tpar-melbourne", False, MELBOURNE, ("auto",)),
 ]
 
 
-def rows(
-    data: Path, python: Path, circuits: str = "*", at_once: int = 1, cap: int = CAP_SECONDS
-) -> list[dict[str, object]]:
-    compile_kernels(Budget(jobs=all_cores()))
-    return [
-        row
-        for column in COLUMNS
-        for row in _column(column, Path(data).absolute(), python, circuits, at_once, cap)
-    ]
+def rows(data: Path, python: Path, at_once: int) -> list[dict[str, object]]:
+    return [row for column in COLUMNS for row in _column(column, data, python, at_once)]
 
 
-def _column(
-    column: Column, data: Path, python: Path, circuits: str, at_once: int, cap: int
-) -> list[dict[str, object]]:
-    paths = sorted((data / column.folder).glob(f"{circuits}.qasm"))
-    if not paths:
-        raise SystemExit(f"no circuit matches {data / column.folder / circuits}.qasm")
+def _column(column: Column, data: Path, python: Path, at_once: int) -> list[dict[str, object]]:
+    paths = files(data, f"{column.folder}/*.qasm")
     edges = None
     if column.coupling:
         listed = json.loads((data / column.coupling).read_text())
         edges = sorted({arc for a, b in listed for arc in [(a, b), (b, a)]})
     with ThreadPoolExecutor(at_once) as pool:
-        theirs = list(pool.map(lambda p: _qsynth(python, p, column.permute, edges, cap), paths))
+        theirs = list(pool.map(lambda p: _qsynth(python, p, column.permute, edges), paths))
     found = []
     for engine in column.engines:
         plan_cnot.optimize(
             QuantumCircuit.from_qasm_str(_FIRST_CIRCUIT), engine=engine, scope="slices"
         )
-        ours = [_ours(engine, path, column.permute, edges, cap) for path in paths]
-        found.append({"variant": column.name, "engine": engine, **_compared(ours, theirs)})
+        ours = [_ours(engine, path, column.permute, edges) for path in paths]
+        found.append({"run": f"{column.name}, {engine}", **_compared(ours, theirs)})
     return found
 
 
-def _qsynth(python: Path, path: Path, permute: bool, edges: list | None, cap: int) -> Run:
-    argv = [python, "-c", _PEER, json.dumps([_FIRST_CIRCUIT, str(path), permute, edges, cap])]
+def _qsynth(python: Path, path: Path, permute: bool, edges: list | None) -> Run:
+    argv = [
+        python,
+        "-c",
+        _PEER,
+        json.dumps([_FIRST_CIRCUIT, str(path), permute, edges, CAP_SECONDS]),
+    ]
     with private_folder() as folder:
-        run = run_program(argv, folder, Budget(time.monotonic() + _START_SECONDS + cap))
+        run = run_program(argv, folder, Budget(time.monotonic() + _START_SECONDS + CAP_SECONDS))
     if run.returncode == -signal.SIGALRM:
-        return Run(None, cap, False)
+        return Run(None, CAP_SECONDS, False)
     if run.returncode:
         raise SystemExit(f"Q-Synth failed on {path.name}: {run.errors[-500:]}")
     return Run(*json.loads(run.output.splitlines()[-1]), proved=True)
 
 
-def _ours(engine: str, path: Path, permute: bool, edges: list | None, cap: int) -> Run:
+def _ours(engine: str, path: Path, permute: bool, edges: list | None) -> Run:
     circuit = QuantumCircuit.from_qasm_file(str(path))
     began = time.perf_counter()
     result = plan_cnot.optimize(
-        circuit, engine=engine, scope="slices", permute=permute, coupling=edges, time_limit=cap
+        circuit,
+        engine=engine,
+        scope="slices",
+        permute=permute,
+        coupling=edges,
+        time_limit=CAP_SECONDS,
     )
     gates = result.circuit.count_ops()
     seconds = time.perf_counter() - began
@@ -137,18 +135,3 @@ def _compared(ours: list[Run], theirs: list[Run]) -> dict[str, object]:
         "Q-Synth's seconds": round(their_seconds, 2),
         "times as fast": round(their_seconds / our_seconds, 1),
     }
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--python", type=Path, required=True, help="of a venv with q-synth")
-    parser.add_argument("--circuits", default="*", help="a pattern for their names, such as tof_*")
-    parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
-    parser.add_argument("--cap", type=int, default=CAP_SECONDS, help="seconds for each circuit")
-    for row in rows(**vars(parser.parse_args())):
-        print(", ".join(f"{name}: {value}" for name, value in row.items()))
-
-
-if __name__ == "__main__":
-    main()

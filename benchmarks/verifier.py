@@ -1,6 +1,6 @@
 """How the verifier's time grows with a circuit's length and width, beside reading the same text.
 
-Run as `python -m benchmarks.verifier DATA_FOLDER`. The circuits are generated; no data is read.
+The circuits are generated.
 """
 
 import random
@@ -20,7 +20,7 @@ def rows() -> list[dict[str, object]]:
 
 
 def _row(qubits: int, gates: int) -> dict[str, object]:
-    before = _random_circuit(qubits, gates)
+    before = random_clifford_t(qubits, gates)
     after = _as_late_as_possible(before)
     text = write_qasm(after)
     reading = _cpu_seconds(lambda: parse_qasm(text, "after").width == qubits)
@@ -33,7 +33,7 @@ def _row(qubits: int, gates: int) -> dict[str, object]:
     }
 
 
-def _random_circuit(qubits: int, gates: int) -> Circuit:
+def random_clifford_t(qubits: int, gates: int) -> Circuit:
     draw = random.Random(0)
     names = draw.choices(["cx", "h", "t", "tdg"], [4, 2, 2, 2], k=gates)
     pairs = ((name, *draw.sample(range(qubits), 2)) for name in names)
@@ -56,8 +56,3 @@ def _cpu_seconds(succeeds: Callable[[], bool]) -> float:
     if not succeeds():
         raise RuntimeError("wrong answer")
     return time.process_time() - began
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print(row)

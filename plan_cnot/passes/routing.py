@@ -49,7 +49,8 @@ class Router:
         self._graph.add_nodes_from(range(coupling.size))
         self._graph.add_edges_from_no_data(sorted(coupling.arcs))
         self._joined = sorted({qubit for pair in self._pairs for qubit in pair})
-        self._region = sorted(max(rustworkx.connected_components(self._graph), key=len))
+        parts = [sorted(part) for part in rustworkx.connected_components(self._graph)]
+        self._region = max(parts, key=len)
 
     def without_swaps(self) -> Routed | None:
         """A placement in which all pairs are neighbours: the given one, or one that VF2 finds."""

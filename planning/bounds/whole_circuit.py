@@ -27,7 +27,8 @@ def _vectors_to_make(task: CircuitTask, body: list[Operation], need: Need) -> in
     # Random fingerprints add as the vectors do; a collision could only lower the bound.
     draw = random.Random(0)
     inputs = [draw.getrandbits(64) for _ in range(task.size)]
-    wires, needed = list(inputs), set()
+    wires = list(inputs)
+    needed: set[int] = set()
     for operation in without_swaps(body):
         if operation.kind is Kind.CNOT:
             source, changed = operation.qubits if need is Need.Z else operation.qubits[::-1]

@@ -73,7 +73,7 @@ def score(scorer: Any, state: Any, window: Any, table: Any) -> None:
 
 @inner
 def _score_slot(
-    scorer: Any, window: Any, table: Any, vector: int, home: int, weight: float, reward: float
+    scorer: Any, window: Any, table: Any, vector: int, home: int, weight: Any, reward: Any
 ) -> None:
     change = scorer.change
     now = weight * _ROOTS[slot_cost(table, vector, home)]

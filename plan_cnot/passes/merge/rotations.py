@@ -6,7 +6,6 @@ A rotation is an rz or rx operation whose `source` is the gate that it came from
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 
 from problem_gen.circuit.angle import Angle, pi_times
 from problem_gen.circuit.gates import STANDARD_GATES, gate
@@ -20,7 +19,7 @@ _FIXED = {
 }  # fmt: skip
 _FREE = {"rz": "rz", "p": "rz", "u1": "rz", "rx": "rx"}
 # The shortest way to write k eighths of a turn with those gates.
-_SPELLINGS = {
+_SPELLINGS: dict[str, list[str | None]] = {
     "rz": ["", "t", "s", "s t", "z", "sdg tdg", "sdg", "tdg"],
     "rx": ["", None, "sx", None, "x", None, "sxdg", None],
 }
@@ -58,10 +57,15 @@ def sum_of(first: Operation, second: Operation) -> Operation:
 
 def as_rotations(circuit: Circuit) -> Circuit:
     operations, phases = [], []
+    # Readers share one object among equal angles; by identity, each keeps its own spelling.
+    known: dict[tuple[object, ...], tuple[list[Operation], Angle]] = {}
     for operation in without_swaps(circuit.operations):
         plain = operation.kind is Kind.STANDARD and not operation.clbits
         if plain and len(operation.qubits) == 1 and not is_rotation(operation):
-            parts, phase = _decomposed(operation.name, operation.params)
+            key = (operation.name, *map(id, operation.params))
+            if key not in known:
+                known[key] = _decomposed(operation.name, operation.params)
+            parts, phase = known[key]
             operations += [part.on(operation.qubits) for part in parts]
             phases.append(phase)
         else:
@@ -109,7 +113,6 @@ def _snapped(angle: Angle) -> Angle:
     return angle if steps is None else pi_times(steps, 4)
 
 
-@lru_cache(maxsize=4096)
 def _decomposed(name: str, params: tuple[Angle, ...]) -> tuple[list[Operation], Angle]:
     """Operations, and the phase by which their product must be multiplied to give the gate."""
     written = gate(name, params=params)
@@ -136,7 +139,6 @@ def _rotation(name: str, params: tuple[Angle, ...]) -> tuple[Operation, Angle]:
     return rotation, Angle() if name == axis else angle * _HALF
 
 
-@lru_cache(maxsize=4096)
 def _spelled(rotation: Operation) -> tuple[list[Operation], Angle]:
     """Gates, and the phase by which their product must be multiplied to give the rotation."""
     written, (angle,) = rotation.source, rotation.params

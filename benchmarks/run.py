@@ -1,0 +1,111 @@
+"""Runs the benchmarks, and writes a Markdown table and a plot for each.
+
+python -m benchmarks.run DATA_FOLDER -o OUT_FOLDER
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from benchmarks import exact, matrices, paper, peers, qsynth, scaling, sets, transpile, verifier
+from planning.warm_up import compile_kernels
+from problem_gen.budget import Budget, all_cores
+
+Rows = list[dict[str, Any]]
+
+
+class Topic(NamedTuple):
+    rows: Callable[[argparse.Namespace], Rows]
+    plotted: tuple[str, ...]  # the columns to draw as bars
+    totalled: bool = False
+
+
+TOPICS = {
+    "sets": Topic(lambda a: sets.rows(a.data), ("plan-cnot", "published")),
+    "paper": Topic(lambda a: paper.rows(a.data, a.paper_seconds), ("CNOTs", "the paper's CNOTs")),
+    "peers": Topic(
+        lambda a: peers.rows(a.data, a.tket, a.qsynth),
+        ("input", "Qiskit", "TKET", "Q-Synth", "plan-cnot"),
+        totalled=True,
+    ),
+    "qsynth": Topic(
+        lambda a: qsynth.rows(a.data, a.qsynth, a.at_once) if a.qsynth else [],
+        ("seconds", "Q-Synth's seconds"),
+    ),
+    "transpile": Topic(
+        lambda a: transpile.rows(a.data), ("qiskit_gates", "plan_cnot_gates"), totalled=True
+    ),
+    "matrices": Topic(
+        lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort")
+    ),
+    "exact": Topic(lambda a: exact.rows(), ("median s",)),
+    "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",)),
+    "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",)),
+}
+
+
+def main() -> None:
+    arguments = _parser().parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    compile_kernels(Budget(jobs=all_cores()))
+    for name in arguments.only:
+        topic = TOPICS[name]
+        if not (rows := topic.rows(arguments)):
+            print(f"{name}: skipped, as its peer was not given\n")
+            continue
+        table = _markdown([*rows, _total(rows)] if topic.totalled else rows)
+        (arguments.out / f"{name}.md").write_text(table)
+        _plot(rows, topic.plotted, name).savefig(arguments.out / f"{name}.png")
+        print(f"{name}\n\n{table}", flush=True)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path)
+    parser.add_argument("-o", "--out", type=Path, required=True)
+    parser.add_argument("--only", nargs="+", choices=TOPICS, default=list(TOPICS))
+    for peer in ("qsynth", "tket", "pyzx"):
+        parser.add_argument(
+            f"--{peer}",
+            type=lambda text: Path(text).absolute(),
+            metavar="PYTHON",
+            help="of a venv that has this peer",
+        )
+    parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
+    parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
+    return parser
+
+
+def _total(rows: Rows) -> dict[str, Any]:
+    label, *columns = rows[0]
+    return {label: "total", **{c: round(sum(row[c] for row in rows), 1) for c in columns}}
+
+
+def _markdown(rows: Rows) -> str:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    cells = [["" if row.get(c) is None else str(row[c]) for c in columns] for row in rows]
+    lines = [columns, ["---"] * len(columns), *cells]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _plot(rows: Rows, columns: tuple[str, ...], title: str) -> Figure:
+    columns = tuple(column for column in columns if any(row.get(column) for row in rows))
+    figure = Figure(figsize=(9, 1.5 + 0.16 * len(rows) * (len(columns) + 1)), layout="constrained")
+    axes = figure.subplots()
+    height = 0.8 / len(columns)
+    for i, column in enumerate(columns):
+        places = [place - 0.4 + (i + 0.5) * height for place in range(len(rows))]
+        axes.barh(places, [row.get(column) or 0 for row in rows], height, label=column)
+    values = [row[column] for row in rows for column in columns if row.get(column)]
+    axes.set(title=title, xscale="log" if max(values) > 30 * min(values) else "linear")
+    axes.set_yticks(range(len(rows)), [str(next(iter(row.values()))) for row in rows])
+    axes.invert_yaxis()
+    axes.legend()
+    return figure
+
+
+if __name__ == "__main__":
+    main()
