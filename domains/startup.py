@@ -7,11 +7,13 @@ process may call this: our workers and our command, never the API in a user's pr
 import sys
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 _PACKAGE = "unified_planning"
 # By module, the names that unified-planning reads from it while it loads.
-_TO_RUN_PLANNERS = {"ConfigSpace": {"ConfigurationSpace": object}}  # it imports most of SciPy
-_TO_BUILD_PROBLEMS = {
+_StandIns = dict[str, dict[str, Any]]
+_TO_RUN_PLANNERS: _StandIns = {"ConfigSpace": {"ConfigurationSpace": object}}  # it loads SciPy
+_TO_BUILD_PROBLEMS: _StandIns = {
     "networkx": {"DiGraph": object},
     f"{_PACKAGE}.engines": {"Factory": lambda environment: None},
 }
@@ -24,7 +26,7 @@ def start_quickly(*, engines: bool = True) -> None:
     """
     if f"{_PACKAGE}.model" in sys.modules:
         return
-    wanted: dict[str, dict] = _TO_RUN_PLANNERS if engines else _TO_BUILD_PROBLEMS
+    wanted = _TO_RUN_PLANNERS if engines else _TO_BUILD_PROBLEMS
     stand_ins = {name: ModuleType(name) for name in wanted if name not in sys.modules}
     for name, module in stand_ins.items():
         vars(module).update(wanted[name])

@@ -6,14 +6,16 @@ import pytest
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.slices import optimize_slices
+from plan_cnot.portfolio.wires import task_on
 from plan_cnot.verify.results import check_circuit_result
 from problem_gen.budget import Budget
 from problem_gen.circuit.gates import gate
 from problem_gen.circuit.measures import measure
 from problem_gen.circuit.operations import Circuit, Kind, cnot
 from problem_gen.devices.coupling import Coupling
-from problem_gen.task import CircuitTask, Metric
-from tests.exhaustive import graphs
+from problem_gen.gf2 import matrix_of
+from problem_gen.task import CircuitTask, MatrixTask, Metric
+from tests.exhaustive import graphs, optimum
 from tests.random_circuits import ONE_QUBIT, random_qasm
 
 RING = Coupling.from_edges((i, (i + 1) % 5) for i in range(5))
@@ -56,6 +58,20 @@ def test_a_slice_borrows_a_wire_and_its_proof_covers_the_device():
     plan, (block,) = optimized(ZERO_TO_THREE, coupling=RING)
     assert (block.before, block.after, block.lower_bound) == (8, 4, 4)
     assert block.qubits == (0, 1, 2, 3, 4) and {w for c in plan.cnots for w in c} == {0, 3, 4}
+
+
+@pytest.mark.parametrize("graph", graphs(4))
+@pytest.mark.parametrize("permute", [False, True])
+@pytest.mark.parametrize("metric", Metric)
+def test_a_widened_bound_is_the_optimum_on_the_wires_named(graph, permute, metric):
+    draw = random.Random(graph)
+    rules = {"coupling": graphs(4)[graph], "permute": permute, "metric": metric}
+    arcs = [arc for arc in MatrixTask(matrix_of([], 4), **rules).arcs() if 3 not in arc]
+    for gates in range(2, 12):
+        cnots = draw.choices(arcs, k=gates)
+        _, (block,) = optimized(Circuit(4, tuple(cnot(*pair) for pair in cnots)), **rules)
+        named = task_on(MatrixTask(matrix_of(cnots, 4), **rules), block.qubits)
+        assert block.lower_bound == optimum(named), cnots
 
 
 def test_a_wire_is_borrowed_before_its_final_measurement_but_not_after_one_that_is_used():
