@@ -90,6 +90,8 @@ class _Knockout:
         """Equally short circuits can differ much in how well they fit a graph."""
         free = replace(self.task, coupling=None)
         for i in range(_UNROUTED_VERSIONS):
+            if budget.expired:
+                return
             part = replace(budget.share(1 / (_UNROUTED_VERSIONS - i)), seed=budget.seed + i)
             yield replanned(free, part, _UNROUTED_EFFORT)
 

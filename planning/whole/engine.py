@@ -1,5 +1,6 @@
 """The whole-circuit search as an engine."""
 
+import time
 from dataclasses import dataclass
 
 from planning.bounds.whole_circuit import whole_circuit_bound
@@ -36,7 +37,10 @@ class WholeSearch:
     def _replan(
         self, task: CircuitTask, budget: Budget, *, moves_inputs: bool
     ) -> tuple[Layout, CircuitPlan]:
+        began = time.monotonic()
         replanner = Replanner(task, budget.seed, moves_inputs=moves_inputs)
         floor = whole_circuit_bound(task).value if task.metric is Metric.COUNT else 0
+        # Turning the tape back into a circuit and weighing it takes as long again.
+        budget = budget.at_most(budget.seconds_left - (time.monotonic() - began))
         run_rounds(replanner, budget, self.effort, floor)
         return replanner.initial_layout, replanner.plan()
