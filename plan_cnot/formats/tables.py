@@ -9,6 +9,7 @@ from problem_gen.errors import InputError
 
 # A spreadsheet's error values look like comments, but are damaged cells.
 _COMMENT = re.compile(r"(?:#(?!DIV/0|N/A|REF!|VALUE!|NAME\?|NUM!)|//|%|```).*")
+_COMMENT_LINE = re.compile(rf"^[ \t]*+{_COMMENT.pattern}", re.MULTILINE)
 _CELL = re.compile(r"[^\s,;|\"'\[\](){}]+")
 _ROW_BREAK = re.compile(r"[\])}][\s,]*+[\[({]")
 _NUMPY_WRAPPING = re.compile(r"\A\s*+(?:\w++\s*+=\s*+)?(?:(?:np\.)?array(?=\())?|dtype=\w+")
@@ -36,6 +37,7 @@ def whole_number(cell: object) -> int | None:
 
 def json_document(text: str, keys: tuple[str, ...]) -> Any:
     """The JSON list that `text` is, or holds under one of `keys`; None if it is not JSON."""
+    text = _COMMENT_LINE.sub("", text)
     opening = text.lstrip()[:1]
     if opening not in ("[", "{"):
         return None

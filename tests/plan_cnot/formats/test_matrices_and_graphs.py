@@ -129,3 +129,8 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     with pytest.raises(InputError, match="No space"):
         write_atomically(path, "new")
     assert (read_text(path), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_json_between_comment_lines():
+    text = '```json\n// a device\n{"edges": [[1, 0]]}\n```'
+    assert parse_coupling(text, "graph", directed=True).arcs == {(1, 0)}
