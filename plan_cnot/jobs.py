@@ -81,7 +81,7 @@ class MatrixJob:
         size = self.task.size
         shell = given.content if isinstance(given.content, Circuit) else Circuit(size, ())
         self._shell = replace(shell, width=size)  # keeps the registers
-        self.source = self._start and self._as_circuit(self._start)
+        self.source = self._as_circuit(self._start) if self._start else None
         self.source_is_legal = self.source is not None and _is_on_graph(self.source, self.task)
         self._unrouted: CircuitTask | None = None
         ones = sum(row.bit_count() for row in self.task.rows)

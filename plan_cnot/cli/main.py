@@ -40,7 +40,8 @@ exit codes: 0 a verified result; 1 none found, or a difference; 2 bad input or u
 def main(argv: Sequence[str] | None = None) -> int:
     started = time.monotonic()
     gc.set_threshold(100_000)  # a long circuit is many small tuples, and no garbage
-    atexit.register(gc.freeze)  # or Python's last sweep over Numba's objects overruns the limit
+    if argv is None:  # the process is ours, and a last sweep of Numba's objects would be slow
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     # SIGTERM unwinds like Ctrl-C, so that temporary files and child processes are cleared.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -64,7 +64,7 @@ class Ledger:
     ) -> None:
         """Enters an opaque operation. If `what` is None, the order of its wires is no matter."""
         key, rows = self._labelled(what, wires, needs)
-        entries = {}
+        entries: dict[Hashable, int] = {}
         for row in rows:
             entries[self._rows[row][:3]] = self._next_entry
             self._mark([row], self._next_entry)
