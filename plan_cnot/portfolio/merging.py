@@ -12,7 +12,7 @@ from problem_gen.task import CircuitTask
 
 Search = Callable[[CircuitTask, Budget], CircuitPlan]
 
-_FIRST_SHARE = 0.4
+_FIRST_SHARE = 0.25
 # What the later steps take, in multiples of the time that the first merging took.
 _RESPELLING, _SPLITTING, _WORTH_SPLITTING = 0.5, 1.5, 8
 
