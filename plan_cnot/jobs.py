@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import starmap
 from typing import NamedTuple
 
+from plan_cnot.formats.files import naming
 from plan_cnot.inputs import Input, circuit_task, matrix_task
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_off_graph
@@ -32,7 +33,7 @@ class CircuitJob:
     def __init__(self, given: Input, settings: Settings) -> None:
         assert isinstance(given.content, Circuit)
         self.settings = settings
-        self.scope = settings.chosen_scope
+        self._name, self.scope = given.name, settings.chosen_scope
         self.task = circuit_task(given, settings)
         self.source = self.task.circuit
         self.unexpanded = given.content if settings.expand else None
@@ -46,7 +47,8 @@ class CircuitJob:
         if self.settings.route:
             from plan_cnot.portfolio.route import route
 
-            initial, plan, blocks = route(task, choice, budget, merge=merge)
+            with naming(self._name):
+                initial, plan, blocks = route(task, choice, budget, merge=merge)
         elif self.scope == "whole":
             from plan_cnot.portfolio.whole import optimize_whole
 
@@ -55,7 +57,7 @@ class CircuitJob:
             from plan_cnot.portfolio.merging import merged
             from plan_cnot.portfolio.slices import optimize_slices
 
-            plan, blocks = optimize_slices(merged(task) if merge else task, choice, budget)
+            plan, blocks = optimize_slices(merged(task, budget) if merge else task, choice, budget)
         return Candidate(plan.circuit, initial, plan.layout, blocks)
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:

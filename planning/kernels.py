@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from planning.inner_compiler import inner_compiler
 from planning.kernel_cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -37,7 +38,9 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. Calling it from Python crashes."""
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=inner_compiler(), **_OPTIONS)(
+        function
+    )
     # Left alone, Numba compiles a function anew for each constant that it is called with.
     specialize = compiled.get_call_template
     compiled.get_call_template = lambda args, keywords: specialize(

@@ -35,9 +35,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from domains.startup import start_quickly
     from plan_cnot.exchange.exporting import export_problems
     from plan_cnot.report.summary import counted
 
+    start_quickly()
     paths = export_problems(
         arguments.input,
         arguments.output,

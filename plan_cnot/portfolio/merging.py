@@ -12,14 +12,15 @@ from problem_gen.task import CircuitTask
 
 Search = Callable[[CircuitTask, Budget], CircuitPlan]
 
-_FIRST_SHARE = 0.25
+_MERGING_SHARE, _FIRST_SHARE = 0.1, 0.25
 # What the later steps take, in multiples of the time that the first merging took.
-_RESPELLING, _SPLITTING, _WORTH_SPLITTING = 0.5, 1.5, 8
+_RESPELLING, _SPLITTING, _WORTH_SPLITTING = 1, 1.5, 8
 
 
-def merged(task: CircuitTask) -> CircuitTask:
+def merged(task: CircuitTask, budget: Budget) -> CircuitTask:
     """For an engine that runs once."""
-    circuit, given = merge_rotations(task.circuit), task.circuit.operations
+    circuit = merge_rotations(task.circuit, budget.share(_MERGING_SHARE))
+    given = task.circuit.operations
     if task.keep_depth and measure(circuit.operations).is_deeper_than(measure(given)):
         return task
     return replace(task, circuit=circuit)
@@ -28,9 +29,9 @@ def merged(task: CircuitTask) -> CircuitTask:
 def with_merging(task: CircuitTask, budget: Budget, first: Search, second: Search) -> CircuitPlan:
     """Runs `first` on the merged circuit, and `second` on its result with gates split."""
     if task.keep_depth:  # a loosened gate may be three when written
-        return first(merged(task), budget)
+        return first(merged(task, budget), budget)
     began = time.monotonic()
-    loose = loosened(task.circuit)
+    loose = loosened(task.circuit, budget.share(_MERGING_SHARE))
     merging = time.monotonic() - began
     budget = budget.at_most(budget.seconds_left - _RESPELLING * merging)
     splits = budget.seconds_left > _WORTH_SPLITTING * merging

@@ -46,7 +46,7 @@ def route(
         return plan
 
     if not searches:
-        plan = place(merged(two_way) if merge else two_way, budget.share(0.1))
+        plan = place(merged(two_way, budget) if merge else two_way, budget.share(0.1))
         sliced, _ = optimize_slices(replace(two_way, circuit=plan.circuit), choice, budget)
         plan = plan.followed_by(sliced)
     else:

@@ -10,6 +10,7 @@ from planning.bounds.whole_circuit import whole_circuit_bound
 from problem_gen.budget import Budget
 from problem_gen.circuit.endings import split_ending
 from problem_gen.circuit.operations import Kind
+from problem_gen.engine import CircuitEngine
 from problem_gen.errors import InputError
 from problem_gen.plan import Block, CircuitPlan, Outcome
 from problem_gen.task import CircuitTask
@@ -26,8 +27,8 @@ def optimize_whole(
     if choice.name == "planner":
         from planning.external.engine import CircuitPlannerEngine
 
-        engine = CircuitPlannerEngine(choice.planner, choice.heuristic)
-        outcome = engine.solve(merged(task) if merge else task, budget)
+        engine: CircuitEngine = CircuitPlannerEngine(choice.planner, choice.heuristic)
+        outcome = engine.solve(merged(task, budget) if merge else task, budget)
     elif _is_one_matrix(task):
         return optimize_slices(task, choice, budget)
     else:

@@ -9,6 +9,7 @@ from plan_cnot.passes.merge.paulis import carry_paulis
 from plan_cnot.passes.merge.rotations import as_rotations, respelled
 from plan_cnot.passes.merge.runs import simplify_runs
 from plan_cnot.passes.merge.splitting import rejoin_hadamards, split_gates
+from problem_gen.budget import Budget
 from problem_gen.circuit.endings import split_ending
 from problem_gen.circuit.operations import Circuit
 
@@ -16,10 +17,11 @@ __all__ = ["loosened", "loosened_further", "merge_rotations", "respelled", "tigh
 
 # Each pass peels one more layer off nested inverse pairs. The cap keeps time linear.
 _FEWEST_PASSES, _OPERATIONS_IN_ALL_PASSES = 4, 200_000
+_UNLIMITED = Budget()
 
 
-def merge_rotations(circuit: Circuit) -> Circuit:
-    return respelled(loosened(circuit))
+def merge_rotations(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
+    return respelled(loosened(circuit, budget))
 
 
 def loosened_further(circuit: Circuit) -> Circuit:
@@ -38,7 +40,7 @@ def _merged_once(circuit: Circuit) -> Circuit:
     return merged.with_operations([*merged.operations, *ending])
 
 
-def loosened(circuit: Circuit) -> Circuit:
+def loosened(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
     """The merged circuit in the form that needs least of a plan; `respelled` makes it fit to write.
 
     In this form every rotation is an rz or an rx, and H·rz·H is an rx, which needs one vector.
@@ -46,6 +48,8 @@ def loosened(circuit: Circuit) -> Circuit:
     body, ending = split_ending(circuit.operations)
     merged = simplify_runs(as_rotations(circuit.with_operations(body)))
     for _ in range(max(_FEWEST_PASSES, _OPERATIONS_IN_ALL_PASSES // (len(body) + 1))):
+        if budget.expired:
+            break
         # A Pauli may multiply on its way, and be left in front of many gates that it cannot pass.
         carried = simplify_runs(carry_paulis(merged))
         if len(carried.operations) > len(merged.operations) + 2 * circuit.width:
