@@ -12,7 +12,7 @@ from qiskit.transpiler.passes import SabreLayout, SabreSwap
 from problem_gen.circuit.endings import split_ending
 from problem_gen.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
 from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError, NoPlanError
+from problem_gen.errors import InputError
 from problem_gen.plan import CircuitPlan, Layout
 
 _VF2_STEPS = 200_000
@@ -72,13 +72,10 @@ class Router:
             return self._replayed(self._completed(placed), range(len(self._body)))
         return None
 
-    def by_sabre(self, seed: int) -> Routed:
-        """Within the largest connected part of the device."""
-        if len(self._joined) > len(self._region):
-            raise NoPlanError(
-                f"{len(self._joined)} qubits interact, but the largest connected part of the "
-                f"device has {len(self._region)}"
-            )
+    def by_sabre(self, seed: int) -> Routed | None:
+        """None if the qubits that interact do not fit the device's largest connected part."""
+        if not 0 < len(self._joined) <= len(self._region):
+            return None
         initial = self._sabre_placement(seed)
         return self._replayed(initial, self._sabre_steps(initial, seed))
 

@@ -102,23 +102,22 @@ class _Knockout:
         def enter(number: int) -> Routed | None:
             turn, which = divmod(number, len(versions))
             router, found = routers[which], None if turn else swapless[which]
-            if number and budget.expired and not found:
-                return None
             seed = (budget.seed * _MOST_ENTRANTS + number) % (1 << 63)
-            try:
-                initial, plan = found or router.by_sabre(seed)
-            except NoPlanError:
-                if any(swapless) or which < len(versions) - 1:
-                    return None
-                raise
-            if not self.task.permute:
-                initial, plan = router.returned(Routed(initial, plan))
+            # The input, which is last, gets a route however late it is.
+            if not found and (number == len(versions) - 1 or not budget.expired):
+                found = router.by_sabre(seed)
+            if not found:
+                return None
+            initial, plan = found if self.task.permute else router.returned(found)
             routed = Routed(initial, versions[which].followed_by(plan))
             return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
 
         count = _MOST_ENTRANTS if budget.deadline else _ENTRANTS_WITHOUT_DEADLINE
         with ThreadPoolExecutor(budget.jobs) as pool:
-            return [routed for routed in pool.map(enter, range(count)) if routed]
+            field = [routed for routed in pool.map(enter, range(count)) if routed]
+        if not field:
+            raise NoPlanError("more qubits interact than the device's largest connected part has")
+        return field
 
     def _shortened(self, routed: Routed, budget: Budget, effort: float | None) -> Routed:
         if effort == 0 or budget.expired:

@@ -22,7 +22,7 @@ _PHASES = {
 
 
 def run_rounds(replanner: Replanner, budget: Budget, effort: float | None, floor: int) -> None:
-    """`effort` is as for `WholeSearch`; `floor` is a lower bound on the CNOTs."""
+    """`effort` is as for `WholeSearch`; `floor` is a lower bound on `replanner.cnots`."""
     cnots = replanner.cnots
     if effort is None:
         effort = math.inf if budget.deadline else 1.0

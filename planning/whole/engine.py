@@ -39,7 +39,8 @@ class WholeSearch:
     ) -> tuple[Layout, CircuitPlan]:
         began = time.monotonic()
         replanner = Replanner(task, budget.seed, moves_inputs=moves_inputs)
-        floor = whole_circuit_bound(task).value if task.metric is Metric.COUNT else 0
+        in_bodies = len(CircuitPlan.of(task.circuit).cnots) - replanner.cnots
+        floor = whole_circuit_bound(task).value - in_bodies if task.metric is Metric.COUNT else 0
         # Turning the tape back into a circuit and weighing it takes as long again.
         budget = budget.at_most(budget.seconds_left - (time.monotonic() - began))
         run_rounds(replanner, budget, self.effort, floor)

@@ -65,15 +65,12 @@ class Replanner:
         self._shuffle()
         segments = self._segments(self._cuts(lanes))
         total, copies = max(1, self.cnots), max(1, lanes // len(segments))
+        runs = []
         with ThreadPoolExecutor(budget.jobs) as pool:
-            runs = [
-                [
-                    pool.submit(segment.annealed, goal, share, self._random.getrandbits(62), budget)
-                    for _ in range(copies if share else 0)
-                ]
-                for segment in segments
-                for share in [work * pins.count_cnots(segment.tape) // (total * copies)]
-            ]
+            for segment in segments:
+                share = work * pins.count_cnots(segment.tape) // (total * copies)
+                seeds = [self._random.getrandbits(62) for _ in range(copies if share else 0)]
+                runs.append([pool.submit(segment.annealed, goal, share, s, budget) for s in seeds])
         self._join(segments, [[run.result() for run in tries] for tries in runs], goal)
 
     def _shuffle(self) -> None:
@@ -141,9 +138,8 @@ class Replanner:
         self._tape = np.concatenate(tapes)
 
     def _rank(self, rewrite: Rewrite, segment: Segment, clocks: np.ndarray, goal: Goal) -> float:
-        layers, *depths = (self._clocks_after(rewrite, clocks) + segment.around.beyond[EXIT]).max(
-            axis=0
-        )
+        through = self._clocks_after(rewrite, clocks) + segment.around.beyond[EXIT]
+        layers, *depths = through.max(axis=0)
         if self._depth_limits and np.greater(depths, self._depth_limits).any():
             return math.inf
         return goal.rank_of(pins.count_cnots(rewrite.tape), layers)

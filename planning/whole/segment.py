@@ -50,10 +50,10 @@ class Segment:
         hottest *= _HOTTER_ON_A_GRAPH if runs["on_graph"][0] else 1
         steps = max(_COOLING_STEPS, work // _WORK_BETWEEN_CHECKS)
         for step in range(1, steps + 1):
-            temperature = hottest * (1 - step / steps)
-            anneal(runs, drafts, moves, self.around, scratch, temperature, work * step // steps)
             if budget.expired:
                 break
+            temperature = hottest * (1 - step / steps)
+            anneal(runs, drafts, moves, self.around, scratch, temperature, work * step // steps)
         return Rewrite(*draft.unpacked(drafts[BEST]))
 
     def _new_run(self, goal: Goal, seed: int) -> np.ndarray:

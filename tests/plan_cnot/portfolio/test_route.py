@@ -54,6 +54,16 @@ def test_it_keeps_to_one_part_of_a_broken_device():
         routed(text, [(0, 1), (2, 3)])
 
 
+def test_a_circuit_with_nothing_to_route():
+    assert routed(HEADER + "h q; measure q[0] -> c[0];").after.cnots == 0
+
+
+def test_there_is_a_route_even_with_no_time():
+    text = random_qasm(random.Random(2), 4, 30, ONE_QUBIT)
+    result = routed(text, time_limit=1e-6)
+    assert do_the_same(text, result.qasm, result.initial_layout, result.final_layout)
+
+
 def test_a_toffoli_must_be_expanded_first():
     text = HEADER + "ccx q[0],q[1],q[3];"
     with pytest.raises(InputError, match="--expand"):

@@ -84,6 +84,14 @@ def test_a_wire_is_not_borrowed_after_its_last_measurement():
         assert names[:3] == ["h", "cx", "measure"]
 
 
+def test_conditioned_cnots_do_not_end_the_search_early():
+    draw = random.Random(5)
+    text = random_qasm(draw, 5, 60, ["t {0}", "h {0}"])
+    plain = WholeSearch(0.2).improve(CircuitTask(parse_qasm(text, "test")), Budget())
+    longer = CircuitTask(parse_qasm(text + "if(c==1) cx q[0],q[1];" * 60, "test"))
+    assert len(WholeSearch(0.2).improve(longer, Budget()).cnots) <= len(plain.cnots) + 60 + 1
+
+
 def test_the_seed_alone_decides_the_result():
     _, task = random_task(random.Random(3), 6, 80, ONE_QUBIT)
     one, two, other = (
