@@ -14,7 +14,7 @@ Search = Callable[[CircuitTask, Budget], CircuitPlan]
 
 _MERGING_SHARE, _FIRST_SHARE = 0.1, 0.25
 # What the later steps take, in multiples of the time that the first merging took.
-_RESPELLING, _SPLITTING, _WORTH_SPLITTING = 1, 1.5, 8
+_RESPELLING, _TIGHTENING, _WORTH_SPLITTING = 1, 1.5, 8
 
 
 def merged(task: CircuitTask, budget: Budget) -> CircuitTask:
@@ -38,10 +38,12 @@ def with_merging(task: CircuitTask, budget: Budget, first: Search, second: Searc
     part = replace(budget.share(_FIRST_SHARE), on_improvement=budget.on_improvement)
     plan = first(replace(task, circuit=loose), part if splits else budget)
     if splits and not budget.expired:
-        budget = budget.at_most(budget.seconds_left - _SPLITTING * merging)
-        split = replace(task, circuit=loosened_further(plan.circuit))
-        further = second(split, budget)
+        split = loosened_further(plan.circuit, budget.share(_MERGING_SHARE))
+        rest = budget.at_most(budget.seconds_left - _TIGHTENING * merging)
+        further = second(replace(task, circuit=split), rest)
         # Splitting leaves more one-qubit gates, so a tie goes to the first plan.
         if further.cost(task.metric) < plan.cost(task.metric):
-            plan = plan.followed_by(CircuitPlan(tightened(further.circuit), further.layout))
+            plan = plan.followed_by(
+                CircuitPlan(tightened(further.circuit, budget.share(0.3)), further.layout)
+            )
     return CircuitPlan(respelled(plan.circuit), plan.layout)

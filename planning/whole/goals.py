@@ -19,6 +19,6 @@ class Goal:
         return self.rank[0] * cnots + self.rank[1] * depth
 
 
-FEWEST_CNOTS = Goal(energy=(1, 0, 0), rank=(1, 0, 0), hottest=0.6)
-TIES_BY_DEPTH = Goal(energy=(100, 1, 1), rank=(1e6, 1, 0), hottest=0.5)
-LEAST_DEPTH = Goal(energy=(0.3, 1, 1), rank=(1, 1e6, 0), hottest=0.6, detour=2)
+FEWEST_CNOTS = Goal(energy=(1, 0, 0), rank=(1, 0, 0), hottest=0.4)
+TIES_BY_DEPTH = Goal(energy=(100, 1, 1), rank=(1e6, 1, 0), hottest=0.35)
+LEAST_DEPTH = Goal(energy=(0.3, 1, 1), rank=(1, 1e6, 0), hottest=0.4, detour=2)

@@ -18,7 +18,7 @@ from problem_gen.budget import Budget
 _WORK_BETWEEN_CHECKS = 1_000_000  # under 0.1 s
 _COOLING_STEPS = 8
 _SPARE_PINS = 256  # room to grow while it is hot
-_HOTTER_ON_A_GRAPH = 2  # where a qubit's way to a better place costs more CNOTs
+_HOTTER_ON_A_GRAPH = 3  # where a qubit's way to a better place costs more CNOTs
 
 
 class Rewrite(NamedTuple):

@@ -24,22 +24,6 @@ def merge_rotations(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
     return respelled(loosened(circuit, budget))
 
 
-def loosened_further(circuit: Circuit) -> Circuit:
-    """A loosened circuit with H and the like split too, which costs one-qubit gates."""
-    return _merged_once(split_gates(circuit))
-
-
-def tightened(circuit: Circuit) -> Circuit:
-    """Undoes `loosened_further` wherever a plan has left the parts together."""
-    return _merged_once(rejoin_hadamards(circuit))
-
-
-def _merged_once(circuit: Circuit) -> Circuit:
-    body, ending = split_ending(circuit.operations)
-    merged = simplify_runs(circuit.with_operations(body))
-    return merged.with_operations([*merged.operations, *ending])
-
-
 def loosened(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
     """The merged circuit in the form that needs least of a plan; `respelled` makes it fit to write.
 
@@ -58,3 +42,13 @@ def loosened(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
         if len(merged.operations) == len(before.operations):
             break
     return replace(merged, operations=(*merged.operations, *ending))
+
+
+def loosened_further(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
+    """A loosened circuit with H and the like split too, which costs one-qubit gates."""
+    return loosened(split_gates(circuit), budget)
+
+
+def tightened(circuit: Circuit, budget: Budget = _UNLIMITED) -> Circuit:
+    """Undoes `loosened_further` wherever a plan has left the parts together."""
+    return loosened(rejoin_hadamards(circuit), budget)
