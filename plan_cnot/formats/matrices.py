@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-from plan_cnot.formats.files import PathLike, decode, display_name, naming, read_bytes
+from plan_cnot.formats.files import decode, naming
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
 from plan_cnot.formats.tables import json_document, table_rows, whole_number
 from problem_gen.errors import InputError
@@ -11,10 +11,6 @@ from problem_gen.gf2 import Matrix, rank
 
 _NPY_MARK = b"\x93NUMPY"
 _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}
-
-
-def read_matrix(path: PathLike) -> Matrix:
-    return parse_matrix(read_bytes(path), display_name(path))
 
 
 def parse_matrix(content: str | bytes, name: str) -> Matrix:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from plan_cnot.formats.files import PathLike, display_name, read_text
+from plan_cnot.formats.files import read_text
 from plan_cnot.formats.limits import MAX_NESTING, MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm import control_flow
 from plan_cnot.formats.qasm.angles import constants
@@ -43,10 +43,6 @@ _KEYWORDS = {
     2: {"OPENQASM", "include", "gate", "opaque", "qreg", "creg", "if", ";"},
     3: {*_GLOBAL, *_CLASSICAL, *_CONTROL_FLOW, *_UNSUPPORTED, ";"},
 }
-
-
-def read_qasm(path: PathLike) -> Circuit:
-    return parse_qasm(read_text(path), display_name(path))
 
 
 def parse_qasm(text: str, name: str = "the circuit") -> Circuit:

@@ -7,8 +7,8 @@ from plan_cnot.cli.main import main
 from plan_cnot.exchange.generating import generate_set
 from plan_cnot.exchange.instances import Instance
 from plan_cnot.formats.couplings import as_coupling
-from plan_cnot.formats.matrices import read_matrix
 from plan_cnot.formats.qasm import parse_qasm
+from plan_cnot.inputs import load_matrix_or_circuit
 from plan_cnot.verify.edges import first_off_graph
 from problem_gen.circuit.measures import measure
 from problem_gen.generators import connected_part
@@ -31,7 +31,9 @@ def test_a_set_holds_every_grade(tmp_path):
     assert len({entry["problem"] for entry in entries}) == 2 * 2 * 3 * 2
     for entry in entries:
         graph = "coupling" in entry and as_coupling(tmp_path / entry["coupling"], directed=True)
-        task = MatrixTask(read_matrix(tmp_path / entry["file"]), coupling=graph or None)
+        task = MatrixTask(
+            load_matrix_or_circuit(tmp_path / entry["file"]).content, coupling=graph or None
+        )
         assert (task.size, bool(graph)) == (entry["qubits"], entry["variant"] == "W+R")
         assert optimum(task) <= entry["cnots"] == entry["density"] * task.size
     domain = pddl.parse_domain(tmp_path / entries[-1]["domain"])

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from plan_cnot.formats.qasm import parse_qasm, read_qasm, write_qasm
+from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.inputs import load_circuit
 from problem_gen.errors import InputError
 from tests.qasm_samples import HEAD_2, HEAD_3, RICH_2, RICH_3
 
@@ -66,7 +67,7 @@ def test_version_3(statement, message):
 def test_a_file_that_includes_itself(tmp_path):
     (tmp_path / "a.qasm").write_text('include "a.qasm";')
     with pytest.raises(InputError, match="include itself"):
-        read_qasm(tmp_path / "a.qasm")
+        load_circuit(tmp_path / "a.qasm")
 
 
 @pytest.mark.parametrize("text", [RICH_2, RICH_3], ids=["2", "3"])

@@ -8,8 +8,9 @@ import pytest
 from qiskit import qasm2, qasm3
 from qiskit.quantum_info import Operator
 
-from plan_cnot.formats.qasm import parse_qasm, read_layouts, read_qasm, write_qasm
+from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
+from plan_cnot.inputs import load_circuit
 from problem_gen.circuit.angle import Angle, pi_times
 from problem_gen.circuit.gates import gate
 from problem_gen.circuit.operations import Kind, Need, cnot
@@ -123,5 +124,5 @@ def test_computed_angles_are_written_exactly(spelling):
 def test_a_local_include_is_copied_in(tmp_path):
     (tmp_path / "mine.inc").write_text("gate g a { h a; }")
     (tmp_path / "c.qasm").write_text(HEAD_2 + 'include "mine.inc";\ng q[0];')
-    circuit = read_qasm(tmp_path / "c.qasm")
+    circuit = load_circuit(tmp_path / "c.qasm").content
     assert meanings(parse_qasm(write_qasm(circuit))) == meanings(circuit)
