@@ -14,7 +14,7 @@ from benchmarks.data import files
 from problem_gen.budget import Budget
 from problem_gen.processes import private_folder, run_program
 
-_SLICE_SECONDS, _CAP_SECONDS = 2, 30
+_QSYNTH_SECONDS, _CAP_SECONDS = 10, 30  # for each circuit
 _TKET = """
 import sys, time
 from pytket import OpType
@@ -34,7 +34,7 @@ from qsynth import cnot_rz_peephole_synthesis
 
 circuit = QuantumCircuit.from_qasm_file(sys.argv[1])
 began = time.perf_counter()
-result = cnot_rz_peephole_synthesis(circuit, metric="cx-count", timeout={_SLICE_SECONDS})
+result = cnot_rz_peephole_synthesis(circuit, metric="cx-count", timeout={_QSYNTH_SECONDS})
 print([result.circuit.count_ops().get("cx", 0), time.perf_counter() - began])
 """
 
