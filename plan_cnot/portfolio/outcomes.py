@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from planning.bounds import lower_bound
 from problem_gen.errors import EngineError
-from problem_gen.plan import Block, Outcome, Plan, Status
+from problem_gen.plan import Block, Outcome, P, Plan, Status
 from problem_gen.task import MatrixTask
 
 
@@ -34,7 +34,7 @@ def is_settled(outcome: Outcome[Plan]) -> bool:
 
 
 def block_of(
-    outcome: Outcome[Plan], qubits: tuple[int, ...], start: Plan | None, seconds: float
+    outcome: Outcome[P], qubits: tuple[int, ...], start: P | None, seconds: float
 ) -> Block:
     assert outcome.cost is not None
     return Block(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.merging import merged, with_merging
+from plan_cnot.portfolio.outcomes import block_of
 from plan_cnot.portfolio.slices import optimize_slices
 from planning.bounds.whole_circuit import whole_circuit_bound
 from problem_gen.budget import Budget
@@ -44,18 +45,8 @@ def optimize_whole(
 
 
 def whole_block(task: CircuitTask, outcome: Outcome[CircuitPlan], began: float) -> Block:
-    assert outcome.cost is not None
     given = CircuitPlan.of(task.circuit)
-    return Block(
-        qubits=given.layout,
-        before=given.cost(task.metric),
-        after=outcome.cost,
-        lower_bound=outcome.lower_bound,
-        engine=outcome.engine,
-        seconds=time.monotonic() - began,
-        found_by=outcome.found_by,
-        bound_by=outcome.bound_by,
-    )
+    return block_of(outcome, given.layout, given, time.monotonic() - began)
 
 
 def replanned(task: CircuitTask, budget: Budget, effort: float | None = None) -> CircuitPlan:
