@@ -5,15 +5,15 @@ import statistics
 import time
 from itertools import pairwise
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import identity
+from cnot_core.plan import Status
+from cnot_core.task import MatrixTask, Metric
 from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
 from planning.exact.symmetry import NOTHING
 from planning.exact.warm_up import warm_up
-from problem_gen.budget import Budget
 from problem_gen.generators import uniform_matrix
-from problem_gen.gf2 import identity
-from problem_gen.plan import Status
-from problem_gen.task import MatrixTask, Metric
 
 # Christensen et al., arXiv 2503.01467
 KNOWN_COUNTS = [

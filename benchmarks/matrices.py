@@ -14,14 +14,14 @@ from typing import TypeVar
 
 from qiskit.synthesis import synth_cnot_count_full_pmh
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import MatrixTask
 from planning.matrix.engine import MatrixSearch
 from planning.matrix.problem import bit_array
 from planning.matrix.warm_up import warm_up
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
 from problem_gen.generators import uniform_matrix
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import MatrixTask
 
 T = TypeVar("T")
 

@@ -11,8 +11,8 @@ from qiskit import QuantumCircuit, transpile
 
 import plan_cnot
 from benchmarks.data import files
-from problem_gen.budget import Budget
-from problem_gen.processes import private_folder, run_program
+from cnot_core.budget import Budget
+from cnot_core.processes import private_folder, run_program
 
 _QSYNTH_SECONDS, _CAP_SECONDS = 10, 30  # for each circuit
 _TKET = """

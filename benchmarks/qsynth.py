@@ -16,8 +16,8 @@ from qiskit import QuantumCircuit
 
 import plan_cnot
 from benchmarks.data import MELBOURNE, files
-from problem_gen.budget import Budget
-from problem_gen.processes import private_folder, run_program
+from cnot_core.budget import Budget
+from cnot_core.processes import private_folder, run_program
 
 CAP_SECONDS = 120
 _START_SECONDS = 120  # allowed for Q-Synth's imports and first call, which are not timed

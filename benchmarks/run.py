@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from benchmarks import exact, matrices, paper, peers, qsynth, scaling, sets, transpile, verifier
+from cnot_core.budget import Budget, all_cores
 from planning.warm_up import compile_kernels
-from problem_gen.budget import Budget, all_cores
 
 Rows = list[dict[str, Any]]
 

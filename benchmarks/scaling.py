@@ -5,9 +5,9 @@ import sys
 import time
 
 from benchmarks.verifier import random_clifford_t
+from cnot_core.budget import Budget
+from cnot_core.processes import private_folder, run_program
 from plan_cnot.formats.qasm import write_qasm
-from problem_gen.budget import Budget
-from problem_gen.processes import private_folder, run_program
 
 QUBITS, LENGTHS = 20, (10_000, 100_000)
 

@@ -7,10 +7,10 @@ import random
 import time
 from collections.abc import Callable
 
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.verify.equivalence import Answer, compare
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
 
 SIZES = [(20, 10_000), (20, 100_000), (4096, 10_000), (4096, 100_000)]  # qubits, gates
 

@@ -14,6 +14,8 @@ from itertools import pairwise
 
 from unified_planning.model import Fluent, InstantaneousAction, Problem, Variable
 
+from cnot_core.gf2 import Matrix, bits, identity, inverse, transpose
+from cnot_core.task import MatrixTask, Metric
 from domains.hints import (
     Commutation,
     FreePermutation,
@@ -24,8 +26,6 @@ from domains.hints import (
 )
 from domains.steps import qubit
 from domains.wires import WireModel
-from problem_gen.gf2 import Matrix, bits, identity, inverse, transpose
-from problem_gen.task import MatrixTask, Metric
 
 
 def matrix_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from unified_planning.io import PDDLWriter
 
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.gf2 import identity
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from domains.problems import task_problem
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.gf2 import identity
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 FOLDER = Path(__file__).with_name("pddl")
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from cnot_core.circuit.endings import sealing_measurements, split_ending
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
+from cnot_core.errors import InputError
+from cnot_core.frame import FramedGate, Placement, Vectors, frame_of, placement
+from cnot_core.plan import CircuitPlan
+from cnot_core.task import CircuitTask, Metric
 from domains.spelling import spelled, stand_in
 from domains.steps import Step, cnot_step, number, qubit, scheduled
-from problem_gen.circuit.endings import sealing_measurements, split_ending
-from problem_gen.circuit.frame import FramedGate, Placement, Vectors, frame_of, placement
-from problem_gen.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
-from problem_gen.errors import InputError
-from problem_gen.plan import CircuitPlan
-from problem_gen.task import CircuitTask, Metric
 
 # Building the problem takes time quadratic in the gates, and no planner solves one this large.
 MOST_OPERATIONS = 2000

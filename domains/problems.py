@@ -2,10 +2,10 @@
 
 from unified_planning.model import Problem
 
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.matrix import matrix_problem
 from domains.strips import strips_problem
 from domains.whole_circuit import circuit_problem
-from problem_gen.task import CircuitTask, MatrixTask
 
 
 def task_problem(

@@ -7,16 +7,16 @@ from typing import Any
 
 from unified_planning.model import FNode, Problem
 
+from cnot_core.circuit.operations import Circuit
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.gf2 import inverse
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from domains.placings import Placings
 from domains.problems import task_problem
 from domains.spelling import stand_in
 from domains.steps import Step, matrix_steps, number
 from domains.strips import strips_steps
-from problem_gen.circuit.operations import Circuit
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.gf2 import inverse
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 
 def task_of(problem: Problem) -> MatrixTask | CircuitTask:

@@ -4,8 +4,8 @@ It gives the position in the circuit, the kind, each qubit behind the letter of 
 classical bits. That is all that planning knows of an operation, and none of the user's text.
 """
 
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Kind, Need, Operation, cnot, flattened
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Kind, Need, Operation, cnot, flattened
 
 _LETTERS = {Need.Z: "z", Need.X: "x", Need.BOTH: "b"}
 _NEEDS = {letter: need for need, letter in _LETTERS.items()}

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from problem_gen.errors import EngineError
-from problem_gen.gf2 import Cnot, matrix_of
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask, Metric
+from cnot_core.errors import EngineError
+from cnot_core.gf2 import Cnot, matrix_of
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask, Metric
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem

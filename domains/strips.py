@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from unified_planning.model import FNode, InstantaneousAction, Object, Problem
 
+from cnot_core.gf2 import identity, inverse
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask, Metric
 from domains.steps import Step, matrix_steps, number, qubit
 from domains.wires import WireModel
-from problem_gen.gf2 import identity, inverse
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask, Metric
 
 
 def strips_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:

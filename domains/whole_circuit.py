@@ -1,6 +1,6 @@
 """A CircuitTask as a planning problem: a CNOT costs 1, and placing any other gate is free.
 
-`(z r w)` and `(x r w)` are coordinate r of the vectors on wire w; see `problem_gen.circuit.frame`.
+`(z r w)` and `(x r w)` are coordinate r of the vectors on wire w; see `cnot_core.frame`.
 Each gate has actions of its own, so the domain belongs to one circuit. That keeps every
 precondition a plain conjunction, which heuristics can see through.
 """
@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from unified_planning.model import FNode, InstantaneousAction, Problem, Variable
 
+from cnot_core.circuit.operations import Kind
+from cnot_core.frame import FramedGate
+from cnot_core.task import CircuitTask
 from domains.placings import Part, Placings
 from domains.wires import WireModel
-from problem_gen.circuit.frame import FramedGate
-from problem_gen.circuit.operations import Kind
-from problem_gen.task import CircuitTask
 
 
 def circuit_problem(task: CircuitTask) -> Problem:

@@ -15,8 +15,8 @@ from unified_planning.model import (
     Variable,
 )
 
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from domains.steps import LAYER_COST, qubit
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 
 class WireModel:

@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cnot_core.circuit.measures import Measures
+    from cnot_core.errors import EngineError, InputError, NoPlanError, PlanCnotError
+    from cnot_core.plan import Block
     from plan_cnot.api import optimize, synthesize
     from plan_cnot.batch.running import run_batch
     from plan_cnot.compare.running import compare_engines
@@ -11,9 +14,6 @@ if TYPE_CHECKING:
     from plan_cnot.exchange.generating import generate_set
     from plan_cnot.exchange.importing import import_plans
     from plan_cnot.result import Result
-    from problem_gen.circuit.measures import Measures
-    from problem_gen.errors import EngineError, InputError, NoPlanError, PlanCnotError
-    from problem_gen.plan import Block
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,8 +33,8 @@ __all__ = [
     "synthesize",
 ]
 _HOMES = {
-    "Block": "problem_gen.plan",
-    "Measures": "problem_gen.circuit.measures",
+    "Block": "cnot_core.plan",
+    "Measures": "cnot_core.circuit.measures",
     "Result": "plan_cnot.result",
     "compare_engines": "plan_cnot.compare.running",
     "export_problems": "plan_cnot.exchange.exporting",
@@ -50,7 +50,7 @@ def __getattr__(name: str) -> Any:
     # Names load on first use: `--help` and every Qiskit `transpile` import this module.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "problem_gen.errors")), name)
+    return getattr(import_module(_HOMES.get(name, "cnot_core.errors")), name)
 
 
 def __dir__() -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from cnot_core.circuit.operations import Circuit
+from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm import read_layouts
@@ -9,8 +11,6 @@ from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix
 from plan_cnot.verify.steps import describe
-from problem_gen.circuit.operations import Circuit
-from problem_gen.errors import InputError
 
 
 def verify_files(before: str, after: str, coupling: str | None, directed: bool) -> Verdict:

@@ -5,6 +5,12 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cnot_core.circuit.operations import Circuit, Kind, without_swaps
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.gf2 import Matrix, matrix_of
+from cnot_core.plan import Plan
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import decode, display_name, naming, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
@@ -13,12 +19,6 @@ from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.steps import describe
-from problem_gen.circuit.operations import Circuit, Kind, without_swaps
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.gf2 import Matrix, matrix_of
-from problem_gen.plan import Plan
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 # No matrix file has these words.
 _QASM_WORDS = re.compile(rb"(?:^|[;\n\xbf])\s*(?:OPENQASM\s|include\s*\"|qreg\s|qubit\s*\[)")

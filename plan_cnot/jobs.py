@@ -4,17 +4,17 @@ from dataclasses import replace
 from itertools import starmap
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Circuit, Kind, cnot
+from cnot_core.errors import EngineError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Block, Layout, Plan
+from cnot_core.task import CircuitTask, Task
 from plan_cnot.formats.files import naming
 from plan_cnot.inputs import Input, circuit_task, matrix_task
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
-from problem_gen.budget import Budget
-from problem_gen.circuit.operations import Circuit, Kind, cnot
-from problem_gen.errors import EngineError
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Block, Layout, Plan
-from problem_gen.task import CircuitTask, Task
 
 # Seconds that it takes to measure, write, read back and verify a result.
 _SECONDS_PER_CNOT = 2e-5

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import Measures, cnot_depth, measure
+from cnot_core.circuit.operations import Circuit, Kind
+from cnot_core.errors import EngineError, InputError, PlanCnotError
+from cnot_core.plan import Block
+from cnot_core.task import Metric
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
 from plan_cnot.passes.expand import expandable_gates
-from plan_cnot.report.record import Record
+from plan_cnot.record import Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 from plan_cnot.verify.plain_text import plain_cnot_circuit
-from problem_gen.budget import Budget
-from problem_gen.circuit.measures import Measures, cnot_depth, measure
-from problem_gen.circuit.operations import Circuit, Kind
-from problem_gen.errors import EngineError, InputError, PlanCnotError
-from problem_gen.plan import Block
-from problem_gen.task import Metric
 
 Job = CircuitJob | MatrixJob
 _LEAST_RESERVE = 0.2  # seconds

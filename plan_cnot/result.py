@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
+from cnot_core.circuit.measures import Measures
+from cnot_core.plan import Block
+from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
-from plan_cnot.report.record import Record
 from plan_cnot.report.summary import summary_of
-from problem_gen.circuit.measures import Measures
-from problem_gen.plan import Block
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from cnot_core.budget import Budget, all_cores
 from plan_cnot.settings import Settings
-from problem_gen.budget import Budget, all_cores
 
 
 class Session:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Self
 
+from cnot_core.errors import InputError
 from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
-from problem_gen.errors import InputError
 
 SCOPES = ("whole", "slices")
 METRICS = ("count", "depth")

@@ -12,12 +12,12 @@ from unified_planning.environment import Environment, get_environment
 from unified_planning.model import Problem, ProblemKind
 from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_VERSION
 
+from cnot_core.budget import Budget, all_cores
+from cnot_core.errors import InputError
+from cnot_core.plan import Outcome, Status
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from domains.recognition import steps_for, task_of
 from domains.steps import sequential_plan
-from problem_gen.budget import Budget, all_cores
-from problem_gen.errors import InputError
-from problem_gen.plan import Outcome, Status
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 _FEATURES = (
     "ACTION_BASED FLAT_TYPING NEGATIVE_CONDITIONS EQUALITIES CONDITIONAL_EFFECTS FORALL_EFFECTS "

@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from cnot_core.budget import Budget
 from planning.kernel_cache import cache_folder
-from problem_gen.budget import Budget
 
 _READY = "ready"  # the file that marks a complete cache
 _STALE_KEPT = 2  # other installations may share the user's cache
@@ -24,7 +24,7 @@ def kernels_ready() -> bool:
 
 def compile_kernels(budget: Budget) -> None:
     """Compiles what is missing, a process to a family. Only the budget's stops cut it short."""
-    from problem_gen.processes import call_in_child
+    from cnot_core.processes import call_in_child
 
     unlimited = replace(budget, deadline=None, memory_mb=None)
 

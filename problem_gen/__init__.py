@@ -1,1 +1,1 @@
-"""What to solve: matrices, devices, circuits, tasks and plans."""
+"""Where tasks come from: generators, named devices, and the slices of a circuit."""

@@ -3,11 +3,11 @@
 import math
 from random import Random
 
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, Operation, cnot
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.gf2 import Cnot, Matrix, rank
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Operation, cnot
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.gf2 import Cnot, Matrix, rank
 
 _ONE_QUBIT_GATES = ("t", "tdg", "t", "tdg", "s", "h")
 

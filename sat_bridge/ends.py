@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
+from cnot_core.errors import InputError
 from domains.hints import FreePermutation
-from problem_gen.errors import InputError
 from sat_bridge.legend import Renaming
 from sat_bridge.logic import FALSE, TRUE, Cnf, conjuncts, negation, substituted
 from sat_bridge.model import Atom, Model

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from cnot_core.budget import Budget
+from cnot_core.errors import InputError
+from cnot_core.plan import Outcome, Plan
+from cnot_core.processes import Ending, call_in_child
+from cnot_core.task import MatrixTask, Variant
 from domains.steps import matrix_plan
-from problem_gen.budget import Budget
-from problem_gen.errors import InputError
-from problem_gen.plan import Outcome, Plan
-from problem_gen.processes import Ending, call_in_child
-from problem_gen.task import MatrixTask, Variant
 from sat_bridge import worker
 from sat_bridge.search import Progress
 from sat_bridge.solvers import DEFAULT_SAT_SOLVER, pysat_name

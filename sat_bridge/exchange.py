@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError, InputError
+from cnot_core.plan import Plan
+from cnot_core.processes import call_in_child
+from cnot_core.task import MatrixTask
 from domains.steps import matrix_plan
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError, InputError
-from problem_gen.plan import Plan
-from problem_gen.processes import call_in_child
-from problem_gen.task import MatrixTask
 from sat_bridge.dimacs import parse_answer
 from sat_bridge.legend import Decision, Legend, Renaming
 from sat_bridge.worker import formula_text

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from problem_gen.errors import InputError
+from cnot_core.errors import InputError
 from sat_bridge.logic import FALSE, TRUE, Expression, all_of, any_of, negation
 from sat_bridge.model import EQUALS, Action, Atom, Domain, Effect, Model
 

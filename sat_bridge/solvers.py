@@ -7,9 +7,9 @@ from typing import Protocol
 
 from pysat.solvers import NoSuchSolverError, Solver, SolverNames
 
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError, InputError
-from problem_gen.processes import private_folder, run_program
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError, InputError
+from cnot_core.processes import private_folder, run_program
 from sat_bridge.dimacs import parse_answer, read_qdimacs, write_qdimacs
 from sat_bridge.logic import Cnf
 

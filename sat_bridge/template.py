@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Hashable
 
+from cnot_core.errors import InputError
 from domains.hints import ParallelSteps
-from problem_gen.errors import InputError
 from sat_bridge.choices import Choice, ParallelChoice, SplitChoice
 from sat_bridge.logic import (
     FALSE,

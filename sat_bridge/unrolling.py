@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
+from cnot_core.errors import InputError
 from domains.hints import Hints
-from problem_gen.errors import InputError
 from sat_bridge.choices import ParallelChoice, SplitChoice
 from sat_bridge.ends import Ends
 from sat_bridge.landmarks import LandmarkCounter

@@ -6,8 +6,8 @@ unified-planning without its engines.
 
 from collections.abc import Iterator
 
+from cnot_core.task import MatrixTask
 from domains.startup import start_quickly
-from problem_gen.task import MatrixTask
 from sat_bridge.dimacs import write_dimacs, write_qdimacs
 from sat_bridge.legend import Legend
 from sat_bridge.reading import read_problem

@@ -1,5 +1,5 @@
+from cnot_core.budget import Budget, all_cores
 from planning.warm_up import compile_kernels
-from problem_gen.budget import Budget, all_cores
 
 
 def pytest_sessionstart(session):

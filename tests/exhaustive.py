@@ -10,10 +10,10 @@ from functools import cache
 
 import numpy as np
 
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask, Metric
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask, Metric
 
 _SCALE = 1000  # a table holds cost × _SCALE + the tie-break
 _NEVER = 2**30

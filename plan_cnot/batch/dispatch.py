@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
+from cnot_core.budget import Budget, all_cores
+from cnot_core.errors import EngineError, InputError, PlanCnotError
+from cnot_core.processes import Call, Ending, call_in_child
 from plan_cnot import __version__
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.settings import Settings
-from problem_gen.budget import Budget, all_cores
-from problem_gen.errors import EngineError, InputError, PlanCnotError
-from problem_gen.processes import Call, Ending, call_in_child
 
 _CONNECT_SECONDS = 10
 _compiling = threading.Lock()

@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.batch.sources import result_name
 from plan_cnot.batch.table import Row
 from plan_cnot.formats.files import write_atomically
 from plan_cnot.settings import Settings
-from problem_gen.errors import InputError
 
 STATE_VERSION = 1
 TABLE_NAME = "results.csv"

@@ -8,6 +8,10 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
+from cnot_core.budget import all_cores
+from cnot_core.circuit.measures import Measures
+from cnot_core.circuit.operations import Circuit
+from cnot_core.errors import InputError, PlanCnotError
 from plan_cnot.batch.dispatch import Work, perform_all, portable
 from plan_cnot.batch.folder import TABLE_NAME, BatchFolder, fingerprint
 from plan_cnot.batch.sources import Paths, find_sources, result_name, self_contained
@@ -19,10 +23,6 @@ from plan_cnot.pipeline import run
 from plan_cnot.report.facts import facts_of
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
-from problem_gen.budget import all_cores
-from problem_gen.circuit.measures import Measures
-from problem_gen.circuit.operations import Circuit
-from problem_gen.errors import InputError, PlanCnotError
 
 _MEASURES = [f"{field.name}_{when}" for field in fields(Measures) for when in ("before", "after")]
 COLUMNS = ("input", "status", "result", *_MEASURES, "optimal", "seconds", "message")

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, decode, read_bytes
 from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
-from problem_gen.errors import InputError
 
 Paths = PathLike | Iterable[PathLike]
 _ENDINGS = (".qasm", ".qasm2", ".qasm3", ".txt", ".csv", ".json", ".npy")

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from cnot_core.errors import InputError
 from plan_cnot.cli.output import say, write_output
 from plan_cnot.settings import METRICS
-from problem_gen.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,8 +3,8 @@
 import os
 from argparse import ArgumentParser, Namespace
 
+from cnot_core.errors import InputError
 from plan_cnot.cli import options
-from problem_gen.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:

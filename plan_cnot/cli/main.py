@@ -10,9 +10,9 @@ import time
 from collections.abc import Sequence
 from importlib import import_module
 
+from cnot_core.errors import InputError, PlanCnotError
 from plan_cnot import __version__
 from plan_cnot.cli.output import say
-from problem_gen.errors import InputError, PlanCnotError
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 

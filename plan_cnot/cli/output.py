@@ -5,7 +5,7 @@ import sys
 import tempfile
 from contextlib import suppress
 
-from problem_gen.errors import InputError
+from cnot_core.errors import InputError
 
 
 def say(message: str) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from cnot_core.budget import Budget
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 from planning.kernel_cache import cache_folder
-from problem_gen.budget import Budget
 
 _COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
 

@@ -6,17 +6,17 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.cli.main import INTERRUPTED
 from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.cli.progress import TerminalSession
 from plan_cnot.inputs import Input
 from plan_cnot.pipeline import Job, run
+from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
-from plan_cnot.report.record import Record
 from plan_cnot.report.summary import summary_of
 from plan_cnot.session import Session, stop_on_signals
 from plan_cnot.settings import Settings
-from problem_gen.errors import InputError
 
 
 def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Namespace) -> int:

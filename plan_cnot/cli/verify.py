@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from cnot_core.errors import InputError
 from plan_cnot.cli.main import FAILED, UNDECIDED
-from problem_gen.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from itertools import cycle
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.batch.table import Row
 from plan_cnot.formats.files import PathLike
-from problem_gen.errors import InputError
 
 _SHORTEST_SECONDS = 1e-4  # a logarithmic axis has no zero
 

@@ -7,6 +7,8 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from cnot_core.budget import all_cores
+from cnot_core.errors import EngineError, InputError, PlanCnotError
 from plan_cnot.batch.dispatch import Work, perform_all, portable
 from plan_cnot.batch.sources import Paths, find_sources, self_contained
 from plan_cnot.batch.table import Row, csv_bytes
@@ -14,8 +16,6 @@ from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
 from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.settings import SOLVER_USERS, Settings
-from problem_gen.budget import all_cores
-from problem_gen.errors import EngineError, InputError, PlanCnotError
 
 COLUMNS = (
     *("input", "slice", "qubits", "before", "engine", "status", "cost", "lower_bound"),

@@ -2,20 +2,20 @@
 
 import time
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Circuit
+from cnot_core.engine import MatrixEngine
+from cnot_core.errors import EngineError, NoPlanError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Plan, Status
+from cnot_core.task import MatrixTask
 from plan_cnot.batch.table import Row
 from plan_cnot.inputs import circuit_task, matrix_task, parse_matrix_or_circuit
 from plan_cnot.portfolio.engines import matrix_engine
 from plan_cnot.settings import Settings
 from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
-from problem_gen.budget import Budget
-from problem_gen.circuit.operations import Circuit
-from problem_gen.circuit.slices import cut_into_slices
-from problem_gen.engine import MatrixEngine
-from problem_gen.errors import EngineError, NoPlanError
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Plan, Status
-from problem_gen.task import MatrixTask
+from problem_gen.slices import cut_into_slices
 
 _WARM_UP_PLAN = Plan(((0, 1), (1, 2), (0, 1)), (0, 1, 2))
 _WARM_UP = MatrixTask(matrix_of(_WARM_UP_PLAN.cnots, 3))

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cnot_core.errors import InputError
+from cnot_core.plan import CircuitPlan, Plan
+from cnot_core.task import MatrixTask
 from domains.placings import Placings
 from domains.steps import matrix_plan
 from plan_cnot.exchange.ipc import parse_plan
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import naming, read_text
-from problem_gen.errors import InputError
-from problem_gen.plan import CircuitPlan, Plan
-from problem_gen.task import MatrixTask
 
 # Anytime planners number their plans: problem-001.plan.1, problem-001.plan.2, …
 _ANSWER = re.compile(r"(problem-\d+)(?:\.pddl|\.cnf|\.qdimacs)?\.plan(?:\.\d+)?")

@@ -8,6 +8,9 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
+from cnot_core.circuit.operations import Circuit
+from cnot_core.errors import InputError
+from cnot_core.task import MatrixTask, Metric
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.manifest import FILE_NAME, SUFFIXES, Manifest
 from plan_cnot.exchange.problems import Exported, Problems
@@ -16,9 +19,6 @@ from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.formats.qasm import write_qasm
 from plan_cnot.inputs import Input, circuit_task, load_matrix_or_circuit, matrix_task
 from plan_cnot.settings import Settings
-from problem_gen.circuit.operations import Circuit
-from problem_gen.errors import InputError
-from problem_gen.task import MatrixTask, Metric
 
 MOST_STEPS = 10_000
 

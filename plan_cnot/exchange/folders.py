@@ -6,8 +6,8 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike
-from problem_gen.errors import InputError
 
 
 def write_folder(folder: PathLike, files: Iterable[tuple[str, str]]) -> None:

@@ -6,13 +6,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
+from cnot_core.errors import InputError
+from cnot_core.task import MatrixTask, Metric, Variant
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.instances import UNIFORM, Instance
 from plan_cnot.exchange.problems import MOST_QUBITS
 from plan_cnot.formats.files import PathLike
 from plan_cnot.settings import Settings
-from problem_gen.errors import InputError
-from problem_gen.task import MatrixTask, Metric, Variant
 
 INDEX = "index.json"
 VERSION = 1

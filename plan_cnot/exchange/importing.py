@@ -7,6 +7,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from cnot_core.budget import Budget
+from cnot_core.errors import InputError, NoPlanError
+from cnot_core.plan import Block, CircuitPlan
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.exchange.answers import Answer, Answers
 from plan_cnot.exchange.manifest import manifest_path, read_manifest
 from plan_cnot.exchange.problems import Exported, Problems
@@ -14,17 +18,13 @@ from plan_cnot.formats.files import PathLike, naming
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
 from plan_cnot.pipeline import Job, run
-from plan_cnot.report.record import Record
+from plan_cnot.record import Record
 from plan_cnot.result import Result
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 from planning.bounds import lower_bound
-from problem_gen.budget import Budget
-from problem_gen.circuit.selection import chosen
-from problem_gen.circuit.slices import Replacement, Slicing
-from problem_gen.errors import InputError, NoPlanError
-from problem_gen.plan import Block, CircuitPlan
-from problem_gen.task import CircuitTask, MatrixTask
+from problem_gen.selection import chosen
+from problem_gen.slices import Replacement, Slicing
 
 Answered = list[tuple[Exported, Answer]]
 

@@ -7,15 +7,15 @@ from numbers import Integral, Real
 from pathlib import Path
 from random import Random
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.gf2 import Matrix, matrix_of
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.limits import MAX_QUBITS
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.formats.qasm import write_qasm
 from problem_gen import generators
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.gf2 import Matrix, matrix_of
 
 UNIFORM = "uniform"
 MOST_CNOTS = 500_000

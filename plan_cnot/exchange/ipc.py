@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from cnot_core.errors import InputError
 from domains.steps import Step
-from problem_gen.errors import InputError
 
 _NUMBER = r"\d{1,12}(?:\.\d{1,20})?"
 # What may stand around an action: "3:", "step 3:", "0.001:" or "3." before it, and a duration or

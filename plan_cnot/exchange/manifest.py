@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import PathLike, naming, read_text
 from plan_cnot.formats.limits import MAX_QUBITS
@@ -12,8 +14,6 @@ from plan_cnot.formats.matrices import parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.inputs import Input
 from plan_cnot.settings import Settings
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
 
 FILE_NAME = "manifest.json"
 # Raise it whenever the same manifest would give other problems: new slices, or a new model.

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from cnot_core.errors import InputError
+from cnot_core.plan import CircuitPlan
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.exchange.manifest import SUFFIXES, Manifest
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.inputs import circuit_task, matrix_task
-from problem_gen.circuit.slices import Slicing, cut_into_slices
-from problem_gen.errors import InputError
-from problem_gen.plan import CircuitPlan
-from problem_gen.task import CircuitTask, MatrixTask
+from problem_gen.slices import Slicing, cut_into_slices
 
 if TYPE_CHECKING:
     from domains.pddl_text import PddlText

@@ -14,10 +14,10 @@ from pddl.logic.predicates import EqualTo
 from pddl.parser.domain import DomainParser
 from pddl.parser.problem import ProblemParser
 
+from cnot_core.errors import InputError
 from domains.steps import Step
 from plan_cnot.exchange.ipc import Line
 from plan_cnot.formats.files import naming
-from problem_gen.errors import InputError
 
 Atom = tuple[str, ...]
 Binding = dict[str, str]

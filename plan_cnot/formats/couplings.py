@@ -4,12 +4,12 @@ import os
 import re
 from typing import Any
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, display_name, naming, read_text
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
 from plan_cnot.formats.tables import json_document, table_rows, whole_number
 from problem_gen.devices.catalog import named_device
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
 
 _JOINED = re.compile(r"(\b\d++)(?:-|[ \t]*+(?:<?--?>|--|- )[ \t]*+)([qQ$]?\d++)")
 _COLUMNS = ({"control", "source", "from"}, {"target", "to"})

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
 from plan_cnot.formats.qasm.angles import constants
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.library import KNOWN_GATES
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
 
 _CCZ_AFTER_FIRST_CNOT = (
     "tdg c; cx a,c; t c; cx b,c; tdg c; cx a,c; t b; t c; cx a,b; t a; tdg b; cx a,b;"

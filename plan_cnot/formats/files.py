@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_FILE_BYTES, check_limit
-from problem_gen.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

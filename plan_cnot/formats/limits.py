@@ -1,6 +1,6 @@
 """The largest inputs that we take. Readers check these before they allocate."""
 
-from problem_gen.errors import InputError
+from cnot_core.errors import InputError
 
 MAX_QUBITS = 8192
 MAX_CLBITS = 1 << 20

@@ -3,11 +3,11 @@
 import io
 from typing import Any
 
+from cnot_core.errors import InputError
+from cnot_core.gf2 import Matrix, rank
 from plan_cnot.formats.files import decode, naming
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
 from plan_cnot.formats.tables import json_document, table_rows, whole_number
-from problem_gen.errors import InputError
-from problem_gen.gf2 import Matrix, rank
 
 _NPY_MARK = b"\x93NUMPY"
 _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}

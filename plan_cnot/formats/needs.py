@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
 
-from problem_gen.circuit.operations import Kind, Need, Operation, without_swaps
+from cnot_core.circuit.operations import Kind, Need, Operation, without_swaps
 
 _MAX_STEPS = 20_000  # for one operand; giving up is sound, since BOTH always is
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from problem_gen.errors import InputError
+from cnot_core.errors import InputError
 
 # A spreadsheet's error values look like comments, but are damaged cells.
 _COMMENT = re.compile(r"(?:#(?!DIV/0|N/A|REF!|VALUE!|NAME\?|NUM!)|//|%|```).*")

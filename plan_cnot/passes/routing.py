@@ -9,11 +9,11 @@ from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
-from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.plan import CircuitPlan, Layout
+from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.plan import CircuitPlan, Layout
 
 _VF2_STEPS = 200_000
 _SABRE_TRIALS = 4

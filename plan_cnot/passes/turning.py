@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, Kind, Operation, cnot, flattened
-from problem_gen.devices.coupling import Coupling
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened
+from cnot_core.coupling import Coupling
 
 
 def turn_cnots(circuit: Circuit, coupling: Coupling) -> Circuit:

@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.engine import MatrixEngine
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Block, Layout, Outcome, Plan
+from cnot_core.task import MatrixTask, Metric
 from plan_cnot.portfolio.outcomes import block_of, unsearched
 from plan_cnot.portfolio.wires import with_paths
 from planning.bounds import is_solvable, lower_bound
-from problem_gen.budget import Budget
-from problem_gen.circuit.slices import Replacement, Slice, Slicing, stay_on_edges
-from problem_gen.devices.coupling import Coupling
-from problem_gen.engine import MatrixEngine
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Block, Layout, Outcome, Plan
-from problem_gen.task import MatrixTask, Metric
+from problem_gen.slices import Replacement, Slice, Slicing, stay_on_edges
 
 
 class Step(NamedTuple):

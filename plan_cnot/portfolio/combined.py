@@ -4,14 +4,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
+from cnot_core.budget import Budget
+from cnot_core.engine import MatrixEngine
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask, Metric, Variant
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.outcomes import is_settled, merged
 from plan_cnot.portfolio.outside import Forgiving
 from planning.exact.engine import DEFAULT_EFFORT, WIDEST, ExactSearch
-from problem_gen.budget import Budget
-from problem_gen.engine import MatrixEngine
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask, Metric, Variant
 
 # Efforts of the exact search, in matrices looked at.
 GLANCE = 200_000  # finds the best plan for a small matrix sooner than any heuristic

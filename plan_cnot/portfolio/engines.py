@@ -1,8 +1,8 @@
 """The engine behind each name. Each is imported only when it is asked for."""
 
+from cnot_core.engine import MatrixEngine
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.outside import Reordering
-from problem_gen.engine import MatrixEngine
 
 
 def is_compiled(choice: EngineChoice) -> bool:

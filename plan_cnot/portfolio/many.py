@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
+from cnot_core.engine import MatrixEngine
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.outcomes import is_settled, merged
 from plan_cnot.portfolio.wires import plan_back, plan_on, standard_order, task_on
-from problem_gen.budget import Budget
-from problem_gen.engine import MatrixEngine
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask
 
 
 class Solved(NamedTuple):

@@ -3,17 +3,17 @@
 import time
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.errors import NoPlanError
+from cnot_core.gf2 import bits
+from cnot_core.plan import Block, Outcome, Plan
+from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.engines import is_compiled, matrix_engine
 from plan_cnot.portfolio.outcomes import block_of, is_settled, merged, unsearched
 from plan_cnot.portfolio.widening import Claim, widened
 from plan_cnot.portfolio.wires import busy_wires, plan_back, plan_on, task_on, with_paths
 from planning.bounds import is_solvable
-from problem_gen.budget import Budget
-from problem_gen.errors import NoPlanError
-from problem_gen.gf2 import bits
-from problem_gen.plan import Block, Outcome, Plan
-from problem_gen.task import MatrixTask
 
 _FEW_WIRES = 6  # any engine can take this many, idle or not
 _WIDEST_CORE = 16

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import measure
+from cnot_core.plan import CircuitPlan
+from cnot_core.task import CircuitTask
 from plan_cnot.passes.merge import loosened, loosened_further, merge_rotations, respelled, tightened
-from problem_gen.budget import Budget
-from problem_gen.circuit.measures import measure
-from problem_gen.plan import CircuitPlan
-from problem_gen.task import CircuitTask
 
 Search = Callable[[CircuitTask, Budget], CircuitPlan]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from cnot_core.errors import EngineError
+from cnot_core.plan import Block, Outcome, P, Plan, Status
+from cnot_core.task import MatrixTask
 from planning.bounds import lower_bound
-from problem_gen.errors import EngineError
-from problem_gen.plan import Block, Outcome, P, Plan, Status
-from problem_gen.task import MatrixTask
 
 
 def unsearched(task: MatrixTask, start: Plan | None, engine: str) -> Outcome[Plan]:

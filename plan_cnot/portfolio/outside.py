@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.engine import MatrixEngine
+from cnot_core.errors import EngineError
+from cnot_core.gf2 import Cnot
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.outcomes import is_settled
-from problem_gen.budget import Budget
-from problem_gen.engine import MatrixEngine
-from problem_gen.errors import EngineError
-from problem_gen.gf2 import Cnot
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask
 
 
 class _Around:

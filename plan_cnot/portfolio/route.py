@@ -6,6 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.endings import sealing_measurements
+from cnot_core.coupling import Coupling
+from cnot_core.errors import NoPlanError
+from cnot_core.plan import Block, CircuitPlan, Layout, Outcome
+from cnot_core.task import CircuitTask
 from plan_cnot.passes.routing import Routed, Router
 from plan_cnot.passes.turning import can_turn, turn_cnots
 from plan_cnot.portfolio.choice import EngineChoice
@@ -14,12 +20,6 @@ from plan_cnot.portfolio.slices import optimize_slices
 from plan_cnot.portfolio.whole import replanned, whole_block
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.engine import WholeSearch
-from problem_gen.budget import Budget
-from problem_gen.circuit.endings import sealing_measurements
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import NoPlanError
-from problem_gen.plan import Block, CircuitPlan, Layout, Outcome
-from problem_gen.task import CircuitTask
 
 _UNROUTED_VERSIONS, _UNROUTED_SHARE, _UNROUTED_EFFORT = 4, 0.1, 0.1
 _ENTRY_SHARE, _ENTRY_EFFORT = 0.25, 0.02

@@ -3,6 +3,10 @@
 import time
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import measure
+from cnot_core.plan import Block, CircuitPlan
+from cnot_core.task import CircuitTask, MatrixTask, Metric, Variant
 from plan_cnot.portfolio.carrying import Carrier, Step
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.engines import is_compiled, matrix_engine
@@ -11,12 +15,8 @@ from plan_cnot.portfolio.outcomes import block_of, unsearched
 from plan_cnot.portfolio.outside import Forgiving
 from plan_cnot.portfolio.widening import Claim, widened
 from plan_cnot.portfolio.wires import plan_back
-from problem_gen.budget import Budget
-from problem_gen.circuit.measures import measure
-from problem_gen.circuit.selection import chosen
-from problem_gen.circuit.slices import Posed, Replacement, Slice, Slicing, cut_into_slices
-from problem_gen.plan import Block, CircuitPlan
-from problem_gen.task import CircuitTask, MatrixTask, Metric, Variant
+from problem_gen.selection import chosen
+from problem_gen.slices import Posed, Replacement, Slice, Slicing, cut_into_slices
 
 # The bookkeeping takes this many times as long as the cutting; half comes after the search.
 _FINISHING = 5

@@ -3,18 +3,18 @@
 import time
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.operations import Kind
+from cnot_core.engine import CircuitEngine
+from cnot_core.errors import InputError
+from cnot_core.plan import Block, CircuitPlan, Outcome
+from cnot_core.task import CircuitTask
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.merging import merged, with_merging
 from plan_cnot.portfolio.outcomes import block_of
 from plan_cnot.portfolio.slices import optimize_slices
 from planning.bounds.whole_circuit import whole_circuit_bound
-from problem_gen.budget import Budget
-from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Kind
-from problem_gen.engine import CircuitEngine
-from problem_gen.errors import InputError
-from problem_gen.plan import Block, CircuitPlan, Outcome
-from problem_gen.task import CircuitTask
 
 _SLICES_SHARE = 0.25
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import identity
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from plan_cnot.portfolio.many import Workload
 from plan_cnot.portfolio.outcomes import is_settled, unsearched
 from plan_cnot.portfolio.wires import plan_back, rings_around
 from planning.bounds import spare_wires_of_use
-from problem_gen.budget import Budget
-from problem_gen.gf2 import identity
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 
 _MOST_WIRES = 20
 # In matrices looked at: for all widening together, and the least that is worth starting with.

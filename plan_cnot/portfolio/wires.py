@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import bits
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import bits
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask
 
 _WIDEST_SORTED = 32  # wider slices seldom recur under other labels
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.report.markup import Markup, label, line, svg, tag
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 MAX_WIRES, MAX_OPERATIONS = 24, 400
 _MARGIN, _ROW, _COLUMN, _LETTER = 40, 28, 24, 7  # pixels

@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
+from cnot_core.circuit.operations import Circuit, Kind, flattened
+from cnot_core.coupling import Coupling
 from plan_cnot.report.markup import Markup, label, svg, tag
-from problem_gen.circuit.operations import Circuit, Kind, flattened
-from problem_gen.devices.coupling import Coupling
 
 MAX_WIRES = 200
 _RADIUS = 9  # pixels

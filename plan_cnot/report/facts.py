@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from plan_cnot import __version__
-from plan_cnot.report.record import Record
+from plan_cnot.record import Record
 
 FORMAT_VERSION = 1  # goes up when a field is removed or changes its meaning
 

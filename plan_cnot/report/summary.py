@@ -1,8 +1,8 @@
 """The few lines that say what a run achieved, and what it proved."""
 
-from plan_cnot.report.record import Record
-from problem_gen.plan import Block
-from problem_gen.task import Metric
+from cnot_core.plan import Block
+from cnot_core.task import Metric
+from plan_cnot.record import Record
 
 MEASURE_NAMES = {
     "cnots": "CNOTs",

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from problem_gen.circuit.operations import Kind, Operation, flattened
-from problem_gen.devices.coupling import Coupling
+from cnot_core.circuit.operations import Kind, Operation, flattened
+from cnot_core.coupling import Coupling
 
 _WITHOUT_GATES = ("delay", "nop", "classical")
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.verify.ledger import TOLERANCE, Ledger
 from plan_cnot.verify.steps import Valuation, aligned, describe, identity, is_known, unfolded
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 _SURELY_NOT_ZERO = 1e-7
 

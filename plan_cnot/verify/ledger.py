@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from functools import cache
 
-from problem_gen.circuit.operations import Need
+from cnot_core.circuit.operations import Need
 
 TOLERANCE = 1e-11  # radians; what printing angles as decimals may cost
 _QUARTER = math.pi / 2

@@ -2,7 +2,7 @@
 
 import re
 
-from problem_gen.circuit.operations import Circuit, cnot
+from cnot_core.circuit.operations import Circuit, cnot
 
 _PLAIN = re.compile(
     r'(?://[ io0-9]*\n)*+OPENQASM 2\.0;\ninclude "qelib1\.inc";\nqreg q\[([0-9]+)\];\n'

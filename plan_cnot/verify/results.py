@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 
+from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
+from cnot_core.errors import EngineError
+from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.steps import describe
-from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Circuit, Kind, Operation, flattened
-from problem_gen.errors import EngineError
-from problem_gen.task import CircuitTask, MatrixTask, Task
 
 
 def check_matrix_result(

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cnot_core.circuit.operations import Kind, Operation
 from plan_cnot.verify.steps import Valuation
-from problem_gen.circuit.operations import Kind, Operation
 
 MAX_DENSE_QUBITS = 16
 MAX_WORK = 1 << 26  # amplitudes times rotations, for one circuit: a few seconds

@@ -5,9 +5,9 @@ import random
 from collections import Counter
 from collections.abc import Container, Hashable, Iterator
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.verify.rotations import ROTATIONS, Rotations
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 _KNOWN_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
 

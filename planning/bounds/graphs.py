@@ -3,9 +3,9 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix, bits, rank
-from problem_gen.task import MatrixTask
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix, bits, rank
+from cnot_core.task import MatrixTask
 
 _SOURCES = 8  # how many groups are measured; each takes a pass over the graph
 

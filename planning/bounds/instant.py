@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from cnot_core.task import MatrixTask, Metric
 from planning.bounds.graphs import cut_ranks, farthest_input, idle_wires_crossed
 from planning.bounds.structure import Structure
-from problem_gen.task import MatrixTask, Metric
 
 _WIDEST_CUT = 160  # each cut takes an elimination
 _GATES_ON_A_SPARE_WIRE = 4  # one that is restored is of no use unless twice target, twice control

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problem_gen.gf2 import Cnot, Matrix, transpose
+from cnot_core.gf2 import Cnot, Matrix, transpose
 
 _INDEX_BITS = 16
 _UNREACHABLE = 255

@@ -6,7 +6,7 @@ Each is a quantity that is 0 at the goal and that one CNOT changes by at most 1.
 from collections.abc import Iterable
 from functools import cached_property
 
-from problem_gen.gf2 import Matrix, inverse, rank, transpose
+from cnot_core.gf2 import Matrix, inverse, rank, transpose
 
 _WIDEST_INVERTED = 512  # inverting more wires than this is no longer instant
 

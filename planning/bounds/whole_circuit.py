@@ -2,10 +2,10 @@
 
 import random
 
+from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.operations import Kind, Need, Operation, flattened, without_swaps
+from cnot_core.task import CircuitTask, Metric
 from planning.bounds import Bound
-from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Kind, Need, Operation, flattened, without_swaps
-from problem_gen.task import CircuitTask, Metric
 
 
 def whole_circuit_bound(task: CircuitTask) -> Bound:

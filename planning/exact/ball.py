@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import Cnot, identity
+from cnot_core.task import Metric
 from planning.exact.symmetry import fingerprint, sort_by_colour
 from planning.kernels import inner, kernel
-from problem_gen.budget import Budget
-from problem_gen.gf2 import Cnot, identity
-from problem_gen.task import Metric
 
 # A slot of the table holds a fingerprint's high bits above (its matrix's index + 1); 0 is empty.
 _INDEX = (1 << 30) - 1

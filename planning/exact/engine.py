@@ -4,11 +4,11 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from cnot_core.budget import Budget
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask, Metric, Variant
 from planning.bounds import is_solvable, lower_bound
 from planning.exact.prover import OutOfEffort, Prover
-from problem_gen.budget import Budget
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask, Metric, Variant
 
 WIDEST = 32
 DEFAULT_EFFORT = 100_000_000

@@ -10,15 +10,15 @@ from itertools import islice
 
 import numpy as np
 
+from cnot_core.budget import Budget, all_cores
+from cnot_core.gf2 import identity, inverse, transpose
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask
 from planning.bounds.graphs import neighbourhoods
 from planning.bounds.patterns import no_patterns, pattern_entries, patterns_of
 from planning.exact.ball import Ball
 from planning.exact.symmetry import SYMMETRY_OF
 from planning.exact.walk import EXHAUSTED, FOUND, Walk, advance
-from problem_gen.budget import Budget, all_cores
-from problem_gen.gf2 import identity, inverse, transpose
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask
 
 _FIRST_CHUNK, _LONGEST_CHUNK = 2_000, 200_000  # matrices between looks at the clock
 _PATTERN_STEPS_A_MATRIX = 20  # take about the same time

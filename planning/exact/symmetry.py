@@ -5,8 +5,8 @@ A matrix is an int64 array of rows; bit j of a row is its column j.
 
 import numpy as np
 
+from cnot_core.task import Variant
 from planning.kernels import inner, lowest_bit, popcount, scramble
-from problem_gen.task import Variant
 
 # What may be relabelled: nothing, columns, rows and columns together, or each by themselves.
 NOTHING, COLUMNS, TOGETHER, APART = range(4)

@@ -1,10 +1,10 @@
 """Compiles this family's kernels."""
 
+from cnot_core.budget import Budget
+from cnot_core.task import MatrixTask, Metric
 from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
 from planning.exact.symmetry import NOTHING
-from problem_gen.budget import Budget
-from problem_gen.task import MatrixTask, Metric
 
 
 def warm_up() -> None:

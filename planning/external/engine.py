@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import measure
+from cnot_core.plan import CircuitPlan, Outcome, P, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Variant
 from domains.placings import Placings
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
 from planning.external.planners import Planner, planner_named, weighted_search
 from planning.external.runs import Run, run_planner
-from problem_gen.budget import Budget
-from problem_gen.circuit.measures import measure
-from problem_gen.plan import CircuitPlan, Outcome, P, Plan
-from problem_gen.task import CircuitTask, MatrixTask, Variant
 
 _WEIGHTS = (3, 2, 1)  # of the heuristic, in one satisficing search after another
 _RELAXED_STEPS = "eval_modify_costs(ff(),cost_type=one)"  # free gates must count as progress

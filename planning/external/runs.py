@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cnot_core.budget import Budget
+from cnot_core.processes import Ending, call_in_child, private_folder
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.startup import start_quickly
 from domains.steps import Step
 from planning.external.planners import Planner
-from problem_gen.budget import Budget
-from problem_gen.processes import Ending, call_in_child, private_folder
-from problem_gen.task import CircuitTask, MatrixTask
 
 # A* fills any memory there is, so it is held to this unless the user sets a limit.
 DEFAULT_MEMORY_MB = 4096

@@ -12,12 +12,12 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.environment import get_environment
 from unified_planning.model import Problem
 
+from cnot_core.errors import EngineError, InputError
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.problems import task_problem
 from domains.steps import steps_cost, steps_of
 from planning.external.planners import FAST_DOWNWARD, Planner
 from planning.external.runs import Run
-from problem_gen.errors import EngineError, InputError
-from problem_gen.task import CircuitTask, MatrixTask
 
 _TROUBLES = {
     Status.UNSOLVABLE_PROVEN: "found no plan",

@@ -9,9 +9,9 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from cnot_core.budget import Budget
 from planning.matrix.draft import Draft
 from planning.matrix.problem import Problem
-from problem_gen.budget import Budget
 
 _WIDEST = 1 << 16  # well within the bits that the kernels keep for a parent
 _BEAM_BYTES = 100 << 20

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
 from planning.matrix import beam_kernels as kernels
 from planning.matrix.beam_kernels import BUSY, MOVE_MASK, PARENT_MASK, PARENT_SHIFT, SCORE_SHIFT
 from planning.matrix.draft import Array, Draft, gate_array
 from planning.matrix.heap import VACANT
 from planning.matrix.problem import WORD, Problem
 from planning.matrix.steiner import TABLE_WIRES, steiner_table
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
 
 _TOP_PRICE = 60_000  # 256 rows at this price still fit in a candidate's score
 _ALL_MOVES_UP_TO = 7  # wires; beyond, all-to-all moves are shortlisted

@@ -6,12 +6,12 @@ from operator import itemgetter
 
 import numpy as np
 
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix, bits
+from cnot_core.task import MatrixTask
 from planning.matrix.draft import Array, Draft, gate_array
 from planning.matrix.reach import reachable_layout
 from planning.matrix.steiner import steiner_tree
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix, bits
-from problem_gen.task import MatrixTask
 
 _WHOLE_DEVICE_UP_TO = 10  # wires; so few are searched together, since a detour may be shorter
 

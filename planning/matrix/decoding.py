@@ -7,11 +7,11 @@ decoding problem". Here a beam decodes all remaining rows at once, so it picks t
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import Matrix, bits
 from planning.matrix.decoding_kernels import Beam, Factor, add_pivots
 from planning.matrix.draft import Array, Draft, gate_array
 from planning.matrix.problem import packed, unpacked
-from problem_gen.budget import Budget
-from problem_gen.gf2 import Matrix, bits
 
 _PARITY_WORDS = 1 << 23  # the most that a factor keeps
 _STEPS_A_CALL = 1 << 20  # between looks at the clock

@@ -8,13 +8,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import Cnot
 from planning.matrix.beam import Scoring
 from planning.matrix.descent_kernels import LONGEST_CHAIN, State, take_chains, take_gates, weigh
 from planning.matrix.draft import Array, Ends, gate_array
 from planning.matrix.problem import Problem, unpacked
 from planning.matrix.steiner import ways_home
-from problem_gen.budget import Budget
-from problem_gen.gf2 import Cnot
 
 _STARTS_A_CALL = 64  # between looks at the clock
 _MOST_TOUCHING = 24

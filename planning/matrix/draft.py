@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cnot_core.gf2 import Matrix
+from cnot_core.plan import Plan
+from cnot_core.task import Metric
 from planning.matrix.schedule import depth_of, rescheduled
-from problem_gen.gf2 import Matrix
-from problem_gen.plan import Plan
-from problem_gen.task import Metric
 
 Array = NDArray[Any]
 

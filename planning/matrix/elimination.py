@@ -10,14 +10,14 @@ from collections.abc import Container
 import numpy as np
 import rustworkx
 
+from cnot_core import gf2
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Cnot, bits
 from planning.matrix.draft import Ends, gate_array
 from planning.matrix.problem import Problem
 from planning.matrix.reach import sources
 from planning.matrix.steiner import Neighbours, Tree, distances, steiner_tree
-from problem_gen import gf2
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Cnot, bits
 
 _RIM = 1.05  # wires within this factor of the remotest may go first
 

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import partial
 
+from cnot_core.budget import Budget
+from cnot_core.engine import MatrixEngine
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask, Metric, Variant
 from planning.matrix.blocks import Split, split
 from planning.matrix.draft import Draft
 from planning.matrix.methods import first_draft
 from planning.matrix.problem import Problem
 from planning.matrix.race import Race
-from problem_gen.budget import Budget
-from problem_gen.engine import MatrixEngine
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask, Metric, Variant
 
 _QUICKLY_RESCHEDULED = 50_000  # gates
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import bit_array
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix
 
 _WALKS = 30
 

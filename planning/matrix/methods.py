@@ -5,6 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix
 from planning.matrix.attempt import Attempt, Method
 from planning.matrix.beam import Scoring, beam_search, fits_beam
 from planning.matrix.blocks import split
@@ -16,9 +19,6 @@ from planning.matrix.line import along_line, path_through
 from planning.matrix.problem import Problem
 from planning.matrix.reach import nearest_layout
 from planning.matrix.registers import open_by_registers, register_sizes
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix
 
 _STEP_WORK = 300_000  # the most between two looks at the clock
 FEW_WIRES = 10  # on so few, the beam alone is best

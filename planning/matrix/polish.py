@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from cnot_core.engine import MatrixEngine
+from cnot_core.task import MatrixTask
 from planning.matrix.attempt import Attempt, Method
 from planning.matrix.beam import Scoring
 from planning.matrix.draft import Draft
@@ -12,8 +14,6 @@ from planning.matrix.methods import beam_within
 from planning.matrix.problem import WORD, Problem
 from planning.matrix.rewriting import anneal
 from planning.matrix.windows import replan_window
-from problem_gen.engine import MatrixEngine
-from problem_gen.task import MatrixTask
 
 _SLIDE_WORK = 0.4
 _WINDOW_WORK = 300  # to cut a window out and put it back

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from cnot_core.task import Metric
 from planning.matrix.draft import Draft
-from problem_gen.task import Metric
 
 _KEPT_DRAFTS, _KEPT_GATES = 24, 1_000_000
 _PATIENCE = 300  # work for each gate; each doubling of it in vain counts as 1% more cost

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from cnot_core import gf2
+from cnot_core.task import MatrixTask, Metric
 from planning.matrix.draft import Array
-from problem_gen import gf2
-from problem_gen.task import MatrixTask, Metric
 
 WORD = 64
 

@@ -14,6 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
+from cnot_core.engine import MatrixEngine
 from planning.bounds import lower_bound
 from planning.matrix.attempt import Attempt, Method
 from planning.matrix.draft import Draft
@@ -21,8 +23,6 @@ from planning.matrix.methods import FEW_WIRES, fresh_methods
 from planning.matrix.polish import polishers
 from planning.matrix.pool import Lineage, Pool
 from planning.matrix.problem import WORD, Problem
-from problem_gen.budget import Budget
-from problem_gen.engine import MatrixEngine
 
 _BATCH = 4
 _THREADS_FROM = 50_000  # work

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix, bits, transpose
 from planning.matrix.draft import Array
 from planning.matrix.problem import Problem, bit_array
 from planning.matrix.steiner import distances
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix, bits, transpose
 
 _WORTH_MOVING = 3  # times the spread
 

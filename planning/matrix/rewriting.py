@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from cnot_core.budget import Budget
 from planning.kernels import inner, kernel, lowest_bit, popcount, random_below
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import Problem
-from problem_gen.budget import Budget
 
 _CERTAIN = 1 << 20  # chances are out of this
 _WIDEST = 7  # a slide ends when the two sets have more wires than this

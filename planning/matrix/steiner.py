@@ -7,8 +7,8 @@ from heapq import heappop, heappush
 import numpy as np
 import rustworkx
 
+from cnot_core.coupling import Coupling
 from planning.matrix.draft import Array
-from problem_gen.devices.coupling import Coupling
 
 TABLE_WIRES = 20
 

@@ -3,15 +3,15 @@
 import random
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.task import MatrixTask
 from planning.matrix.beam import Scoring, beam_search
 from planning.matrix.decoding import decode
 from planning.matrix.descent import descend
 from planning.matrix.problem import Problem
 from planning.matrix.rewriting import anneal
 from planning.matrix.windows import replan_window
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.task import MatrixTask
 
 
 def warm_up() -> None:

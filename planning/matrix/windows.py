@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import MatrixTask
 from planning.kernels import kernel
 from planning.matrix.draft import Array, Draft
 from planning.matrix.problem import Problem
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import MatrixTask
 
 Replanner = Callable[[MatrixTask, Draft], Draft | None]
 

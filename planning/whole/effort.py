@@ -4,10 +4,10 @@ import math
 import time
 from collections.abc import Iterator
 
+from cnot_core.budget import Budget
+from cnot_core.task import Metric
 from planning.whole.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
 from planning.whole.replanner import Replanner
-from problem_gen.budget import Budget
-from problem_gen.task import Metric
 
 # Work for each CNOT. One core does about 15 million a second.
 _FIRST_ROUND, _LONGEST_ROUND, _WITHOUT_DEADLINE = 500, 600_000, 400_000

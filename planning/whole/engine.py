@@ -3,12 +3,12 @@
 import time
 from dataclasses import dataclass
 
+from cnot_core.budget import Budget
+from cnot_core.plan import CircuitPlan, Layout, Outcome
+from cnot_core.task import CircuitTask, Metric, Variant
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.effort import run_rounds
 from planning.whole.replanner import Replanner
-from problem_gen.budget import Budget
-from problem_gen.plan import CircuitPlan, Layout, Outcome
-from problem_gen.task import CircuitTask, Metric, Variant
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from cnot_core.plan import CircuitPlan, Layout
+from cnot_core.task import CircuitTask
 from planning.whole import pins
 from planning.whole.anneal import Surroundings
 from planning.whole.draft import ENTRY, EXIT
@@ -15,9 +18,6 @@ from planning.whole.goals import Goal
 from planning.whole.segment import Rewrite, Segment
 from planning.whole.tape import Codec
 from planning.whole.wires import neighbour_table
-from problem_gen.budget import Budget
-from problem_gen.plan import CircuitPlan, Layout
-from problem_gen.task import CircuitTask
 
 # A segment must be long enough to hold many windows, and short enough to copy at every move.
 _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 700, 20

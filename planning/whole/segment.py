@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cnot_core.budget import Budget
 from planning.whole import draft
 from planning.whole.anneal import BEST, RUN, Scratch, Surroundings, anneal
 from planning.whole.beam import new_states
@@ -13,7 +14,6 @@ from planning.whole.goals import Goal
 from planning.whole.moves import moves_for
 from planning.whole.steiner import ALL_TO_ALL_TABLE
 from planning.whole.wires import new_wires
-from problem_gen.budget import Budget
 
 _WORK_BETWEEN_CHECKS = 1_000_000  # under 0.1 s
 _COOLING_STEPS = 8

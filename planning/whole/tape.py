@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cnot_core.circuit.bundles import bundled
+from cnot_core.circuit.endings import sealing_measurements, split_ending
+from cnot_core.circuit.gates import is_t_gate
+from cnot_core.circuit.operations import Kind, Need, Operation, cnot, without_swaps
+from cnot_core.frame import Placement, placement
+from cnot_core.plan import CircuitPlan
+from cnot_core.task import CircuitTask
 from planning.whole import pins
-from problem_gen.circuit.bundles import bundled
-from problem_gen.circuit.endings import sealing_measurements, split_ending
-from problem_gen.circuit.frame import Placement, placement
-from problem_gen.circuit.gates import is_t_gate
-from problem_gen.circuit.operations import Kind, Need, Operation, cnot, without_swaps
-from problem_gen.plan import CircuitPlan
-from problem_gen.task import CircuitTask
 
 _PLACEMENT_FLAGS = {
     Placement.ANYWHERE: 0,

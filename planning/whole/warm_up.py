@@ -1,9 +1,9 @@
 """Compiles this family's kernels."""
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.task import CircuitTask
 from planning.whole.engine import WholeSearch
-from problem_gen.budget import Budget
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.task import CircuitTask
 
 
 def warm_up() -> None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from cnot_core.coupling import Coupling
 from planning.kernels import inner, random_below
 from planning.whole.pins import end_of, is_cnot, wire_of
-from problem_gen.devices.coupling import Coupling
 
 # For each wire of the circuit, classical ones too.
 WIRE = np.dtype(

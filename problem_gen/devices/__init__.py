@@ -1,1 +1,1 @@
-"""Coupling graphs."""
+"""Devices by name."""

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
 from problem_gen.devices import lattices
-from problem_gen.devices.coupling import Coupling
 from problem_gen.devices.lattices import Edges
-from problem_gen.errors import InputError
 
 
 def _paths(text: str) -> Edges:

@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import pytest
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import EngineError, InputError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Plan
+from cnot_core.task import MatrixTask, Metric
 from domains.problems import task_problem
 from domains.recognition import steps_for, task_of
 from domains.steps import Step, matrix_plan, metric_bound, sequential_plan, steps_cost
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import EngineError, InputError
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Plan
-from problem_gen.task import MatrixTask, Metric
 from tests.up_checks import read_back, validated_cost
 
 LINE = Coupling.from_edges([(0, 1), (1, 2), (2, 3)])

@@ -1,8 +1,8 @@
 import pddl
 import pytest
 
+from cnot_core.task import MatrixTask, Metric
 from domains.pddl_text import FOLDER, domain_files, task_text
-from problem_gen.task import MatrixTask, Metric
 
 
 def test_the_domain_files_are_current():

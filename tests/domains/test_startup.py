@@ -8,7 +8,7 @@ from domains import startup
 
 BUILD = """
 from domains.matrix import matrix_problem
-from problem_gen.task import MatrixTask
+from cnot_core.task import MatrixTask
 problem = matrix_problem(MatrixTask((1, 3)))
 """
 

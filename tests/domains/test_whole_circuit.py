@@ -2,6 +2,11 @@ from random import Random
 
 import pytest
 
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.coupling import Coupling
+from cnot_core.errors import InputError
+from cnot_core.plan import CircuitPlan
+from cnot_core.task import CircuitTask, Metric
 from domains.pddl_text import task_text
 from domains.placings import MOST_OPERATIONS, Placings
 from domains.recognition import task_of
@@ -9,11 +14,6 @@ from domains.steps import sequential_plan
 from domains.whole_circuit import circuit_problem
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import InputError
-from problem_gen.plan import CircuitPlan
-from problem_gen.task import CircuitTask, Metric
 from tests.random_circuits import random_qasm
 from tests.up_checks import read_back, validated_cost
 

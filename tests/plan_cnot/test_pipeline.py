@@ -5,8 +5,8 @@ import random
 import pytest
 
 import plan_cnot
+from cnot_core.circuit.operations import cnot
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
-from problem_gen.circuit.operations import cnot
 from tests.random_circuits import (
     BARRIERS,
     DYNAMIC,

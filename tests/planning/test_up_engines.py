@@ -5,11 +5,11 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.environment import get_environment
 from unified_planning.model import Problem
 
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from domains.problems import task_problem
 from plan_cnot.formats.qasm import parse_qasm
 from planning.up_engines import register
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 from tests.exhaustive import graphs, optimum, random_task
 from tests.random_circuits import random_qasm
 from tests.up_checks import read_back, validated_cost

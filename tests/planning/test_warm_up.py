@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from cnot_core.budget import Budget
 from planning import warm_up
-from problem_gen.budget import Budget
 
 
 @pytest.fixture

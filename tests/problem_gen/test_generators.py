@@ -2,7 +2,7 @@ from collections import Counter
 from itertools import pairwise
 from random import Random
 
-from problem_gen.devices.coupling import Coupling
+from cnot_core.coupling import Coupling
 from problem_gen.generators import random_cnots, uniform_matrix
 
 

@@ -3,12 +3,12 @@
 import pytest
 from unified_planning.model import Fluent, InstantaneousAction, Object, Problem, Variable
 
+from cnot_core.errors import InputError
+from cnot_core.gf2 import identity
+from cnot_core.task import MatrixTask
 from domains.hints import Hints
 from domains.matrix import count_problem, matrix_hints
 from domains.steps import sequential_plan
-from problem_gen.errors import InputError
-from problem_gen.gf2 import identity
-from problem_gen.task import MatrixTask
 from sat_bridge.reading import read_problem
 from sat_bridge.search import shortest_plan
 from sat_bridge.solvers import SatOracle

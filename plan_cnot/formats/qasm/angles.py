@@ -7,10 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.expressions import Tree
 from plan_cnot.formats.qasm.text import quoted
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.errors import InputError
 
 FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")},

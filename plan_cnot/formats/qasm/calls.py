@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.expressions import Tree, parse_expression
 from plan_cnot.formats.qasm.text import NAME, closing, listed, quoted
-from problem_gen.circuit.angle import Angle
-from problem_gen.errors import InputError
 
 _WORD = re.compile(rf"\s*+({NAME})\s*+")
 _AT = re.compile(r"\s*+@")

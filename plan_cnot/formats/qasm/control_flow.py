@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.scope import TYPES
 from plan_cnot.formats.qasm.text import NAME, Cursor, quoted, tokens
-from problem_gen.circuit.operations import Kind, Need, Operation
-from problem_gen.errors import InputError
 
 if TYPE_CHECKING:
     from plan_cnot.formats.qasm.reader import Reader

@@ -4,13 +4,13 @@ import re
 from itertools import pairwise
 from typing import Any
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
 from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES, prototype
 from plan_cnot.formats.qasm.origin import QasmOrigin, Register
 from plan_cnot.formats.qasm.scope import Scope, Variable, Wires, concatenated
 from plan_cnot.formats.qasm.text import NAME, digest, quoted, split, tokens
-from problem_gen.errors import InputError
 
 _OLD_REGISTER = re.compile(rf"[qc]reg\s++(?P<name>{NAME})\s*+(?:\[(?P<size>[^\[\]]*+)\])?\s*+")
 _TYPED = re.compile(

@@ -1,7 +1,7 @@
 """Arithmetic expressions as trees."""
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.text import quoted, tokens
-from problem_gen.errors import InputError
 
 # A number or a name, or (operator or function, *operands). "neg" negates; "[]" indexes.
 Tree = str | tuple

@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_NESTING, MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.angles import Value, as_integer, canonical, evaluate, unknown
@@ -11,9 +14,6 @@ from plan_cnot.formats.qasm.calls import Call, Head, parse_head, split_call
 from plan_cnot.formats.qasm.expressions import Tree
 from plan_cnot.formats.qasm.library import LIBRARIES, parameter_count, prototype
 from plan_cnot.formats.qasm.text import NAME, digest, listed, quoted
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Need, Operation
-from problem_gen.errors import InputError
 
 _SIGNATURE = re.compile(rf"\s*+({NAME})\s*+(?:\(([^()]*+)\))?([^()]*+)")
 _BARRIER = Head((), "barrier", (), ())

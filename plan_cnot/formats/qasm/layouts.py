@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from problem_gen.errors import InputError
-from problem_gen.plan import Layout
+from cnot_core.errors import InputError
+from cnot_core.plan import Layout
 
 LAYOUT_LINE = re.compile(r"^// ?([io])((?:[ \t]+[0-9]{1,9})+)[ \t\r]*(?:\n|\Z)", re.MULTILINE)
 

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from problem_gen.circuit.gates import STANDARD_GATES, gate
-from problem_gen.circuit.operations import Kind, Need, Operation, cnot
+from cnot_core.circuit.gates import STANDARD_GATES, gate
+from cnot_core.circuit.operations import Kind, Need, Operation, cnot
 
 
 def _names(same: str, **others: str) -> dict[str, str]:

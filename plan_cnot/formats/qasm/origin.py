@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from cnot_core.circuit.operations import Circuit, Operation
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
-from problem_gen.circuit.operations import Circuit, Operation
 
 
 class Register(NamedTuple):

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.files import read_text
 from plan_cnot.formats.limits import MAX_NESTING, MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm import control_flow
@@ -17,9 +20,6 @@ from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin
 from plan_cnot.formats.qasm.scope import TYPES, Scope
 from plan_cnot.formats.qasm.statements import Statements
 from plan_cnot.formats.qasm.text import Cursor, quoted, tokens
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Operation
-from problem_gen.errors import InputError
 
 _VERSION = re.compile(r"\s*+OPENQASM\s++([23])(?:\.\d++)?\s*+;")
 _SIGNS_OF_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|;)\s*+qubit\b|\$\d")

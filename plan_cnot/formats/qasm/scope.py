@@ -5,11 +5,11 @@ from collections import ChainMap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_CLBITS, check_limit
 from plan_cnot.formats.qasm.angles import FUNCTIONS, Value, as_integer, evaluate
 from plan_cnot.formats.qasm.expressions import parse_expression
 from plan_cnot.formats.qasm.text import NAME, listed, quoted, split, tokens
-from problem_gen.errors import InputError
 
 TYPES = ("bit", "int", "uint", "float", "angle", "bool", "complex", "duration", "stretch", "array")
 _OTHER_WORDS = (

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
+from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
 from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed
 from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import Scope, Wires
 from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
-from problem_gen.circuit.operations import Kind, Need, Operation
-from problem_gen.errors import InputError
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
 _MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)

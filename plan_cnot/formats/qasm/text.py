@@ -3,7 +3,7 @@
 import hashlib
 import re
 
-from problem_gen.errors import InputError
+from cnot_core.errors import InputError
 
 NAME = r"[^\W\d]\w*+"
 _TOKEN = re.compile(

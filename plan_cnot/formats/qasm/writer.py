@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.formats.qasm.angles import as_integer, canonical, constants, spell, unknown
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
@@ -10,8 +12,6 @@ from plan_cnot.formats.qasm.layouts import LAYOUT_LINE, layout_lines
 from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, parameter_count, prototype
 from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin, Register, Template
 from plan_cnot.formats.qasm.text import fresh_name
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 
 def write_qasm(

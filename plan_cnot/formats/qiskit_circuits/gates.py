@@ -8,15 +8,15 @@ from qiskit.circuit import Parameter
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qasm.gate_table import size_of
 from plan_cnot.formats.qasm.library import parameter_count, prototype
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
 from plan_cnot.formats.qiskit_circuits.writer import Builder
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Operation
-from problem_gen.errors import InputError
 
 _SAMPLES = ((0.7310586, -2.1972246, 1.3132617, 2.9444390), (-7.4161985, 4.6051702, -0.51, 9.21))
 _MAX_COMPARED_GATES = 500

@@ -10,10 +10,10 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterExpression
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.angles import FUNCTIONS, number
 from plan_cnot.formats.qasm.expressions import Tree, parse_expression
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.errors import InputError
 
 _PI_STEPS = 1 << 12
 _OPERATORS: dict[str, Callable[..., Any]] = {

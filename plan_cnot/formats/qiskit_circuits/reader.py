@@ -16,12 +16,12 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 from qiskit.exceptions import QiskitError
 
+from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
-from problem_gen.circuit.operations import Circuit, Kind, Need, Operation
-from problem_gen.errors import InputError
 
 _PLAIN = {"measure": Kind.MEASURE, "barrier": Kind.BARRIER, "reset": Kind.OTHER}
 

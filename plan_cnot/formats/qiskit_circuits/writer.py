@@ -19,6 +19,9 @@ from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapp
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout
 
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.angles import as_integer
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.origin import QasmOrigin, Template
@@ -26,9 +29,6 @@ from plan_cnot.formats.qasm.text import fresh_name
 from plan_cnot.formats.qasm.writer import qubit_registers, write_qasm
 from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
 from plan_cnot.formats.qiskit_circuits.reader import Kept, QiskitOrigin
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Circuit, Kind, Operation
-from problem_gen.errors import InputError
 
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 

@@ -5,13 +5,13 @@ Only standard one-qubit gates change, and the global phase is kept.
 
 from dataclasses import replace
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.operations import Circuit
 from plan_cnot.passes.merge.paulis import carry_paulis
 from plan_cnot.passes.merge.rotations import as_rotations, respelled
 from plan_cnot.passes.merge.runs import simplify_runs
 from plan_cnot.passes.merge.splitting import rejoin_hadamards, split_gates
-from problem_gen.budget import Budget
-from problem_gen.circuit.endings import split_ending
-from problem_gen.circuit.operations import Circuit
 
 __all__ = ["loosened", "loosened_further", "merge_rotations", "respelled", "tightened"]
 

@@ -1,9 +1,9 @@
 """Carries X and Z gates toward the end, so that they stand between no two rotations."""
 
+from cnot_core.circuit.angle import pi_times
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from plan_cnot.passes.merge.rotations import is_hadamard, is_rotation, turned, with_phases
-from problem_gen.circuit.angle import pi_times
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, Kind, Need, Operation
 
 _X, _Z = (
     gate(axis, params=(pi_times(1),))._replace(source=gate(name))

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.circuit.gates import STANDARD_GATES, gate
-from problem_gen.circuit.operations import Circuit, Kind, Operation, without_swaps
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import STANDARD_GATES, gate
+from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
 
 _HALF = Fraction(1, 2)
 # Gates with a fixed angle: the axis, and the angle in eighths of a turn.

@@ -2,6 +2,10 @@
 
 from collections.abc import Iterable
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.bundles import bundled
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.passes.merge.rotations import (
     conjugated,
     is_conjugated,
@@ -11,10 +15,6 @@ from plan_cnot.passes.merge.rotations import (
     turned,
     with_phases,
 )
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.circuit.bundles import bundled
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 
 def simplify_runs(circuit: Circuit) -> Circuit:

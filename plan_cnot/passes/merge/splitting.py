@@ -6,10 +6,10 @@ with their neighbours.
 
 from fractions import Fraction
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.passes.merge.rotations import is_conjugated, is_hadamard, is_rotation, with_phases
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, Kind, Operation
 
 _QUARTER_TURN = pi_times(1, 2)
 

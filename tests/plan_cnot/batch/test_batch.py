@@ -8,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from cnot_core.errors import InputError
 from plan_cnot.batch.folder import BatchFolder
 from plan_cnot.batch.running import run_batch
 from plan_cnot.batch.sources import find_sources
 from plan_cnot.cli.main import main
-from problem_gen.errors import InputError
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
 TWO_CNOTS = HEAD + "cx q[0],q[1]; cx q[1],q[2]; cx q[0],q[1];\n"

@@ -57,7 +57,7 @@ def test_a_signal_leaves_the_best_result_and_no_process(number, flags, folder):
 
 def test_pipes_in_a_folder_with_modules_named_like_ours(folder):
     (folder / "domains").mkdir()
-    for module in ("planning.py", "problem_gen.py", "domains/__init__.py"):
+    for module in ("planning.py", "cnot_core.py", "domains/__init__.py"):
         (folder / module).write_text("raise SystemExit('a module of the user was imported')")
     done = subprocess.run([*COMMAND, "synth", "-"], input=MATRIX, capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.endswith("cx q[0],q[1];\n")

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
+from cnot_core.errors import EngineError, InputError
 from plan_cnot.cli.main import main
 from plan_cnot.compare.running import compare_engines, require_agreement
-from problem_gen.errors import EngineError, InputError
 
 TWO_SLICES = """OPENQASM 2.0; include "qelib1.inc"; qreg q[3];
 cx q[0],q[1]; cx q[1],q[2]; cx q[0],q[1]; h q[1]; cx q[1],q[0];

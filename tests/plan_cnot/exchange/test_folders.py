@@ -2,8 +2,8 @@ import errno
 
 import pytest
 
+from cnot_core.errors import InputError
 from plan_cnot.exchange.folders import write_folder
-from problem_gen.errors import InputError
 
 
 def contents(folder):

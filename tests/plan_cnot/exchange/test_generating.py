@@ -3,6 +3,8 @@ import json
 import pddl
 import pytest
 
+from cnot_core.circuit.measures import measure
+from cnot_core.task import MatrixTask
 from plan_cnot.cli.main import main
 from plan_cnot.exchange.generating import generate_set
 from plan_cnot.exchange.instances import Instance
@@ -10,9 +12,7 @@ from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.inputs import load_matrix_or_circuit
 from plan_cnot.verify.edges import first_off_graph
-from problem_gen.circuit.measures import measure
 from problem_gen.generators import connected_part
-from problem_gen.task import MatrixTask
 from tests.exhaustive import optimum
 
 PINNED = ["1010", "0100", "1111", "0111"]

@@ -11,11 +11,11 @@ import pytest
 from pysat.formula import CNF
 from pysat.solvers import Solver
 
+from cnot_core.errors import InputError, NoPlanError
 from plan_cnot.cli.main import main
 from plan_cnot.exchange.exporting import export_problems
 from plan_cnot.exchange.importing import import_plans
 from planning.external.planners import MERGE_AND_SHRINK
-from problem_gen.errors import InputError, NoPlanError
 from tests.random_circuits import do_the_same
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\ncreg c[3];\n'

@@ -2,8 +2,8 @@ from random import Random
 
 import pytest
 
+from cnot_core.errors import InputError
 from plan_cnot.exchange.ipc import parse_plan
-from problem_gen.errors import InputError
 
 STEPS = ["(next-layer)", "(cnot q0 q1)", "(cnot q2 q1)"]
 PLANS = {

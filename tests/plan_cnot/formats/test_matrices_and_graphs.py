@@ -8,10 +8,10 @@ import pytest
 from qiskit.circuit.library import LinearFunction
 from qiskit.transpiler import CouplingMap
 
+from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling, parse_coupling
 from plan_cnot.formats.files import read_text, write_atomically
 from plan_cnot.formats.matrices import as_matrix, parse_matrix, write_matrix
-from problem_gen.errors import InputError
 
 ARRAY = np.array([[1, 1, 0], [0, 1, 0], [0, 1, 1]])
 ROWS = (0b011, 0b010, 0b110)

@@ -7,9 +7,9 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.library import HGate, PermutationGate, UnitaryGate
 from qiskit.quantum_info import Operator, random_unitary
 
+from cnot_core.circuit.operations import Kind, Need
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-from problem_gen.circuit.operations import Kind, Need
 from tests.qasm_samples import HEAD_2, HEAD_3
 
 

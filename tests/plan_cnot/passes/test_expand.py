@@ -5,15 +5,15 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import RYGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
+from cnot_core.circuit.gates import STANDARD_GATES
+from cnot_core.circuit.measures import measure
+from cnot_core.circuit.operations import Kind
 from plan_cnot.formats.decompositions import decomposition
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.verify.equivalence import Answer, compare
-from problem_gen.circuit.gates import STANDARD_GATES
-from problem_gen.circuit.measures import measure
-from problem_gen.circuit.operations import Kind
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[5] q;'
 ANGLES = (0.3, -1.1, 2.3, 0.7)

@@ -5,6 +5,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
+from cnot_core.circuit.measures import measure
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.merge import (
@@ -14,7 +15,6 @@ from plan_cnot.passes.merge import (
     respelled,
     tightened,
 )
-from problem_gen.circuit.measures import measure
 from tests.random_circuits import ONE_QUBIT, UNITARY, do_the_same, loaded, random_qasm
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncreg c[1];\n'

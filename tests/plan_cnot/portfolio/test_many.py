@@ -4,15 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import MatrixTask, Metric
 from plan_cnot.portfolio.many import Workload
 from plan_cnot.portfolio.outcomes import merged, unsearched
 from plan_cnot.portfolio.wires import plan_on, task_on
 from planning.exact.engine import ExactSearch
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import graphs, solves
 
 

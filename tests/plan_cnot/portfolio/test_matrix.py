@@ -4,13 +4,13 @@ from importlib.util import find_spec
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.errors import NoPlanError
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import MatrixTask, Metric
 from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
 from plan_cnot.portfolio.matrix import solve_matrix
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import NoPlanError
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves
 
 

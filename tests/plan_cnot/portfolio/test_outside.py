@@ -3,18 +3,18 @@ import time
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.errors import EngineError, InputError, NoPlanError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Outcome, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.matrix import solve_matrix
 from plan_cnot.portfolio.outside import Reordering
 from plan_cnot.portfolio.slices import optimize_slices
-from problem_gen.budget import Budget
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.errors import EngineError, InputError, NoPlanError
 from problem_gen.generators import random_cnots, uniform_matrix
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Outcome, Plan
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 from sat_bridge.engines import SatEngine
 from tests.exhaustive import solves
 

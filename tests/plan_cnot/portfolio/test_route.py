@@ -3,7 +3,7 @@ import random
 import pytest
 
 import plan_cnot
-from problem_gen.errors import InputError, NoPlanError
+from cnot_core.errors import InputError, NoPlanError
 from tests.random_circuits import EVERYTHING, ONE_QUBIT, do_the_same, loaded, random_qasm
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[4];\ncreg c[2];\n'

@@ -3,18 +3,18 @@ import time
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.measures import measure
+from cnot_core.circuit.operations import Circuit, Kind, cnot
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.slices import optimize_slices
 from plan_cnot.portfolio.wires import task_on
 from plan_cnot.verify.results import check_circuit_result
-from problem_gen.budget import Budget
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.measures import measure
-from problem_gen.circuit.operations import Circuit, Kind, cnot
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 from tests.exhaustive import graphs, optimum
 from tests.random_circuits import ONE_QUBIT, random_qasm
 

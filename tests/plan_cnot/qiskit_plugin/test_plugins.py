@@ -165,5 +165,5 @@ def test_recovery_is_exact_and_finds_swaps(gate):
 
 
 def test_loading_the_plugins_imports_no_planner():
-    code = "import sys, plan_cnot.qiskit_plugin; sys.exit('problem_gen' in sys.modules)"
+    code = "import sys, plan_cnot.qiskit_plugin; sys.exit('cnot_core' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

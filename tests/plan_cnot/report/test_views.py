@@ -4,10 +4,10 @@ from html.parser import HTMLParser
 import pytest
 
 import plan_cnot
+from cnot_core.plan import Block
 from plan_cnot.report.page import page_of
 from plan_cnot.report.summary import summary_of
 from problem_gen.devices.catalog import named_device
-from problem_gen.plan import Block
 
 CIRCUIT = """
 include "qelib1.inc"; qreg q[3]; creg c[3];

@@ -3,13 +3,13 @@ from collections import Counter
 
 import pytest
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import STANDARD_GATES, gate
+from cnot_core.circuit.operations import Circuit, cnot
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.passes.expand import expand
 from plan_cnot.verify import simulation
 from plan_cnot.verify.equivalence import Answer, compare, compare_with_matrix
-from problem_gen.circuit.angle import Angle, pi_times
-from problem_gen.circuit.gates import STANDARD_GATES, gate
-from problem_gen.circuit.operations import Circuit, cnot
 from tests.random_circuits import (
     EVERYTHING,
     HEADER,

@@ -1,6 +1,6 @@
+from cnot_core.circuit.operations import Circuit, cnot
 from plan_cnot.formats.qasm import write_qasm
 from plan_cnot.verify.plain_text import plain_cnot_circuit
-from problem_gen.circuit.operations import Circuit, cnot
 
 
 def test_reads_what_is_written_for_a_matrix_and_nothing_else():

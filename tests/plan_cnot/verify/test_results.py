@@ -1,10 +1,10 @@
 import pytest
 
+from cnot_core.coupling import Coupling
+from cnot_core.errors import EngineError
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
-from problem_gen.devices.coupling import Coupling
-from problem_gen.errors import EngineError
-from problem_gen.task import CircuitTask, MatrixTask
 
 ONE_WAY = Coupling.from_edges([(0, 1), (1, 2)], directed=True)
 

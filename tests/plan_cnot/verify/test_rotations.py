@@ -3,8 +3,8 @@ import pytest
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, Pauli
 
+from cnot_core.circuit.gates import STANDARD_GATES
 from plan_cnot.verify.rotations import ROTATIONS
-from problem_gen.circuit.gates import STANDARD_GATES
 
 
 def test_every_standard_gate_is_in_the_table():

@@ -3,15 +3,15 @@ from dataclasses import replace
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import identity, matrix_of
+from cnot_core.task import MatrixTask, Metric
 from planning.bounds import is_solvable, lower_bound, spare_wires_of_use
 from planning.bounds.structure import Structure
 from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
 from planning.exact.symmetry import NOTHING
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import identity, matrix_of
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import all_matrices, graphs, optimum, random_task
 
 

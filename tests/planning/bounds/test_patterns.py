@@ -2,10 +2,10 @@ import random
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import inverse
 from planning.bounds.patterns import patterns_of
 from planning.exact.engine import ExactSearch
-from problem_gen.budget import Budget
-from problem_gen.gf2 import inverse
 from tests.exhaustive import graphs, optimum, random_task
 
 

@@ -2,12 +2,12 @@ import random
 
 import pytest
 
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.gf2 import matrix_of
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from planning.bounds.whole_circuit import whole_circuit_bound
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
 from problem_gen.generators import random_cnots
-from problem_gen.gf2 import matrix_of
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 from tests.exhaustive import optimum
 
 

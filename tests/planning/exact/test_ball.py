@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from numba import njit
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import identity, inverse
+from cnot_core.task import MatrixTask, Metric
 from planning.exact.ball import Ball, may_be_within
 from planning.exact.symmetry import NOTHING, SYMMETRY_OF
-from problem_gen.budget import Budget
-from problem_gen.gf2 import identity, inverse
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import all_matrices, graphs, optimum
 
 ROOMY = 1 << 28

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from numba import njit
 
+from cnot_core.budget import Budget
+from cnot_core.gf2 import identity, inverse, matrix_of, transpose
+from cnot_core.plan import Plan, Status
+from cnot_core.task import MatrixTask, Metric
 from planning.bounds import lower_bound
 from planning.bounds.structure import Structure
 from planning.exact import prover
 from planning.exact.engine import ExactSearch
 from planning.exact.estimate import cnots_needed
-from problem_gen.budget import Budget
-from problem_gen.gf2 import identity, inverse, matrix_of, transpose
-from problem_gen.plan import Plan, Status
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import (
     all_matrices,
     fewest_cnots_at_least_depth,

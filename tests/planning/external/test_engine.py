@@ -7,15 +7,15 @@ from random import Random
 import psutil
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.errors import InputError
+from cnot_core.gf2 import matrix_of
+from cnot_core.plan import Plan, Status
+from cnot_core.task import CircuitTask, MatrixTask, Metric
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result
 from planning.external.engine import CircuitPlannerEngine, PlannerEngine
-from problem_gen.budget import Budget
-from problem_gen.errors import InputError
 from problem_gen.generators import random_cnots, uniform_matrix
-from problem_gen.gf2 import matrix_of
-from problem_gen.plan import Plan, Status
-from problem_gen.task import CircuitTask, MatrixTask, Metric
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves
 from tests.random_circuits import random_qasm
 

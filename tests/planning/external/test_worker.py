@@ -5,10 +5,10 @@ import sys
 import pytest
 from unified_planning.environment import get_environment
 
+from cnot_core.errors import EngineError, InputError
+from cnot_core.task import MatrixTask
 from planning.external.planners import planner_named
 from planning.external.worker import solve
-from problem_gen.errors import EngineError, InputError
-from problem_gen.task import MatrixTask
 
 fast_downward = pytest.importorskip("up_fast_downward")
 TASK = MatrixTask((1, 3))

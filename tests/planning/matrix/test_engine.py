@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import identity, matrix_of
+from cnot_core.plan import Outcome, Plan, Status
+from cnot_core.task import MatrixTask, Metric
 from planning.matrix import race
 from planning.matrix.blocks import split
 from planning.matrix.engine import MatrixSearch
 from planning.matrix.problem import Problem
 from planning.matrix.registers import register_sizes
-from problem_gen.budget import Budget
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import identity, matrix_of
-from problem_gen.plan import Outcome, Plan, Status
-from problem_gen.task import MatrixTask, Metric
 from tests.exhaustive import all_matrices, graphs, optimum, random_task, solves
 
 EXAMPLE = matrix_of([(3, 1), (1, 3), (1, 0), (3, 1), (1, 0), (3, 1)], 4)

@@ -7,6 +7,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from cnot_core import gf2
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import cnot_depth
+from cnot_core.coupling import Coupling
+from cnot_core.task import MatrixTask
 from planning.matrix import beam, beam_kernels, descent, descent_kernels, windows
 from planning.matrix.beam import Scoring
 from planning.matrix.decoding import decode
@@ -16,11 +21,6 @@ from planning.matrix.problem import Problem, bit_array, packed, unpacked
 from planning.matrix.rewriting import anneal
 from planning.matrix.schedule import depth_of, rescheduled
 from planning.matrix.steiner import steiner_table, steiner_tree, ways_home
-from problem_gen import gf2
-from problem_gen.budget import Budget
-from problem_gen.circuit.measures import cnot_depth
-from problem_gen.devices.coupling import Coupling
-from problem_gen.task import MatrixTask
 from tests.exhaustive import graphs, random_task, solves
 
 RING = Coupling.from_edges((i, (i + 1) % 6) for i in range(6))

@@ -3,16 +3,16 @@ import threading
 
 import pytest
 
+from cnot_core.budget import Budget
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.measures import measure
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.coupling import Coupling
+from cnot_core.plan import CircuitPlan, Status
+from cnot_core.task import CircuitTask, Metric
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.verify.results import check_circuit_result
 from planning.whole.engine import WholeSearch
-from problem_gen.budget import Budget
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.measures import measure
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.devices.coupling import Coupling
-from problem_gen.plan import CircuitPlan, Status
-from problem_gen.task import CircuitTask, Metric
 from tests.random_circuits import EVERYTHING, ONE_QUBIT, UNITARY, do_the_same, random_qasm
 
 QUICK = WholeSearch(effort=0.02)

@@ -6,15 +6,15 @@ from itertools import combinations
 import numba
 import numpy as np
 
+from cnot_core.circuit.measures import measure
+from cnot_core.coupling import Coupling
+from cnot_core.task import CircuitTask
 from plan_cnot.formats.qasm import parse_qasm
 from planning.whole import pins
 from planning.whole.state import after_cnot
 from planning.whole.steiner import ALL_TO_ALL_TABLE, fill_table, slot_cost
 from planning.whole.tape import Codec
 from planning.whole.window import WINDOW
-from problem_gen.circuit.measures import measure
-from problem_gen.devices.coupling import Coupling
-from problem_gen.task import CircuitTask
 from tests.random_circuits import BARRIERS, UNITARY, random_qasm
 
 TAILED_RING = Coupling.from_edges([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (4, 5)])

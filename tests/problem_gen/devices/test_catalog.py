@@ -1,8 +1,8 @@
 import pytest
 import rustworkx
 
+from cnot_core.errors import InputError
 from problem_gen.devices.catalog import DEVICES, named_device
-from problem_gen.errors import InputError
 
 EDGES = {"melbourne": 18, "tokyo": 43, "falcon": 28, "hummingbird": 72, "eagle": 144}
 EDGES |= {"heron": 176, "heron-133": 150, "sycamore": 88, "aspen": 18, "heavy-hex-1x1": 14}

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from problem_gen.circuit.operations import Circuit
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Matrix
+from cnot_core.circuit.operations import Circuit
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Matrix
 
 
 class Metric(StrEnum):

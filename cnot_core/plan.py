@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, TypeVar
 
-from problem_gen.circuit.measures import cnot_depth
-from problem_gen.circuit.operations import Circuit, Kind, flattened
-from problem_gen.task import Metric
+from cnot_core.circuit.measures import cnot_depth
+from cnot_core.circuit.operations import Circuit, Kind, flattened
+from cnot_core.task import Metric
 
 Layout = tuple[int, ...]  # qubit i is on wire layout[i]
 

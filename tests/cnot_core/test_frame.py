@@ -1,7 +1,7 @@
-from problem_gen.circuit.bundles import bundled
-from problem_gen.circuit.frame import frame_of
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import cnot
+from cnot_core.circuit.bundles import bundled
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import cnot
+from cnot_core.frame import frame_of
 
 GATES = [gate("t", 0), cnot(0, 1), gate("s", 0), gate("t", 1), gate("x", 1), gate("h", 0)]
 

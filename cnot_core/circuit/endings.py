@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from problem_gen.circuit.operations import Kind, Operation
+from cnot_core.circuit.operations import Kind, Operation
 
 
 def _is_measurement_or_barrier(operation: Operation) -> bool:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import psutil
 
-from problem_gen.budget import Budget
-from problem_gen.processes.keeper import keeper
-from problem_gen.processes.sweep import kill_with_descendants
+from cnot_core.budget import Budget
+from cnot_core.processes.keeper import keeper
+from cnot_core.processes.sweep import kill_with_descendants
 
 _POLL_SECONDS = 0.05
 

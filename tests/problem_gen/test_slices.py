@@ -1,7 +1,7 @@
+from cnot_core.plan import Plan
+from cnot_core.task import CircuitTask
 from plan_cnot.formats.qasm import parse_qasm
-from problem_gen.circuit.slices import Replacement, cut_into_slices, stay_on_edges
-from problem_gen.plan import Plan
-from problem_gen.task import CircuitTask
+from problem_gen.slices import Replacement, cut_into_slices, stay_on_edges
 from tests.exhaustive import graphs
 
 LINE = graphs(4)["line"]

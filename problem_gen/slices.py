@@ -11,12 +11,12 @@ from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
 
-from problem_gen.circuit.endings import sealing_measurements, split_ending
-from problem_gen.circuit.operations import Circuit, Kind, Operation, cnot, without_swaps
-from problem_gen.devices.coupling import Coupling
-from problem_gen.gf2 import Cnot, matrix_of
-from problem_gen.plan import CircuitPlan, Plan
-from problem_gen.task import CircuitTask, MatrixTask, Task
+from cnot_core.circuit.endings import sealing_measurements, split_ending
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, without_swaps
+from cnot_core.coupling import Coupling
+from cnot_core.gf2 import Cnot, matrix_of
+from cnot_core.plan import CircuitPlan, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Task
 
 
 class Posed(NamedTuple):

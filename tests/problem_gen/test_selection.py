@@ -1,11 +1,11 @@
 import pytest
 
-from problem_gen.circuit.gates import gate
-from problem_gen.circuit.operations import Circuit, cnot
-from problem_gen.circuit.selection import chosen
-from problem_gen.circuit.slices import Replacement, cut_into_slices
-from problem_gen.plan import Plan
-from problem_gen.task import CircuitTask, Metric
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.plan import Plan
+from cnot_core.task import CircuitTask, Metric
+from problem_gen.selection import chosen
+from problem_gen.slices import Replacement, cut_into_slices
 
 
 def is_taken(first, new, rest, **rules):

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from problem_gen.circuit.operations import Kind, Need, Operation, flattened, without_swaps
-from problem_gen.task import Task
+from cnot_core.circuit.operations import Kind, Need, Operation, flattened, without_swaps
+from cnot_core.task import Task
 
 
 class Vectors(NamedTuple):

@@ -11,10 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from problem_gen import gf2
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError
-from problem_gen.processes import Ending, call_in_child, private_folder, run_program
+from cnot_core import gf2
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError
+from cnot_core.processes import Ending, call_in_child, private_folder, run_program
 
 # Writes its grandchild's pid and its own folder to argv[1]. The grandchild leaves the process
 # group, as Fast Downward does.
@@ -75,8 +75,8 @@ def test_the_memory_limit_holds(tmp_path):
 def test_nothing_survives_a_killed_parent(tmp_path):
     note = tmp_path / "note"
     parent = f"""
-from problem_gen.budget import Budget
-from problem_gen.processes import private_folder, run_program
+from cnot_core.budget import Budget
+from cnot_core.processes import private_folder, run_program
 with private_folder() as folder:
     run_program({[sys.executable, "-c", FAMILY, str(note)]!r}, folder, Budget())
 """
@@ -116,8 +116,8 @@ def test_failures_and_crashes_are_engine_errors():
 def test_an_unguarded_script_runs_once_and_its_folder_is_not_imported(tmp_path):
     (tmp_path / "colorsys.py").write_text("raise SystemExit('the wrong module')")
     (tmp_path / "script.py").write_text("""
-from problem_gen.budget import Budget
-from problem_gen.processes import call_in_child
+from cnot_core.budget import Budget
+from cnot_core.processes import call_in_child
 print(call_in_child(eval, "__import__('colorsys').ONE_THIRD * 3", budget=Budget()).value)
 """)
     printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)

@@ -2,7 +2,7 @@
 
 import random
 
-from problem_gen.circuit.operations import Kind, Need, Operation
+from cnot_core.circuit.operations import Kind, Need, Operation
 
 
 class Parities:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from problem_gen.circuit.angle import Angle
-from problem_gen.circuit.operations import Kind, Need, Operation
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Kind, Need, Operation
 
 
 class Signature(NamedTuple):

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from problem_gen.circuit.operations import Kind, Need, Operation
-from problem_gen.circuit.parities import Parities
+from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.circuit.parities import Parities
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple, Protocol
 
-from problem_gen.circuit.angle import Angle
+from cnot_core.circuit.angle import Angle
 
 
 class Kind(Enum):

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from problem_gen.circuit.gates import is_t_gate
-from problem_gen.circuit.operations import Kind, Operation, flattened
+from cnot_core.circuit.gates import is_t_gate
+from cnot_core.circuit.operations import Kind, Operation, flattened
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ They work in private folders, so they can neither import from the user's directo
 it, and outside the terminal's process group, so Ctrl-C reaches only their parent.
 """
 
-from problem_gen.processes.calls import Call, call_in_child
-from problem_gen.processes.child import Ending
-from problem_gen.processes.keeper import private_folder
-from problem_gen.processes.programs import ProgramRun, run_program
+from cnot_core.processes.calls import Call, call_in_child
+from cnot_core.processes.child import Ending
+from cnot_core.processes.keeper import private_folder
+from cnot_core.processes.programs import ProgramRun, run_program
 
 __all__ = ["Call", "Ending", "ProgramRun", "call_in_child", "private_folder", "run_program"]

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError
-from problem_gen.processes.child import Child, Ending
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError
+from cnot_core.processes.child import Child, Ending
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from cnot_core.circuit.measures import Measures
+from cnot_core.circuit.operations import Circuit
+from cnot_core.plan import Block, Layout
+from cnot_core.task import Task
 from plan_cnot.settings import Settings
-from problem_gen.circuit.measures import Measures
-from problem_gen.circuit.operations import Circuit
-from problem_gen.plan import Block, Layout
-from problem_gen.task import Task
 
 
 @dataclass(frozen=True, kw_only=True)

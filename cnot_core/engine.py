@@ -2,9 +2,9 @@
 
 from typing import Protocol
 
-from problem_gen.budget import Budget
-from problem_gen.plan import CircuitPlan, Outcome, Plan
-from problem_gen.task import CircuitTask, MatrixTask, Variant
+from cnot_core.budget import Budget
+from cnot_core.plan import CircuitPlan, Outcome, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Variant
 
 
 class MatrixEngine(Protocol):

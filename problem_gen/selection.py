@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from problem_gen.circuit.gates import is_t_gate
-from problem_gen.circuit.operations import Kind, Operation, flattened
-from problem_gen.circuit.slices import Replacement, Slicing
-from problem_gen.task import CircuitTask, Metric
+from cnot_core.circuit.gates import is_t_gate
+from cnot_core.circuit.operations import Kind, Operation, flattened
+from cnot_core.task import CircuitTask, Metric
+from problem_gen.slices import Replacement, Slicing
 
 Step = tuple[Sequence[int], int]  # the wires that it holds together, and the time that it takes
 
@@ -27,7 +27,7 @@ def _all_wires(operation: Operation) -> list[int]:
     return [*operation.qubits, *(~clbit for clbit in operation.clbits)]
 
 
-# The three depths of problem_gen.circuit.measures.
+# The three depths of cnot_core.circuit.measures.
 _CNOT_DEPTH = _Measure(1, lambda op: (op.qubits if op.kind is Kind.CNOT else (), 1))
 _DEPTH = _Measure(1, lambda op: (_all_wires(op), op.kind is not Kind.BARRIER))
 _T_DEPTH = _Measure(0, lambda op: (_all_wires(op), is_t_gate(op)))

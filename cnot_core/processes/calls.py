@@ -14,10 +14,10 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
 
-from problem_gen.budget import Budget
-from problem_gen.errors import EngineError, PlanCnotError
-from problem_gen.processes.child import Child, Ending
-from problem_gen.processes.keeper import new_folder
+from cnot_core.budget import Budget
+from cnot_core.errors import EngineError, PlanCnotError
+from cnot_core.processes.child import Child, Ending
+from cnot_core.processes.keeper import new_folder
 
 # Unlike multiprocessing's, this start neither forks our threads nor runs the user's script again.
 _START = """
@@ -25,7 +25,7 @@ import gc, sys
 gc.set_threshold(100_000)
 if sys.argv[1] not in sys.path:
     sys.path.insert(0, sys.argv[1])
-from problem_gen.processes.calls import serve
+from cnot_core.processes.calls import serve
 serve(int(sys.argv[2]))
 """
 

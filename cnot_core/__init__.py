@@ -1,0 +1,1 @@
+"""What every package shares: matrices, circuits, devices, tasks, plans, budgets and errors."""

@@ -1,0 +1,1 @@
+"""Circuits, their gates and their measures."""

@@ -1,1 +1,0 @@
-"""Circuits, and the ways to cut them into tasks."""
