@@ -12,6 +12,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Kind, Need, Operation, flattened, without_swaps
+from cnot_core.pauli import ParityFrame
 from cnot_core.task import Task
 
 
@@ -57,14 +58,13 @@ def placement(operation: Operation, task: Task) -> Placement:
 
 def frame_of(operations: Sequence[Operation], width: int) -> Frame:
     """Takes time quadratic in the number of gates. Split the circuit's ending off first."""
-    z = [1 << wire for wire in range(width)]
-    x = list(z)
+    units = [1 << wire for wire in range(width)]
+    held = ParityFrame(units, units)
+    z, x = held.z, held.x
     gates: list[FramedGate] = []
     for operation in without_swaps(operations):
         if operation.kind is Kind.CNOT:
-            control, target = operation.qubits
-            z[target] ^= z[control]
-            x[control] ^= x[target]
+            held.cnot(*operation.qubits)
             continue
         operands = tuple(
             Vectors(z[wire] if need & Need.Z else 0, x[wire] if need & Need.X else 0)

@@ -33,6 +33,9 @@ class Angle:
         symbols = frozenset((symbol, c * factor) for symbol, c in self.symbols if factor)
         return Angle(self.pi * factor, self.radians * factor, symbols)
 
+    def __truediv__(self, divisor: int) -> "Angle":
+        return self * Fraction(1, divisor)
+
     def __neg__(self) -> "Angle":
         return self * -1
 

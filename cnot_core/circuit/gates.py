@@ -1,56 +1,41 @@
-"""The gates that we know by name, and what each needs of its operands."""
+"""Standard gates as operations, and what the gate table says of them."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.circuit.gate_table import STANDARD_GATES, Rotations
+from cnot_core.circuit.operations import Circuit, Kind, Operation
 
-
-class Signature(NamedTuple):
-    params: int
-    needs: tuple[Need, ...]
-
-
-_LETTERS = {"z": Need.Z, "x": Need.X, "b": Need.BOTH}
-# (parameters, a letter for each operand) -> Qiskit's names
-_FAMILIES = {
-    (0, "z"): "id z s sdg t tdg",
-    (1, "z"): "rz p u1",
-    (0, "x"): "x sx sxdg",
-    (1, "x"): "rx",
-    (0, "b"): "h y",
-    (1, "b"): "ry",
-    (2, "b"): "u2 r",
-    (3, "b"): "u u3",
-    (0, "zz"): "cz cs csdg",
-    (1, "zz"): "crz cp cu1 rzz",
-    (0, "zx"): "csx",
-    (1, "zx"): "crx rzx",
-    (1, "xx"): "rxx",
-    (0, "zb"): "cy ch",
-    (1, "zb"): "cry",
-    (3, "zb"): "cu3",
-    (4, "zb"): "cu",
-    (0, "bx"): "ecr",
-    (0, "bb"): "iswap dcx",
-    (1, "bb"): "ryy",
-    (2, "bb"): "xx_plus_yy xx_minus_yy",
-    (0, "zzz"): "ccz",
-    (0, "zzx"): "ccx",
-    (0, "zzb"): "rccx",
-    (0, "zbb"): "cswap",
-    (0, "zzzx"): "c3sx",
-    (0, "zzzb"): "rcccx",
-}
-STANDARD_GATES = {
-    name: Signature(params, tuple(_LETTERS[letter] for letter in letters))
-    for (params, letters), names in _FAMILIES.items()
-    for name in names.split()
-}
+__all__ = ["STANDARD_GATES", "decomposition", "gate", "is_t_gate", "rotations_of"]
 
 
 def gate(name: str, *qubits: int, params: tuple[Angle, ...] = ()) -> Operation:
-    return Operation(Kind.STANDARD, name, qubits, STANDARD_GATES[name].needs, params)
+    known = STANDARD_GATES[name]
+    return Operation(known.kind, name, qubits, known.needs, params)
+
+
+def decomposition(name: str, params: Sequence[Angle] = ()) -> Circuit:
+    """Any gate but cx and u one level down, exactly, on positions in its qubits."""
+    known = STANDARD_GATES[name]
+    if known.steps is None:
+        raise ValueError(f"{name} has no decomposition")
+    operations, phase = [], Angle()
+    for part, *arguments in known.steps(*params):
+        angles = tuple(one for one in arguments if isinstance(one, Angle))
+        if part == "gphase":
+            phase += angles[0]
+        else:
+            qubits = (one for one in arguments if isinstance(one, int))
+            operations.append(gate(part, *qubits, params=angles))
+    return Circuit(len(known.needs), tuple(operations), phase)
+
+
+def rotations_of(name: str, params: Sequence[Angle] = ()) -> Rotations:
+    """A one-qubit gate as rotations about X, Y and Z, exactly."""
+    rotations = STANDARD_GATES[name].rotations
+    if rotations is None:
+        raise ValueError(f"{name} is not a one-qubit gate")
+    return rotations(*params)
 
 
 def is_t_gate(operation: Operation) -> bool:

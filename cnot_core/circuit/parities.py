@@ -3,9 +3,10 @@
 import random
 
 from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.pauli import ParityFrame
 
 
-class Parities:
+class Parities(ParityFrame):
     """A fingerprint of the z and of the x vector on each wire, as a circuit is replayed.
 
     An operation that disturbs a vector draws a new fingerprint for it. So two equal fingerprints
@@ -15,15 +16,13 @@ class Parities:
 
     def __init__(self, width: int) -> None:
         self._random = random.Random(0)
-        self.z = [self._fresh() for _ in range(width)]
-        self.x = [self._fresh() for _ in range(width)]
+        z, x = ([self._fresh() for _ in range(width)] for _ in "zx")
+        super().__init__(z, x)
 
     def advance(self, operation: Operation) -> None:
         """Swaps must have been spelled out."""
         if operation.kind is Kind.CNOT:
-            control, target = operation.qubits
-            self.z[target] ^= self.z[control]
-            self.x[control] ^= self.x[target]
+            self.cnot(*operation.qubits)
             return
         for wire, need in zip(operation.qubits, operation.needs, strict=True):
             if need & Need.X:

@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from cnot_core.circuit.angle import Angle, pi_times
-from cnot_core.circuit.gates import gate
+from cnot_core.circuit.gates import decomposition, gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
 from cnot_core.errors import InputError
-from plan_cnot.formats.decompositions import decomposition
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 from cnot_core.circuit.gates import STANDARD_GATES, gate
-from cnot_core.circuit.operations import Kind, Need, Operation, cnot
+from cnot_core.circuit.operations import Kind, Operation
 
 
 def _names(same: str, **others: str) -> dict[str, str]:
@@ -24,16 +24,12 @@ LIBRARIES = {
 }
 # The rest of qelib1.inc, as (parameters, controls of an X); u0 only waits.
 OTHER_QELIB_GATES = {"u0": (1, 0), "c3x": (0, 3), "c4x": (0, 4)}
-KNOWN_GATES = frozenset({*STANDARD_GATES, "cx", "swap"})
+KNOWN_GATES = frozenset(STANDARD_GATES)
 
 
 @cache
 def prototype(name: str) -> Operation:
     """A known gate, or gphase, on no qubits and without its angles."""
-    if name == "cx":
-        return cnot(0, 1).on(())
-    if name == "swap":
-        return Operation(Kind.SWAP, name, (), (Need.BOTH, Need.BOTH))
     return Operation(Kind.OTHER, name, (), ()) if name == "gphase" else gate(name)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.gates import decomposition
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.formats.qasm.angles import as_integer, canonical, constants, spell, unknown
 from plan_cnot.formats.qasm.calls import Call
@@ -149,8 +150,6 @@ class _Writer:
 
     def _define(self, gate: str) -> str:
         """Gives a name and a definition to a known gate that the file lacks."""
-        from plan_cnot.formats.decompositions import decomposition
-
         local = set(self.taken)
         parameters = [fresh_name(f"theta{i}", local) for i in range(parameter_count(gate))]
         operands = [fresh_name(f"a{i}", local) for i in range(len(prototype(gate).needs))]

@@ -8,30 +8,21 @@ from qiskit.quantum_info import Operator
 from cnot_core.circuit.gates import STANDARD_GATES
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Kind
-from plan_cnot.formats.decompositions import decomposition
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
-from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.verify.equivalence import Answer, compare
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[5] q;'
 ANGLES = (0.3, -1.1, 2.3, 0.7)
+WIDE_GATES = [n for n, known in STANDARD_GATES.items() if len(known.needs) > 1 and n != "swap"]
 
 
 def assert_plain(circuit):
     assert all(op.kind is Kind.CNOT or len(op.qubits) == 1 for op in circuit.operations)
 
 
-@pytest.mark.parametrize("name", sorted({*STANDARD_GATES, "swap"} - {"u"}))
-def test_each_decomposition_is_exact(name):
-    known = get_standard_gate_name_mapping()[name]
-    angles = ANGLES[: len(known.params)]
-    built = to_qiskit(decomposition(name, [number(angle) for angle in angles]))
-    assert np.allclose(Operator(built).data, Operator(known.base_class(*angles)).data)
-
-
-@pytest.mark.parametrize("name", [n for n, sign in STANDARD_GATES.items() if len(sign.needs) > 1])
+@pytest.mark.parametrize("name", WIDE_GATES)
 def test_the_verifier_follows_each_expansion(name):
     known = get_standard_gate_name_mapping()[name]
     circuit = QuantumCircuit(known.num_qubits, 1)

@@ -155,7 +155,7 @@ def test_symbols_add():
 
 @pytest.mark.parametrize("name", STANDARD_GATES)
 def test_every_expansion_cancels(name, no_simulation):
-    params, needs = STANDARD_GATES[name]
+    params, needs = STANDARD_GATES[name].params, STANDARD_GATES[name].needs
     symbols = tuple(Angle(symbols=frozenset({(f"p{i}", 1)})) for i in range(params))
     for angles in (symbols, *((pi_times(k, 4),) * params for k in range(1, 9))):
         whole = Circuit(4, (gate(name, *range(len(needs)), params=angles),) * 2)
