@@ -53,13 +53,14 @@ class PlanCnotPass(TransformationPass):
         }
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        from plan_cnot.qiskit_plugin.recovery import recovered
+        from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
+        from plan_cnot.passes.recovery import recovered
 
         circuit = dag_to_circuit(dag, copy_operations=False)
         if not (before := two_qubit_gates(circuit)):
             return dag
         if self._may_rotate:
-            circuit = recovered(circuit)
+            circuit = to_qiskit(recovered(from_qiskit(circuit)))
         try:
             coupling = two_way_graph(self._edges, range(circuit.num_qubits))
             result = plan_cnot.optimize(circuit, coupling=coupling, **self._options)

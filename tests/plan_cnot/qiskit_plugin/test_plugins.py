@@ -7,7 +7,6 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import LinearFunction
-from qiskit.circuit.random import random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.transpiler import CouplingMap, PassManager
@@ -15,7 +14,6 @@ from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 from plan_cnot.qiskit_plugin import PlanCnotPass
 from plan_cnot.qiskit_plugin.passes import two_qubit_gates
-from plan_cnot.qiskit_plugin.recovery import recovered
 
 ONE_WAY = [[0, 1], [2, 1], [2, 3], [4, 3]]
 ANGLE = Parameter("a")
@@ -147,21 +145,6 @@ def test_synthesis_before_and_after_placement():
     assert (len(free), len(placed)) == (3, 8)
     apart = CouplingMap([[0, 1], [2, 3]])
     assert len(HighLevelSynthesis(config, coupling_map=apart, use_qubit_indices=True)(circuit)) == 3
-
-
-@pytest.mark.parametrize("gate", ["cx", "cz", "ecr"])
-def test_recovery_is_exact_and_finds_swaps(gate):
-    for seed in range(6):
-        circuit = random_circuit(5, 4, seed=seed)
-        native = transpile(circuit, backend(gate), optimization_level=seed % 3, seed_transpiler=1)
-        assert np.allclose(Operator(recovered(native)).data, Operator(native).data, atol=1e-11)
-    circuit = QuantumCircuit(3)
-    circuit.cx(1, 0)
-    circuit.t(0)
-    circuit.swap(1, 2)
-    native = transpile(circuit, backend(gate), optimization_level=0)
-    counts = recovered(native).count_ops()
-    assert (counts["cx"], counts["swap"], counts["rz"], counts.get("h")) == (1, 1, 1, None)
 
 
 def test_loading_the_plugins_imports_no_planner():

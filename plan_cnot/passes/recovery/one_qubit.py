@@ -2,19 +2,24 @@
 
 import cmath
 import math
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Operation
+from cnot_core.circuit.unitaries import gate_matrix
+
 Gates = tuple[tuple[str, float], ...]  # (name, angle), in order of time
 
-HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
-IDENTITY = np.eye(2, dtype=complex)
-_FIXED = {"h": HADAMARD, "x": IDENTITY[::-1], "z": np.diag([1, -1])}
+HADAMARD, IDENTITY = gate_matrix("h"), np.eye(2, dtype=complex)
 # Paulis pass through CNOTs. A rotation pins one of a wire's two vectors, and H pins both.
 _HINDRANCE = {"x": 0.1, "z": 0.1, "rz": 1.0, "rx": 1.2, "h": 2.0}
 _NOISE = 1e-13
-_FINEST_STEP = math.pi / 4096
+_STEPS_IN_PI = 4096
+_FINEST_STEP = math.pi / _STEPS_IN_PI
 
 
 def plainest_gates(unitary: np.ndarray) -> Gates:
@@ -38,7 +43,29 @@ def hindrance(gates: Gates) -> float:
 
 def phase_between(gates: Gates, unitary: np.ndarray) -> float:
     """The phase that makes the product of `gates` equal `unitary`."""
-    return cmath.phase(np.vdot(_product(gates), unitary))
+    return cmath.phase(np.vdot(matrix_of(gates), unitary))
+
+
+def as_angle(radians: float) -> Angle:
+    """A simple multiple of π, give or take rounding, is exactly that."""
+    steps = round(radians / _FINEST_STEP)
+    if abs(steps * _FINEST_STEP - radians) < _NOISE:
+        return pi_times(steps, _STEPS_IN_PI)
+    return Angle(radians=Fraction(repr(radians)))
+
+
+@lru_cache(maxsize=4096)
+def as_operations(gates: Gates) -> tuple[Operation, ...]:
+    """On no wire yet."""
+    return tuple(gate(name, params=(as_angle(angle),) if angle else ()) for name, angle in gates)
+
+
+@lru_cache(maxsize=4096)
+def matrix_of(gates: Gates) -> np.ndarray:
+    product = IDENTITY
+    for operation in as_operations(gates):
+        product = gate_matrix(operation.name, operation.params) @ product
+    return product
 
 
 @lru_cache(maxsize=4096)
@@ -67,15 +94,3 @@ def _tidied(gates: Gates) -> Gates:
 def _snapped(angle: float) -> float:
     nearest = round(angle / _FINEST_STEP) * _FINEST_STEP
     return nearest if abs(nearest - angle) < _NOISE else angle
-
-
-@lru_cache(maxsize=4096)
-def _product(gates: Gates) -> np.ndarray:
-    product = IDENTITY
-    for name, angle in gates:
-        if name in _FIXED:
-            product = _FIXED[name] @ product
-        else:
-            half = angle / 2
-            product = (math.cos(half) * IDENTITY - 1j * math.sin(half) * _FIXED[name[1]]) @ product
-    return product

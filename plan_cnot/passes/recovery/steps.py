@@ -1,0 +1,111 @@
+"""A circuit as CZs, swaps and other operations, with one matrix on each wire between them."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.unitaries import gate_matrix
+from plan_cnot.passes.recovery.one_qubit import HADAMARD, IDENTITY, matrix_of
+
+# The matrices before a CZ and after it, on each operand, that make up the gate.
+_AS_CZ = {
+    "cz": ((IDENTITY, IDENTITY), (IDENTITY, IDENTITY)),
+    "cx": ((IDENTITY, HADAMARD), (IDENTITY, HADAMARD)),
+    "ecr": (
+        (gate_matrix("s"), HADAMARD @ matrix_of((("rx", math.pi / 2),))),
+        (gate_matrix("x"), HADAMARD),
+    ),
+}
+_CZ, _SWAP = gate_matrix("cz").round(), gate_matrix("swap")
+
+
+@dataclass
+class Step:
+    name: str  # "cz", "swap", "kept", or "gone" into a swap
+    wires: tuple[int, ...]
+    before: list[np.ndarray]  # the one-qubit gates on each wire since its last step
+    operation: Operation | None = None
+
+
+def steps_of(circuit: Circuit) -> list[Step]:
+    """The last one only collects the gates at the end of each wire. None stand before a swap."""
+    pending = [IDENTITY] * circuit.width
+    steps = []
+    for operation in circuit.operations:
+        wires, plain = operation.qubits, _is_plain(operation)
+        if plain and len(wires) == 1:
+            pending[wires[0]] = _matrix(operation.name, operation.params) @ pending[wires[0]]
+            continue
+        step = Step("kept", wires, [pending[wire] for wire in wires], operation)
+        after = [IDENTITY] * len(wires)
+        if plain and operation.name in _AS_CZ:
+            before, after = map(list, _AS_CZ[operation.name])
+            step = Step("cz", wires, [a @ b for a, b in zip(before, step.before, strict=True)])
+        elif plain and operation.kind is Kind.SWAP:
+            step.name = "swap"
+        for wire, matrix in zip(wires, after, strict=True):
+            pending[wire] = matrix
+        steps.append(step)
+    steps.append(Step("kept", tuple(range(circuit.width)), pending))
+    _find_swaps(steps)
+    _carry_across_swaps(steps)
+    return steps
+
+
+def _is_plain(operation: Operation) -> bool:
+    return (
+        operation.kind in (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
+        and operation.source is None
+        and not operation.clbits
+        and not any(angle.symbols for angle in operation.params)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _matrix(name: str, params: tuple[Angle, ...]) -> np.ndarray:
+    return gate_matrix(name, params)
+
+
+def _find_swaps(steps: list[Step]) -> None:
+    """Three CZs in a row on one pair may be a swap and one-qubit gates."""
+    rows: dict[int, list[Step]] = {}  # for each wire, the latest CZs in a row on one pair
+    for step in steps:
+        row: list[Step] = []
+        if step.name == "cz":
+            first, second = (rows.get(wire) for wire in step.wires)
+            row = [*first[-2:], step] if first and first is second else [step]
+        if len(row) == 3 and (factors := _beside_swap(row)):
+            row[0].name = "swap"
+            row[0].before = [a @ b for a, b in zip(factors, row[0].before, strict=True)]
+            for gone in row[1:]:
+                gone.name, gone.wires, gone.before = "gone", (), []
+            step, row = row[0], []
+        rows.update(dict.fromkeys(step.wires, row))
+
+
+def _beside_swap(row: list[Step]) -> list[np.ndarray] | None:
+    """The matrices that, followed by a swap, do what the row does from its first CZ on."""
+    total = _CZ
+    for step in row[1:]:
+        runs = step.before if step.wires == row[0].wires else step.before[::-1]
+        total = _CZ @ np.kron(*runs) @ total
+    # A product of two matrices has rank one when its entries are regrouped by qubit.
+    regrouped = (_SWAP @ total).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    left, weights, right = np.linalg.svd(regrouped)
+    if weights[1] > 1e-13:
+        return None
+    return [vector.reshape(2, 2) * math.sqrt(2) for vector in (left[:, 0], right[0])]
+
+
+def _carry_across_swaps(steps: list[Step]) -> None:
+    carried: dict[int, np.ndarray] = {}
+    for step in steps:
+        for operand, wire in enumerate(step.wires):
+            if wire in carried:
+                step.before[operand] = step.before[operand] @ carried.pop(wire)
+        if step.name == "swap":
+            carried.update(zip(step.wires[::-1], step.before, strict=True))
