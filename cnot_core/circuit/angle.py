@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+
+# Beyond this, rounding an angle to a double changes it by more than about 1e-13.
+LARGE = 1 << 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,8 +24,9 @@ class Angle:
     spelling: object = field(default=None, compare=False)
 
     def __add__(self, other: "Angle") -> "Angle":
-        if not (other.symbols or other.radians):
-            return Angle(self.pi + other.pi, self.radians, self.symbols)
+        if not other.symbols:
+            radians = self.radians + other.radians if other.radians else self.radians
+            return Angle(self.pi + other.pi, radians, self.symbols)
         terms = dict(self.symbols)
         for symbol, coefficient in other.symbols:
             terms[symbol] = terms.get(symbol, 0) + coefficient
@@ -30,6 +34,8 @@ class Angle:
         return Angle(self.pi + other.pi, self.radians + other.radians, symbols)
 
     def __mul__(self, factor: Fraction | int) -> "Angle":
+        if not (self.symbols or self.radians):
+            return Angle(self.pi * factor)
         symbols = frozenset((symbol, c * factor) for symbol, c in self.symbols if factor)
         return Angle(self.pi * factor, self.radians * factor, symbols)
 
@@ -53,9 +59,39 @@ class Angle:
             return None
         if not self.radians and 4 % self.pi.denominator == 0:
             return self.pi.numerator * 4 // self.pi.denominator
+        if self.exceeds(LARGE):  # every double that is large enough would pass for one
+            return None
         steps = float(self) / (math.pi / 4)
         nearest = round(steps)
         return nearest if abs(steps - nearest) <= 1e-14 * min(abs(nearest), 64) else None
+
+    def exceeds(self, limit: int) -> bool:
+        """Whether its radians or its multiple of π do, whatever their sum."""
+        return _exceeds(self.radians, limit) or _exceeds(self.pi, limit // 3)
+
+    def as_read(self) -> "Angle":
+        """With large radians as the double that tools take them for. Use it before adding."""
+        if not _exceeds(self.radians, LARGE):
+            return self
+        return replace(self, radians=Fraction(float(self.radians)))
+
+    def reduced(self) -> "Angle":
+        """Small enough to be written, by whole periods of 4π, which change no standard gate."""
+        if not self.exceeds(LARGE):
+            return self
+        radians = self.radians
+        while _exceeds(radians, LARGE):
+            # sin and cos reduce a double exactly; the remainder by math.tau would not.
+            rounded = float(radians)
+            within = 2 * math.atan2(math.sin(rounded / 2), math.cos(rounded / 2))
+            radians += Fraction(within) - Fraction(rounded)
+        if radians != self.radians:
+            radians = Fraction(repr(float(radians)))
+        return Angle((self.pi + 2) % 4 - 2, radians, self.symbols)
+
+
+def _exceeds(value: Fraction, limit: int) -> bool:
+    return abs(value.numerator) > limit * value.denominator
 
 
 def pi_times(numerator: int, denominator: int = 1) -> Angle:

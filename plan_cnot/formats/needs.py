@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 
 from cnot_core.circuit.operations import Kind, Need, Operation, without_swaps
+from cnot_core.pauli import Pauli
 
 _MAX_STEPS = 20_000  # for one operand; giving up is sound, since BOTH always is
 
@@ -25,36 +26,33 @@ def needs_of(body: Sequence[Operation], width: int) -> tuple[Need, ...]:
 def _commutes(
     steps: list[Operation], touching: dict[int, list[int]], qubit: int, start: Need
 ) -> bool:
-    """Pushes a Pauli operator through the steps that touch it, to see if it comes out the same.
-
-    Its letters are Need's bits. Signs arise only by way of Y, at which we give up.
-    """
-    pauli: dict[int, int] = defaultdict(int, {qubit: start})
+    """Pushes a Pauli operator through the steps that touch it, to see if it comes out the same."""
+    pauli = first = Pauli.on(qubit, start)
     waiting, reached, last = list(touching[qubit]), {qubit}, -1
     for _ in range(_MAX_STEPS):
         if not waiting:
-            return {wire: letter for wire, letter in pauli.items() if letter} == {qubit: start}
+            return pauli == first
         if (position := heappop(waiting)) <= last:
             continue
         last = position
-        if not _push_through(steps[position], pauli):
+        if (pushed := _pushed_through(steps[position], pauli)) is None:
             return False
+        pauli = pushed
         for wire in steps[position].qubits:
-            if pauli[wire] and wire not in reached:
+            if wire not in reached and pauli.letter(wire):
                 reached.add(wire)
                 for later in touching[wire]:
                     heappush(waiting, later)
     return False
 
 
-def _push_through(operation: Operation, pauli: dict[int, int]) -> bool:
+def _pushed_through(operation: Operation, pauli: Pauli) -> Pauli | None:
+    """None where we give up. That includes any Y, as no need tells what commutes with it."""
     wires = operation.qubits
     if operation.kind is Kind.CNOT:
-        control, target = wires
-        pauli[control] ^= pauli[target] & Need.Z
-        pauli[target] ^= pauli[control] & Need.X
-        return Need.BOTH not in (pauli[control], pauli[target])
+        pauli = pauli.after_cnot(*wires)
+        return None if pauli.z & pauli.x else pauli
     if operation.kind is Kind.STANDARD and operation.name == "h":
-        pauli[wires[0]] = pauli[wires[0]] and pauli[wires[0]] ^ Need.BOTH
-        return True
-    return all(pauli[wire] in (0, need) for wire, need in zip(wires, operation.needs, strict=True))
+        return pauli.after_hadamard(*wires)
+    needs = zip(wires, operation.needs, strict=True)
+    return pauli if all(pauli.letter(wire) in (0, need) for wire, need in needs) else None

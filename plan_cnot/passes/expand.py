@@ -1,8 +1,9 @@
 """Rewrites wide and defined gates as CNOTs and one-qubit gates, exactly."""
 
-from dataclasses import replace
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
 
-from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.angle import LARGE, Angle, pi_times
 from cnot_core.circuit.gates import decomposition, gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
 from cnot_core.errors import InputError
@@ -11,10 +12,19 @@ from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
 def expand(circuit: Circuit) -> Circuit:
     """Swaps, opaque gates, conditions and loops stay whole. Global phase is kept."""
+    expander = _Expander(circuit.origin)
+    operations: list[Operation] = []
     try:
-        return _Expander(circuit.origin).expanded(circuit)
+        _check_size(expander.estimated_size(circuit.operations))
+        whole = expander.expansion(circuit)
+        for operation, inner in whole.parts:
+            if inner is None:
+                operations.append(operation)
+            else:
+                _spell_out(inner, operation.qubits, operation.line, operations, {})
     except RecursionError:
         raise InputError("the gate definitions nest too deeply to be expanded") from None
+    return replace(circuit, operations=tuple(operations), phase=whole.phase)
 
 
 def expandable_gates(circuit: Circuit) -> int:
@@ -37,48 +47,101 @@ def _is_candidate(operation: Operation) -> bool:
     return operation.kind is Kind.CUSTOM and not operation.clbits
 
 
+@dataclass(frozen=True, eq=False)
+class _Expansion:
+    """Operations, each with its own expansion if it has one. Equal calls share theirs."""
+
+    parts: list[tuple[Operation, "_Expansion | None"]]
+    size: int  # in operations, when spelled out
+    phase: Angle  # with that of its parts
+
+
 class _Expander:
     def __init__(self, origin: Origin | None) -> None:
         self._origin = origin
-        self._known: dict[tuple, Circuit | None] = {}
+        self._sizes: dict[Hashable, int] = {}
+        self._expansions: dict[Hashable, _Expansion | None] = {}
 
-    def expanded(self, circuit: Circuit) -> Circuit:
-        operations: list[Operation] = []
-        phase = circuit.phase
-        for operation in circuit.operations:
-            inner = self._expansion(operation) if _is_candidate(operation) else None
-            if inner is None:
-                operations.append(operation)
+    def estimated_size(self, operations: Iterable[Operation]) -> int:
+        """Looks at one call of each gate, as nested calls may all differ in their angles.
+
+        It is exact unless only some calls have the special angles that save a few gates.
+        """
+        total = 0
+        for operation in operations:
+            if not _is_candidate(operation):
+                total += 1
                 continue
-            size = len(operations) + len(inner.operations)
-            check_limit(size, MAX_OPERATIONS, "operations or more after expanding")
-            wires, line = operation.qubits, operation.line
-            operations += [op.relabelled(wires)._replace(line=line) for op in inner.operations]
-            if inner.phase != _NO_PHASE:
-                phase += inner.phase
-        return replace(circuit, operations=tuple(operations), phase=phase)
+            key = operation.name, operation.source
+            if key not in self._sizes:
+                inner = self.one_level_down(operation)
+                self._sizes[key] = self.estimated_size(inner.operations) if inner else 1
+            total += self._sizes[key]
+        return total
+
+    def expansion(self, circuit: Circuit) -> _Expansion:
+        parts, size, added = [], 0, _NO_PHASE
+        for operation in circuit.operations:
+            inner = self._expansion_of(operation) if _is_candidate(operation) else None
+            parts.append((operation, inner))
+            size += inner.size if inner else 1
+            if inner:
+                _check_size(size)
+                if inner.phase != _NO_PHASE:
+                    added += inner.phase.as_read()
+        phase = circuit.phase if added is _NO_PHASE else (circuit.phase.as_read() + added).reduced()
+        return _Expansion(parts, size, phase)
 
     def one_level_down(self, operation: Operation) -> Circuit | None:
         if operation.kind is Kind.CUSTOM:
             return self._origin.definition(operation) if self._origin else None
-        cheaper = _clifford_zz(operation.params[0]) if operation.name == "rzz" else None
-        return cheaper or decomposition(operation.name, operation.params)
+        params = operation.params
+        if len(params) > 1:  # they will be added, and a large one would swamp the others
+            params = tuple(angle.as_read().reduced() for angle in params)
+        cheaper = _clifford_zz(params[0]) if operation.name == "rzz" else None
+        return cheaper or decomposition(operation.name, params)
 
-    def _expansion(self, operation: Operation) -> Circuit | None:
+    def _expansion_of(self, operation: Operation) -> _Expansion | None:
         key = operation.name, operation.params, operation.source
-        if key not in self._known:
-            inner = self.one_level_down(operation)
-            self._known[key] = inner and self.expanded(inner)
-        return self._known[key]
+        try:
+            return self._expansions[key]
+        except KeyError:
+            pass
+        inner = self.one_level_down(operation)
+        found = self._expansions[key] = self.expansion(inner) if inner else None
+        return found
 
 
 _NO_PHASE = Angle()
 
 
+def _check_size(size: int) -> None:
+    check_limit(size, MAX_OPERATIONS, "operations after expanding")
+
+
+def _spell_out(
+    expansion: _Expansion,
+    wires: tuple[int, ...],
+    line: int,
+    written: list[Operation],
+    seen: dict[tuple[_Expansion, tuple[int, ...]], slice],
+) -> None:
+    """Appends to `written`. A call that was `seen` on the same wires is copied from there."""
+    for operation, inner in expansion.parts:
+        qubits = tuple([wires[qubit] for qubit in operation.qubits])
+        if inner is None:
+            written.append(operation._replace(qubits=qubits, line=line))
+        elif earlier := seen.get((inner, qubits)):
+            written += written[earlier]
+        else:
+            seen[inner, qubits] = slice(len(written), len(written) + inner.size)
+            _spell_out(inner, qubits, line, written, seen)
+
+
 def _clifford_zz(angle: Angle) -> Circuit | None:
     """rzz by a multiple of π/2 needs one CNOT or none; so do the gates built on it."""
     turns = angle.pi * 2
-    if angle.radians or angle.symbols or turns.denominator > 1:
+    if angle.radians or angle.symbols or turns.denominator > 1 or angle.exceeds(LARGE):
         return None
     exact = pi_times(int(turns), 2)
     rotations = [gate("rz", qubit, params=(exact,)) for qubit in (0, 1) if turns]

@@ -5,19 +5,28 @@ A rotation is an rz or rx operation whose `source` is the gate that it came from
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
-from cnot_core.circuit.angle import Angle, pi_times
-from cnot_core.circuit.gates import STANDARD_GATES, gate
-from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
+from cnot_core.circuit.angle import LARGE, Angle, pi_times
+from cnot_core.circuit.gates import STANDARD_GATES, gate, rotations_of
+from cnot_core.circuit.operations import Circuit, Kind, Need, Operation, without_swaps
+from cnot_core.pauli import X, Z
 
-_HALF = Fraction(1, 2)
-# Gates with a fixed angle: the axis, and the angle in eighths of a turn.
+_AXES = {Z: "rz", X: "rx"}
+# The gates that are one rotation about Z or X, with that axis.
+_AXIS_OF = {
+    name: _AXES[known.needs[0]]
+    for name, known in STANDARD_GATES.items()
+    if known.needs in ((Need.Z,), (Need.X,))
+}
+# For those without a parameter, the angle in eighths of a turn.
 _FIXED = {
-    "id": ("rz", 0), "t": ("rz", 1), "s": ("rz", 2), "z": ("rz", 4), "sdg": ("rz", -2),
-    "tdg": ("rz", -1), "sx": ("rx", 2), "x": ("rx", 4), "sxdg": ("rx", -2),
-}  # fmt: skip
-_FREE = {"rz": "rz", "p": "rz", "u1": "rz", "rx": "rx"}
+    name: int(rotations_of(name).turns[0][1].pi * 4)
+    for name in _AXIS_OF
+    if not STANDARD_GATES[name].params
+}
+_FREE = _AXIS_OF.keys() - _FIXED.keys()
+# Tools differ by more than 1e-9 on the value of a larger angle, so it is left as it is written.
+_LARGEST_MERGED = 1 << 24
 # The shortest way to write k eighths of a turn with those gates.
 _SPELLINGS: dict[str, list[str | None]] = {
     "rz": ["", "t", "s", "s t", "z", "sdg tdg", "sdg", "tdg"],
@@ -73,12 +82,17 @@ def as_rotations(circuit: Circuit) -> Circuit:
     return with_phases(circuit, operations, phases)
 
 
-def respelled(circuit: Circuit) -> Circuit:
+def as_written_gates(circuit: Circuit) -> Circuit:
+    """Undoes `as_rotations`, with the gates of the input where they can say the same."""
     operations: list[Operation] = []
     phases = []
+    known: dict[tuple[str, int, int], tuple[list[Operation], Angle]] = {}
     for operation in circuit.operations:
         if is_rotation(operation):
-            parts, phase = _spelled(operation.on(()))
+            key = operation.name, id(operation.params[0]), id(operation.source)
+            if key not in known:
+                known[key] = _spelled(operation.on(()))
+            parts, phase = known[key]
             operations += [part.on(operation.qubits) for part in parts]
             phases.append(phase)
         else:
@@ -87,8 +101,9 @@ def respelled(circuit: Circuit) -> Circuit:
 
 
 def with_phases(circuit: Circuit, operations: list[Operation], phases: list[Angle]) -> Circuit:
-    total = sum(filter(_is_not_zero, phases), circuit.phase)
-    if total != circuit.phase:
+    added, total = sum(filter(_is_not_zero, phases), Angle()), circuit.phase
+    if _is_not_zero(added):
+        total = (total.as_read() + added).reduced()
         total = replace(total, pi=total.pi % 2)
     return replace(circuit, operations=tuple(operations), phase=total)
 
@@ -105,25 +120,32 @@ def _eighths(angle: Angle) -> int | None:
 def _axis_of(rotation: Operation) -> str:
     assert isinstance(rotation.source, Operation)
     name = rotation.source.name
-    return _FIXED[name][0] if name in _FIXED else _FREE.get(name, "rz")
+    return _AXIS_OF.get(name, "rz")
+
+
+def _is_too_large_to_merge(angle: Angle) -> bool:
+    """A sum of a symbol's factors cannot be reduced, so those must be small to begin with."""
+    return angle.exceeds(_LARGEST_MERGED) or any(abs(factor) > LARGE for _, factor in angle.symbols)
 
 
 def _snapped(angle: Angle) -> Angle:
     steps = angle.eighths()
-    return angle if steps is None else pi_times(steps, 4)
+    return angle.as_read() if steps is None else pi_times(steps, 4)
 
 
 def _decomposed(name: str, params: tuple[Angle, ...]) -> tuple[list[Operation], Angle]:
     """Operations, and the phase by which their product must be multiplied to give the gate."""
     written = gate(name, params=params)
+    if any(map(_is_too_large_to_merge, params)):
+        return [written], Angle()
     if name == "y":
         return [_rotation("z", ())[0], _rotation("x", ())[0]], pi_times(3, 2)
-    if name in _FIXED or name in _FREE:
+    if name in _AXIS_OF:
         rotation, phase = _rotation(name, params)
         return [rotation], phase
     if name in ("u", "u3") and params[0].eighths() == 0:
         angle = _snapped(params[1]) + _snapped(params[2])
-        return [gate("rz", params=(angle,))._replace(source=written)], angle * _HALF
+        return [gate("rz", params=(angle,))._replace(source=written)], angle / 2
     euler = (pi_times(1, 2), *params) if name == "u2" else params
     if name in ("u", "u2", "u3") and [angle.eighths() for angle in euler] == [2, 0, 4]:
         return [gate("h")], Angle()
@@ -131,12 +153,8 @@ def _decomposed(name: str, params: tuple[Angle, ...]) -> tuple[list[Operation], 
 
 
 def _rotation(name: str, params: tuple[Angle, ...]) -> tuple[Operation, Angle]:
-    if name in _FIXED:
-        axis, angle = _FIXED[name][0], pi_times(_FIXED[name][1], 4)
-    else:
-        axis, angle = _FREE[name], _snapped(params[0])
-    rotation = gate(axis, params=(angle,))._replace(source=gate(name, params=params))
-    return rotation, Angle() if name == axis else angle * _HALF
+    ((letter, angle),), phase = rotations_of(name, [_snapped(angle) for angle in params])
+    return gate(_AXES[letter], params=(angle,))._replace(source=gate(name, params=params)), phase
 
 
 def _spelled(rotation: Operation) -> tuple[list[Operation], Angle]:
@@ -151,13 +169,14 @@ def _spelled(rotation: Operation) -> tuple[list[Operation], Angle]:
         return [written], -same[1]
     names = None if steps is None else _SPELLINGS[axis][steps]
     if names is not None and (written.name in _FIXED or axis != _axis_of(rotation)):
-        written_angle = pi_times(sum(_FIXED[name][1] for name in names.split()), 4)
+        written_angle = pi_times(sum(_FIXED[name] for name in names.split()), 4)
         # A whole turn is -1, and each of these gates is its rotation times exp(i·angle/2).
-        return [gate(name) for name in names.split()], (angle - written_angle * 2) * _HALF
+        return [gate(name) for name in names.split()], (angle - written_angle * 2) / 2
+    angle = angle.reduced()
     if written.name in ("u", "u3"):
-        return [gate(written.name, params=(Angle(), Angle(), angle))], -angle * _HALF
+        return [gate(written.name, params=(Angle(), Angle(), angle))], -angle / 2
     name = written.name if written.name in _FREE else axis
-    return [gate(name, params=(angle,))], Angle() if name == axis else -angle * _HALF
+    return [gate(name, params=(angle,))], Angle() if name == axis else -angle / 2
 
 
 def _without_double_hadamards(operations: list[Operation]) -> Iterator[Operation]:

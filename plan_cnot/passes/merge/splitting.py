@@ -4,29 +4,29 @@ H is rz·rx·rz by quarter turns. A plan may then put CNOTs between the three, a
 with their neighbours.
 """
 
-from fractions import Fraction
-
-from cnot_core.circuit.angle import Angle, pi_times
-from cnot_core.circuit.gates import gate
+from cnot_core.circuit.angle import LARGE, Angle, pi_times
+from cnot_core.circuit.gates import gate, rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.passes.merge.rotations import is_conjugated, is_hadamard, is_rotation, with_phases
 
 _QUARTER_TURN = pi_times(1, 2)
+_HADAMARD = rotations_of("h")  # about Z, X and Z
 
 
-def split_gates(circuit: Circuit) -> Circuit:
-    """`circuit` has its gates as rotations."""
-    spelling = _z_spelling(circuit)
+def split_gates(circuit: Circuit, spelling: Operation) -> Circuit:
+    """`circuit` has its gates as rotations. Those about Z will be written like `spelling`."""
     operations, phases = [], []
     for operation in circuit.operations:
         if is_hadamard(operation):
-            angles, x_spelling = [_QUARTER_TURN] * 3, spelling
-            phases.append(_QUARTER_TURN)
-        elif euler := _euler_angles(operation):
-            theta, phi, lam = euler
-            angles = [lam - _QUARTER_TURN, theta, phi + _QUARTER_TURN]
-            x_spelling = gate("rx", params=(theta,))
-            phases.append((phi + lam) * Fraction(1, 2))
+            angles, x_spelling = [angle for _, angle in _HADAMARD.turns], spelling
+            phases.append(_HADAMARD.phase)
+        elif _is_general_gate(operation):
+            turns, phase = rotations_of(operation.name, operation.params)
+            first, tilt, last = _euler_angles(turns)
+            # A quarter turn about Z on each side makes a rotation about Y one about X.
+            angles = [first - _QUARTER_TURN, tilt, last + _QUARTER_TURN]
+            x_spelling = gate("rx", params=(tilt,))
+            phases.append(phase)
         else:
             operations.append(operation)
             continue
@@ -56,7 +56,7 @@ def _rotation(axis: str, angle: Angle, spelling: Operation, place: Operation) ->
     return gate(axis, *place.qubits, params=(angle,))._replace(source=spelling)
 
 
-def _z_spelling(circuit: Circuit) -> Operation:
+def z_spelling(circuit: Circuit) -> Operation:
     """A gate with which the circuit already turns about Z."""
     for operation in circuit.operations:
         if is_rotation(operation) and operation.name == "rz" and not is_conjugated(operation):
@@ -66,12 +66,17 @@ def _z_spelling(circuit: Circuit) -> Operation:
     return gate("s")
 
 
-def _euler_angles(operation: Operation) -> tuple[Angle, ...]:
-    """θ, φ and λ if the operation is a general one-qubit gate."""
-    if operation.kind is not Kind.STANDARD or operation.clbits:
-        return ()
-    if operation.name == "ry":
-        return (*operation.params, Angle(), Angle())
-    if operation.name == "u2":
-        return (_QUARTER_TURN, *operation.params)
-    return operation.params if operation.name in ("u", "u3") else ()
+def _is_general_gate(operation: Operation) -> bool:
+    """Whether it turns about Y, perhaps between turns about Z, by angles that are safe to add."""
+    return (
+        operation.kind is Kind.STANDARD
+        and operation.name in ("ry", "u2", "u", "u3")
+        and not operation.clbits
+        and not any(angle.exceeds(LARGE) for angle in operation.params)
+    )
+
+
+def _euler_angles(turns: tuple[tuple[int, Angle], ...]) -> list[Angle]:
+    """About Z, Y and Z, in order of time."""
+    angles = [angle for _, angle in turns]
+    return angles if len(angles) == 3 else [Angle(), *angles, Angle()]

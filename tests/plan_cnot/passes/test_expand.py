@@ -8,6 +8,7 @@ from qiskit.quantum_info import Operator
 from cnot_core.circuit.gates import STANDARD_GATES
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Kind
+from cnot_core.errors import InputError
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.expand import expand, expandable_gates
@@ -86,3 +87,44 @@ def test_opaque_gates_and_conditions_stay():
     source = parse_qasm(text + "if(c==1) cz q[0],q[1];", "test")
     assert expandable_gates(source) == 0
     assert expand(source).operations == source.operations
+
+
+def nested(depth, body, first="k", second="k"):
+    text = f"{HEAD} gate g0(k) a, b, c {{ {body} }}"
+    for level in range(depth):
+        calls = f"g{level}({first}) a, b, c; g{level}({second}) b, c, a;"
+        text += f"gate g{level + 1}(k) a, b, c {{ {calls} }}"
+    return text + f"\ng{depth}(0.3) q[0], q[1], q[2];"
+
+
+@pytest.mark.parametrize("second", ["k", "k/2"])
+def test_nested_definitions_keep_their_meaning_and_line(second):
+    text = nested(5, "cp(k) a, b; h c; cx c, a;", second=second)
+    result = expand(parse_qasm(text, "test"))
+    assert {op.line for op in result.operations} == {2}
+    assert np.allclose(Operator(to_qiskit(result)).data, Operator(qasm3.loads(text)).data)
+
+
+def test_repeated_calls_are_built_once():
+    operations = expand(parse_qasm(nested(16, "cx a, b; t b; h a;"), "test")).operations
+    assert len(operations) == 3 << 16
+    assert len(set(map(id, operations))) == 9
+
+
+@pytest.mark.parametrize("angles", [("k", "k"), ("k/3", "k/2+1")])
+def test_the_size_past_the_limit_is_known_before_building(angles):
+    source = parse_qasm(nested(19, "ccx a, b, c; rz(k) a;", *angles), "test")
+    with pytest.raises(InputError, match=f"^{16 << 19:,} operations after expanding"):
+        expand(source)
+
+
+@pytest.mark.parametrize("angle", [1234567.8, 1e17, 1e300])
+def test_large_angles_expand_without_loss(angle):
+    circuit, expected = QuantumCircuit(2), QuantumCircuit(2)
+    circuit.cp(angle, 0, 1)
+    circuit.cu(0.3, angle, 0.1, 0.2, 0, 1)
+    expected.cp(angle, 0, 1)
+    expected.cu(0.3, 0, 0.1, 0.2, 0, 1)
+    expected.cp(angle, 0, 1)
+    result = to_qiskit(expand(from_qiskit(circuit)))
+    assert np.abs(Operator(result).data - Operator(expected).data).max() < 1e-12
