@@ -7,13 +7,12 @@ from dataclasses import replace
 from functools import partial
 
 from cnot_core.budget import Budget
-from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Layout, Outcome
 from cnot_core.task import CircuitTask
 from plan_cnot.passes.routing import Routed, Router
-from plan_cnot.passes.turning import can_turn, turn_cnots
+from plan_cnot.passes.turning import turn_cnots
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.merging import merged, with_merging
 from plan_cnot.portfolio.slices import optimize_slices
@@ -62,12 +61,11 @@ def route(
 class _Knockout:
     def __init__(self, task: CircuitTask, device: Coupling) -> None:
         """The task's graph is the device's, made two-way."""
-        self.task, self._device, self._edges = task, device, device.two_way()
-        self._seals = len(sealing_measurements(task.circuit.operations))
+        self.task, self._edges = task, device.two_way()
 
     def first_route(self, budget: Budget) -> Routed:
         entrants = self._entrants([CircuitPlan.of(self.task.circuit)], budget, effort=0)
-        return self._fit(min(entrants, key=self._rank))
+        return min(entrants, key=self._rank)
 
     def winner(self, budget: Budget) -> Routed:
         versions = [
@@ -80,7 +78,7 @@ class _Knockout:
             field = sorted(field, key=self._rank)[: max(1, len(field) // _KNOCKOUT)]
             budget.on_improvement(field[0].plan.cost(self.task.metric))
             if len(field) == 1 or budget.expired:
-                return self._fit(self._shortened(field[0], budget, None))
+                return self._shortened(field[0], budget, None)
             effort *= _KNOCKOUT
             heat = partial(self._shortened, budget=budget.share(0.5, jobs=1), effort=effort)
             with ThreadPoolExecutor(budget.jobs) as pool:
@@ -96,7 +94,7 @@ class _Knockout:
             yield replanned(free, part, _UNROUTED_EFFORT)
 
     def _entrants(self, versions: list[CircuitPlan], budget: Budget, effort: float) -> list[Routed]:
-        routers = [Router(version.circuit, self._edges) for version in versions]
+        routers = [Router(one.circuit, self._edges, permute=self.task.permute) for one in versions]
         swapless = [router.without_swaps() for router in routers]
 
         def enter(number: int) -> Routed | None:
@@ -108,8 +106,7 @@ class _Knockout:
                 found = router.by_sabre(seed)
             if not found:
                 return None
-            initial, plan = found if self.task.permute else router.returned(found)
-            routed = Routed(initial, versions[which].followed_by(plan))
+            routed = Routed(found.initial, versions[which].followed_by(found.plan))
             return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
 
         count = _MOST_ENTRANTS if budget.deadline else _ENTRANTS_WITHOUT_DEADLINE
@@ -130,13 +127,5 @@ class _Knockout:
         initial = tuple(moved[wire] for wire in routed.initial)
         return min(Routed(initial, routed.plan.followed_by(plan)), routed, key=self._rank)
 
-    def _rank(self, routed: Routed) -> tuple[bool, bool, tuple[int, int]]:
-        circuit = routed.plan.circuit
-        disturbs_measured_wire = len(sealing_measurements(circuit.operations)) < self._seals
-        stuck = self._device.is_directed and not can_turn(circuit, self._device)
-        return stuck, disturbs_measured_wire, routed.plan.key(self.task.metric)
-
-    def _fit(self, routed: Routed) -> Routed:
-        if not can_turn(routed.plan.circuit, self._device):
-            raise NoPlanError("no route was found that gives each conditioned CNOT its direction")
-        return routed
+    def _rank(self, routed: Routed) -> tuple[int, int]:
+        return routed.plan.key(self.task.metric)

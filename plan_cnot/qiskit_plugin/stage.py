@@ -27,6 +27,9 @@ class PlanCnotStage(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
+        from cnot_core.processes.forks import keep_qiskit_off_lost_threads
+
+        keep_qiskit_off_lost_threads()  # now, as the stages before ours would hang too
         config = pass_manager_config
 
         def qiskits_stage() -> PassManager:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from cnot_core.circuit.branches import lone_gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.verify.ledger import TOLERANCE, Ledger
 from plan_cnot.verify.steps import Valuation, aligned, describe, identity, is_known, unfolded
@@ -76,9 +77,23 @@ def _run(ledger: Ledger, valuation: Valuation, op: Operation, direction: int) ->
     else:
         what = None if kind is Kind.BARRIER else identity(op)
         if direction < 0:
-            return ledger.pop(what, wires, op.needs, op.clbits)
+            return ledger.pop(what, wires, op.needs, op.clbits) or _pop_turned(ledger, op)
         ledger.push(what, wires, op.needs, op.clbits)
     return True
+
+
+def _pop_turned(ledger: Ledger, op: Operation) -> bool:
+    """Under any condition, a CZ is its own mirror image, and a CNOT is so between H gates."""
+    gate = lone_gate(op)
+    if gate is None or not is_known(gate) or gate.name not in ("cx", "cz"):
+        return False
+    hadamards = op.qubits if gate.name == "cx" else ()
+    for wire in hadamards:
+        ledger.hadamard(wire)
+    found = ledger.pop(identity(op), op.qubits[::-1], op.needs, op.clbits)
+    for wire in hadamards:
+        ledger.hadamard(wire)
+    return found
 
 
 class _Pair:

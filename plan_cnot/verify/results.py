@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 
-from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
 from cnot_core.errors import EngineError
 from cnot_core.task import CircuitTask, MatrixTask, Task
@@ -41,7 +40,6 @@ def check_circuit_result(
     If the task's circuit is the expansion of another, the result is compared with that one.
     """
     source = task.circuit
-    routed = initial is not None
     initial = range(source.width) if initial is None else initial
     if result.width != source.width:
         raise _fault(f"it has {result.width} qubits, not {source.width}")
@@ -55,9 +53,7 @@ def check_circuit_result(
     wanted, found = (_survivors(c, rewritten, angles=not unexpanded) for c in (source, result))
     if wanted != found:
         raise _fault("operations other than CNOTs were added, dropped or changed")
-    # A route may have to swap through a measured wire to reach a gate that tests its bit.
-    ending = split_ending(source.operations)[1] if routed else source.operations
-    if _last_measurements(ending) - _last_measurements(result.operations):
+    if _last_measurements(source.operations) - _last_measurements(result.operations):
         raise _fault("a measurement that was last on its wire no longer is")
     verdict = compare(unexpanded or source, result, initial, final, barriers=True)
     if verdict.answer is not Answer.EQUIVALENT:

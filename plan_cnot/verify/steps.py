@@ -6,10 +6,13 @@ from collections import Counter
 from collections.abc import Container, Hashable, Iterator
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.branches import without_lone_swaps
 from cnot_core.circuit.operations import Circuit, Kind, Operation
+from plan_cnot.verify.branches import opened
 from plan_cnot.verify.rotations import ROTATIONS, Rotations
 
 _KNOWN_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
+_KINDS_WITH_INSIDES = (Kind.CUSTOM, Kind.CONTROL_FLOW)
 
 
 class Valuation:
@@ -55,13 +58,22 @@ def identity(operation: Operation) -> Hashable:
 
 
 def aligned(before: Circuit, after: Circuit) -> tuple[list[Operation], list[Operation]]:
-    """Both circuits, with the defined gates unfolded that they do not use equally often."""
+    """Both circuits, with definitions and control flow unfolded unless used equally often."""
+    before, after = (c.with_operations(without_lone_swaps(c.operations)) for c in (before, after))
     first, second = (
-        Counter(identity(op) for op in circuit.operations if op.kind is Kind.CUSTOM)
+        Counter(identity(op) for op in circuit.operations if op.kind in _KINDS_WITH_INSIDES)
         for circuit in (before, after)
     )
     shared = {gate for gate, count in first.items() if second[gate] == count}
-    return list(unfolded(before, shared)), list(unfolded(after, shared))
+
+    def spelled_out(circuit: Circuit) -> list[Operation]:
+        operations: list[Operation] = []
+        for op in unfolded(circuit, shared):
+            opens = op.kind is Kind.CONTROL_FLOW and identity(op) not in shared
+            operations += opened(op) if opens else [op]
+        return operations
+
+    return spelled_out(before), spelled_out(after)
 
 
 def unfolded(circuit: Circuit, kept: Container[Hashable] = ()) -> Iterator[Operation]:

@@ -1,6 +1,8 @@
 """What is kept of an OpenQASM file beside its operations."""
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Operation
@@ -33,6 +35,17 @@ class Template:
 
     parts: tuple[str | int, ...] = field(compare=False)
     meaning: tuple  # the parts as tokens, and the declarations of the names in them
+
+    def outline(self) -> tuple[Hashable, list[int]]:
+        sizes = [part for part in self.parts if isinstance(part, int)]
+        return tuple(part for part in self.meaning if not isinstance(part, int)), sizes
+
+    def rewritten(self, replacements: Sequence[Sequence[Operation] | None]) -> "Template":
+        def resized(parts: Iterable) -> tuple:
+            sizes = (1 if new is None else len(new) for new in replacements)
+            return tuple(sum(islice(sizes, p)) if isinstance(p, int) else p for p in parts)
+
+        return Template(resized(self.parts), resized(self.meaning))
 
 
 @dataclass(eq=False)

@@ -1,5 +1,6 @@
 """Reads a QuantumCircuit."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,7 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
+from plan_cnot.formats.qiskit_circuits.blocks import outline_of, with_replacements
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 
 _PLAIN = {"measure": Kind.MEASURE, "barrier": Kind.BARRIER, "reset": Kind.OTHER}
@@ -41,6 +43,12 @@ class Kept:
     def __hash__(self) -> int:
         numbers = [p for p in getattr(self.operation, "params", ()) if isinstance(p, float)]
         return hash((self.operation.name, self.operation.num_qubits, *numbers))
+
+    def outline(self) -> tuple[Hashable, list[int]]:
+        return outline_of(self.operation)
+
+    def rewritten(self, replacements: Sequence[Sequence[Operation] | None]) -> "Kept":
+        return Kept(with_replacements(self.operation, replacements), self.clbits)
 
 
 @dataclass(eq=False)

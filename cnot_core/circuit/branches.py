@@ -1,0 +1,55 @@
+"""The bodies of conditions and loops."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Protocol, Self, cast
+
+from cnot_core.circuit.operations import Kind, Operation, cnot
+
+# For each operation of a body, what takes its place, or None if it stays.
+Replacements = Sequence[Sequence[Operation] | None]
+
+
+class Branching(Protocol):
+    """The `source` of a condition or loop, in any format."""
+
+    def outline(self) -> tuple[Hashable, list[int]]:
+        """All that it says apart from its branches, and how many operations each of them has."""
+
+    def rewritten(self, replacements: Replacements) -> Self:
+        """The new operations are control flow, or standard gates without angles."""
+
+
+def branches(operation: Operation) -> tuple[Hashable, list[list[Operation]]]:
+    """What decides when the branches run, and the operations of each, on the outer wires."""
+    heading, sizes = cast(Branching, operation.source).outline()
+    body = (inner.relabelled(operation.qubits) for inner in operation.body)
+    return heading, [list(islice(body, size)) for size in sizes]
+
+
+def with_replacements(operation: Operation, replacements: Replacements) -> Operation:
+    """The new operations are on positions in its qubits, as its body is."""
+    pairs = zip(operation.body, replacements, strict=True)
+    body = tuple(part for old, new in pairs for part in ([old] if new is None else new))
+    source = cast(Branching, operation.source).rewritten(replacements)
+    return operation._replace(body=body, source=source)
+
+
+def lone_gate(operation: Operation) -> Operation | None:
+    """The gate, if this is control flow on two qubits around one gate on both, and nothing else."""
+    if operation.kind is not Kind.CONTROL_FLOW or len(operation.qubits) != 2:
+        return None
+    while operation.kind is Kind.CONTROL_FLOW and len(operation.body) == 1:
+        operation = operation.body[0].relabelled(operation.qubits)
+    is_gate = operation.kind in (Kind.CNOT, Kind.STANDARD) and len(operation.qubits) == 2
+    return operation if is_gate else None
+
+
+def without_lone_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
+    """Control flow around one swap becomes the same around each of three CNOTs."""
+    for operation in operations:
+        if len(operation.qubits) == 2 and [part.kind for part in operation.body] == [Kind.SWAP]:
+            one = with_replacements(operation, [[cnot(0, 1)]])
+            yield from (one, one.on(one.qubits[::-1]), one)
+        else:
+            yield operation

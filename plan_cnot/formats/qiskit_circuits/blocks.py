@@ -1,0 +1,43 @@
+"""The blocks of Qiskit's control flow, seen as an operation's body."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from cnot_core.circuit.branches import Replacements
+from cnot_core.circuit.operations import Kind, Operation
+
+_DECIDING = ("name", "condition", "target", "duration", "unit", "annotations")
+
+
+def outline_of(operation: ControlFlowOp) -> tuple[Hashable, list[int]]:
+    heading = [getattr(operation, attribute, None) for attribute in _DECIDING]
+    heading += [value for value in operation.params if not isinstance(value, QuantumCircuit)]
+    if hasattr(operation, "cases_specifier"):
+        heading += [values for values, _ in operation.cases_specifier()]
+    return repr(heading), [sum(map(_is_in_body, block.data)) for block in operation.blocks]
+
+
+def with_replacements(operation: ControlFlowOp, replacements: Replacements) -> ControlFlowOp:
+    remaining, blocks = iter(replacements), []
+    for old in operation.blocks:
+        blocks.append(block := old.copy_empty_like())
+        for item in old.data:
+            if not _is_in_body(item) or (new := next(remaining)) is None:
+                block._append(item)
+                continue
+            for part in new:
+                clbits = item.clbits if part.kind is Kind.CONTROL_FLOW else ()
+                block.append(_instruction(part), part.qubits, clbits)
+    return operation.replace_blocks(blocks)
+
+
+def _is_in_body(item: CircuitInstruction) -> bool:
+    return not (item.is_standard_gate() and item.name == "global_phase")
+
+
+def _instruction(operation: Operation) -> Any:
+    kept: Any = operation.source
+    return kept.operation if kept else get_standard_gate_name_mapping()[operation.name]
