@@ -9,8 +9,8 @@ from cnot_core.budget import Budget
 from cnot_core.gf2 import identity
 from cnot_core.plan import Status
 from cnot_core.task import MatrixTask, Metric
-from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
+from planning.exact.perimeter import Perimeter
 from planning.exact.symmetry import NOTHING
 from planning.exact.warm_up import warm_up
 from problem_gen.generators import uniform_matrix
@@ -39,9 +39,9 @@ def rows(time_limit: float = 60) -> list[dict]:
 
 def _distance_counts() -> dict:
     began = time.perf_counter()
-    ball = Ball(5, MatrixTask(identity(5)).arcs(), Metric.COUNT, NOTHING)
-    ball.reach(len(KNOWN_COUNTS), Budget(), most_bytes=2 << 30)
-    counts = [b - a for a, b in pairwise([0, *ball.ends]) if b > a]
+    perimeter = Perimeter(5, MatrixTask(identity(5)).arcs(), Metric.COUNT, NOTHING)
+    perimeter.reach(len(KNOWN_COUNTS), Budget(), most_bytes=2 << 30)
+    counts = [b - a for a, b in pairwise([0, *perimeter.ends]) if b > a]
     if counts != KNOWN_COUNTS:
         raise SystemExit(f"the distance counts on 5 wires came out as {counts}")
     seconds = round(time.perf_counter() - began, 1)

@@ -11,11 +11,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from cnot_core.budget import Budget
-from planning.kernel_cache import cache_folder
+from planning.kernels.cache import cache_folder, is_ready, mark_ready
 
-_READY = "ready"  # the file that marks a complete cache
 _STALE_KEPT = 2  # other installations may share the user's cache
-_compiled_here: set[str] = set()
+_ready_here: set[str] = set()  # compiled in this process, or found intact by it
 
 
 def kernels_ready() -> bool:
@@ -41,10 +40,10 @@ def compile_kernels(budget: Budget) -> None:
 
 def compile_family(family: str) -> None:
     importlib.import_module(f"planning.{family}.warm_up").warm_up()
-    _compiled_here.add(family)
+    _ready_here.add(family)
     if folder := cache_folder(family):
         with suppress(OSError):  # a full disk, or another process pruning at the same moment
-            (folder / _READY).touch()
+            mark_ready(folder)
             _prune_beside(folder, family)
 
 
@@ -54,8 +53,9 @@ def _missing_families() -> list[str]:
 
 
 def _is_ready(family: str) -> bool:
-    folder = cache_folder(family)
-    return family in _compiled_here or (folder is not None and (folder / _READY).exists())
+    if family not in _ready_here and (folder := cache_folder(family)) and is_ready(folder):
+        _ready_here.add(family)
+    return family in _ready_here
 
 
 def _prune_beside(current: Path, family: str) -> None:

@@ -10,7 +10,7 @@ from cnot_core.budget import Budget
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
-from planning.kernel_cache import cache_folder
+from planning.kernels.cache import cache_folder
 
 _COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
 

@@ -3,13 +3,12 @@
 `z` holds a matrix's rows and `x` the rows of its inverse's transpose, as int64 bit sets.
 """
 
-import numpy as np
-
 from planning.kernels import inner, popcount
+from planning.kernels.arrays import Int64Array
 
 
 @inner
-def cnots_needed(z: np.ndarray, x: np.ndarray, permute: bool, enough: int, work: np.ndarray) -> int:
+def cnots_needed(z: Int64Array, x: Int64Array, permute: bool, enough: int, work: Int64Array) -> int:
     """A lower bound, 0 only at the goal. It is not improved once it is above `enough`."""
     if permute:
         return _to_a_permutation(z, x, enough, work)
@@ -17,7 +16,7 @@ def cnots_needed(z: np.ndarray, x: np.ndarray, permute: bool, enough: int, work:
 
 
 @inner
-def _to_the_identity(z: np.ndarray, x: np.ndarray, enough: int, work: np.ndarray) -> int:
+def _to_the_identity(z: Int64Array, x: Int64Array, enough: int, work: Int64Array) -> int:
     size = len(z)
     changed_z = changed_x = zeros_z = zeros_x = 0
     for i in range(size):
@@ -44,7 +43,7 @@ def _to_the_identity(z: np.ndarray, x: np.ndarray, enough: int, work: np.ndarray
 
 
 @inner
-def _to_a_permutation(z: np.ndarray, x: np.ndarray, enough: int, work: np.ndarray) -> int:
+def _to_a_permutation(z: Int64Array, x: Int64Array, enough: int, work: Int64Array) -> int:
     size = len(z)
     changed_z = changed_x = 0
     for i in range(size):
@@ -71,7 +70,7 @@ def _to_a_permutation(z: np.ndarray, x: np.ndarray, enough: int, work: np.ndarra
 
 
 @inner
-def _count_groups(sets: np.ndarray) -> int:
+def _count_groups(sets: Int64Array) -> int:
     """How many sets are left when those that overlap are merged. Overwrites them."""
     count = 0
     for i in range(len(sets)):
@@ -88,7 +87,7 @@ def _count_groups(sets: np.ndarray) -> int:
 
 
 @inner
-def _rank(rows: np.ndarray) -> int:
+def _rank(rows: Int64Array) -> int:
     """Overwrites them."""
     rank = 0
     for i in range(len(rows)):

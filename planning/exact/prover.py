@@ -1,6 +1,6 @@
 """Answers "is there a plan within these limits?" by a search from both ends.
 
-The ball around the goal grows whenever the walk toward it has done as much work as that takes.
+The perimeter around the goal grows whenever the walk toward it has done as much work as that takes.
 """
 
 import os
@@ -16,18 +16,19 @@ from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
 from planning.bounds.graphs import neighbourhoods
 from planning.bounds.patterns import no_patterns, pattern_entries, patterns_of
-from planning.exact.ball import Ball
+from planning.exact.perimeter import Perimeter
 from planning.exact.symmetry import SYMMETRY_OF
 from planning.exact.walk import EXHAUSTED, FOUND, Walk, advance
+from planning.kernels.arrays import Int64Array
 
 _FIRST_CHUNK, _LONGEST_CHUNK = 2_000, 200_000  # matrices between looks at the clock
 _PATTERN_STEPS_A_MATRIX = 20  # take about the same time
 _MACHINE_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-_DEFAULT_BYTES = min(1 << 30, _MACHINE_BYTES // (2 * all_cores()))  # each core may grow a ball
-_BALLS_KEPT = 64
+_DEFAULT_BYTES = min(1 << 30, _MACHINE_BYTES // (2 * all_cores()))  # each core may grow a perimeter
+_PERIMETERS_KEPT = 64
 
-_balls: dict[tuple, Ball] = {}  # the most recently used last
-_balls_lock = threading.Lock()
+_perimeters: dict[tuple, Perimeter] = {}  # the most recently used last
+_perimeters_lock = threading.Lock()
 
 
 class OutOfEffort(Exception):
@@ -44,11 +45,11 @@ class Prover:
         self._arcs = sorted(task.arcs(), key=min)
         self._state = inverse(task.rows)
         self._patterns = no_patterns()
-        # The rest of the limit is for the interpreter, and for balls that other tasks left.
+        # The rest of the limit is for the interpreter, and for perimeters that other tasks left.
         self._bytes = (budget.memory_mb << 20) // 3 if budget.memory_mb else _DEFAULT_BYTES
-        self._ball = _shared_ball(task, self._bytes // 2)
+        self._perimeter = _shared_perimeter(task, self._bytes // 2)
         # With no deadline, the result may not depend on what earlier tasks left behind.
-        self._radius = 0 if budget.deadline is None else len(self._ball.ends) - 1
+        self._radius = 0 if budget.deadline is None else len(self._perimeter.ends) - 1
         self._may_grow = True
 
     def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:
@@ -59,15 +60,15 @@ class Prover:
         walk, placed = self._new_walk(cnots, layers), 0
         while self.work < self.effort and not self.budget.expired:
             chunk = min(max(_FIRST_CHUNK, self._walked // 2), _LONGEST_CHUNK)
-            ball = self._ball.lookup(self._radius)
-            status, placed, work = advance(walk, ball, patterns, placed, chunk)
+            perimeter = self._perimeter.lookup(self._radius)
+            status, placed, work = advance(walk, perimeter, patterns, placed, chunk)
             self._walked += work
             self.work += work
             if status == FOUND:
                 return self._plan_of(walk, placed)
             if status == EXHAUSTED:
                 return None
-            self._grow_ball()
+            self._grow_perimeter()
         raise OutOfEffort
 
     def _patterns_would_pay(self) -> bool:
@@ -75,11 +76,11 @@ class Prover:
         entries = pattern_entries(self.task.size) if self.task.coupling else None
         return bool(entries and entries * len(self._arcs) < self._walked * _PATTERN_STEPS_A_MATRIX)
 
-    def _grow_ball(self) -> None:
-        while self._may_grow and (work := self._ball.work_beyond(self._radius)):
+    def _grow_perimeter(self) -> None:
+        while self._may_grow and (work := self._perimeter.work_beyond(self._radius)):
             if work > min(self._walked, self.effort - self.work):
                 return
-            self._may_grow = self._ball.reach(self._radius + 1, self.budget, self._bytes)
+            self._may_grow = self._perimeter.reach(self._radius + 1, self.budget, self._bytes)
             self._radius += self._may_grow
             self.work += work
 
@@ -102,7 +103,7 @@ class Prover:
         )
 
     @cached_property
-    def _near(self) -> np.ndarray:
+    def _near(self) -> Int64Array:
         task = self.task
         near = np.full((task.size + 1, task.size), -1, np.int64)
         if not task.permute:
@@ -117,14 +118,15 @@ class Prover:
         return Plan(cnots, tuple(np.argsort(walk.z).tolist()))
 
 
-def _shared_ball(task: MatrixTask, spare_bytes: int) -> Ball:
-    """The ball for the task's rules. The others are forgotten, oldest first, beyond those bytes."""
+def _shared_perimeter(task: MatrixTask, spare_bytes: int) -> Perimeter:
+    """The one for the task's rules. The others are forgotten, oldest first, beyond those bytes."""
     rules = task.size, task.coupling, task.permute, task.metric
-    with _balls_lock:
-        ball = _balls.pop(rules, None)
-        if ball is None:
-            ball = Ball(task.size, task.arcs(), task.metric, SYMMETRY_OF[task.variant])
-        while len(_balls) > _BALLS_KEPT or sum(b.bytes for b in _balls.values()) > spare_bytes:
-            del _balls[next(iter(_balls))]
-        _balls[rules] = ball
-    return ball
+    with _perimeters_lock:
+        perimeter = _perimeters.pop(rules, None)
+        if perimeter is None:
+            perimeter = Perimeter(task.size, task.arcs(), task.metric, SYMMETRY_OF[task.variant])
+        kept = _perimeters.values()
+        while len(kept) > _PERIMETERS_KEPT or sum(one.bytes for one in kept) > spare_bytes:
+            del _perimeters[next(iter(_perimeters))]
+        _perimeters[rules] = perimeter
+    return perimeter

@@ -6,12 +6,11 @@ are the plan in circuit order. All its state is in arrays, so it can pause and g
 
 from typing import NamedTuple
 
-import numpy as np
-
 from planning.bounds.patterns import Patterns
-from planning.exact.ball import Lookup, may_be_within
 from planning.exact.estimate import cnots_needed
+from planning.exact.perimeter import PerimeterTable, may_be_within
 from planning.kernels import inner, kernel, popcount
+from planning.kernels.arrays import Int64Array
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 _ARC_BITS = 10  # a CNOT's stamp is its layer above its index in `arcs`
@@ -20,24 +19,24 @@ _ARC_BITS = 10  # a CNOT's stamp is its layer above its index in `arcs`
 class Walk(NamedTuple):
     """Arrays marked [d] have an entry for each number of CNOTs placed."""
 
-    arcs: np.ndarray  # [index] -> control, target; sorted by their lower wire
+    arcs: Int64Array  # [index] -> control, target; sorted by their lower wire
     permute: bool
     most_cnots: int
     most_layers: int  # 0 for no limit
-    near: np.ndarray  # [layers, wire] -> the inputs that so many layers can bring to it
-    z: np.ndarray  # the rows
-    x: np.ndarray  # the rows of the inverse's transpose
-    tried: np.ndarray  # [d] -> how many arcs have been tried; the last is on the path
+    near: Int64Array  # [layers, wire] -> the inputs that so many layers can bring to it
+    z: Int64Array  # the rows
+    x: Int64Array  # the rows of the inverse's transpose
+    tried: Int64Array  # [d] -> how many arcs have been tried; the last is on the path
     # [d, wire] -> with no limit on layers, the targets that this control need not try;
     # with one, the stamp of the last CNOT on this wire.
-    marks: np.ndarray
-    stamps: np.ndarray  # [d] -> the stamps that the next CNOT must lie strictly between
-    scratch: np.ndarray
+    marks: Int64Array
+    stamps: Int64Array  # [d] -> the stamps that the next CNOT must lie strictly between
+    scratch: Int64Array
 
 
 @kernel
 def advance(
-    walk: Walk, ball: Lookup, patterns: Patterns, placed: int, effort: int
+    walk: Walk, perimeter: PerimeterTable, patterns: Patterns, placed: int, effort: int
 ) -> tuple[int, int, int]:
     """Looks at up to `effort` matrices; returns (status, CNOTs placed, matrices looked at)."""
     work = 0
@@ -54,7 +53,7 @@ def advance(
             continue
         work += 1
         _toggle(walk, patterns, arc)
-        needed = _needed_if_feasible(walk, ball, patterns, placed + 1)
+        needed = _needed_if_feasible(walk, perimeter, patterns, placed + 1)
         if needed < 0:
             _toggle(walk, patterns, arc)
             continue
@@ -63,7 +62,7 @@ def advance(
             return FOUND, placed, work
         walk.tried[placed] = 0
         if walk.most_layers:
-            _allow_next_layer(walk, ball, placed)
+            _allow_next_layer(walk, perimeter, placed)
         else:
             _inherit_sleep(walk, placed, arc)
     return PAUSED, placed, work
@@ -79,7 +78,9 @@ def _toggle(walk: Walk, patterns: Patterns, arc: int) -> None:
 
 
 @inner
-def _needed_if_feasible(walk: Walk, ball: Lookup, patterns: Patterns, placed: int) -> int:
+def _needed_if_feasible(
+    walk: Walk, perimeter: PerimeterTable, patterns: Patterns, placed: int
+) -> int:
     """A lower bound on the CNOTs still to come, or -1 if the limits leave no room for them."""
     room = walk.most_cnots - placed
     if walk.most_layers:
@@ -93,7 +94,9 @@ def _needed_if_feasible(walk: Walk, ball: Lookup, patterns: Patterns, placed: in
         if patterns.distances[i, patterns.projections[i]] > room:
             return -1
     needed = cnots_needed(walk.z, walk.x, walk.permute, room, walk.scratch[0])
-    if needed > room or not (ball.by_depth or may_be_within(ball, walk.z, room, walk.scratch)):
+    if needed > room or not (
+        perimeter.by_depth or may_be_within(perimeter, walk.z, room, walk.scratch)
+    ):
         return -1
     return needed
 
@@ -138,12 +141,12 @@ def _stamp(walk: Walk, placed: int, arc: int) -> bool:
 
 
 @inner
-def _allow_next_layer(walk: Walk, ball: Lookup, placed: int) -> None:
+def _allow_next_layer(walk: Walk, perimeter: PerimeterTable, placed: int) -> None:
     """The current layer may end here only if the layers after it can do the rest."""
     layer = walk.stamps[placed, 0] >> _ARC_BITS
     may_end = _room_in_layers(walk, placed, layer, len(walk.z)) > 0
-    if may_end and ball.by_depth:
-        may_end = may_be_within(ball, walk.z, walk.most_layers - layer, walk.scratch)
+    if may_end and perimeter.by_depth:
+        may_end = may_be_within(perimeter, walk.z, walk.most_layers - layer, walk.scratch)
     walk.stamps[placed, 1] = layer + 1 + may_end << _ARC_BITS
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
+from planning.kernels.heap import VACANT
 from planning.matrix import beam_kernels as kernels
 from planning.matrix.beam_kernels import BUSY, MOVE_MASK, PARENT_MASK, PARENT_SHIFT, SCORE_SHIFT
+from planning.matrix.device import TABLE_WIRES, steiner_table
 from planning.matrix.draft import Array, Draft, gate_array
-from planning.matrix.heap import VACANT
 from planning.matrix.problem import WORD, Problem
-from planning.matrix.steiner import TABLE_WIRES, steiner_table
 
 _TOP_PRICE = 60_000  # 256 rows at this price still fit in a candidate's score
 _ALL_MOVES_UP_TO = 7  # wires; beyond, all-to-all moves are shortlisted

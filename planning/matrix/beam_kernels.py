@@ -1,17 +1,24 @@
 """One step of the beam search, on at most 64 wires.
 
-A state is a row of int64: the n rows of each of the four views (see `problem`), a hash of view 0,
-and for each side the wires that are busy in the present layer. A move is side << 12 | control << 6
-| target, and 0 means "add nothing to this layer". A candidate is one int64, so that the smallest
-is the best: score << 38 | a tie-breaker << 32 | parent << 13 | move.
+A state is a row of int64, with the n rows of each of the four views (see `problem`):
+
+    | view 0 | view 1 | view 2 | view 3 | HASH of view 0 | BUSY, side 0 | BUSY, side 1 |
+
+The last two are the wires that are busy in the present layer. A candidate is one int64, so that the
+smallest is the best. Its low 13 bits are a move, where 0 means "add nothing to this layer":
+
+    63      38 37          32 31      13   12   11       6 5       0
+    | score   | tie-breaker  | parent   | side | control  | target |
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from planning.kernels import inner, kernel, lowest_bit, popcount
-from planning.matrix.heap import replace_largest
+from planning.kernels.arrays import Int64Array
+from planning.kernels.heap import Heap, replace_largest
+from planning.kernels.steiner_table import SteinerTable
 
 SCORE_SHIFT, PARENT_SHIFT = 38, 13
 MOVE_MASK, PARENT_MASK = (1 << PARENT_SHIFT) - 1, (1 << 19) - 1
@@ -19,10 +26,10 @@ HASH, BUSY = -3, -2  # places in a state
 
 
 class Rules(NamedTuple):
-    moves: Any  # all that are allowed; none means "shortlist them among all pairs"
-    steiner: Any  # nodes in the least tree that joins each set of wires; empty for all-to-all
-    prices: Any  # [view, distance]: what a row adds to the score
-    hashes: Any  # [side, row, bit]: what an entry of view 0 (or of view 3) adds to the hash
+    moves: Int64Array  # all that are allowed; none means "shortlist them among all pairs"
+    steiner: SteinerTable  # empty for all-to-all
+    prices: Int64Array  # [view, distance]: what a row adds to the score
+    hashes: Int64Array  # [side, row, bit]: what an entry of view 0 (or of view 3) adds to the hash
     size: int
     home: int  # 1 if row i must end as unit vector i, else 0
     first_placed_view: int  # the views before this one have bits that are not wires
@@ -34,12 +41,14 @@ def _price(rules: Rules, view: int, row: int, vector: int) -> int:
     """Goes by the CNOTs that would make this one vector a unit vector."""
     span = vector | rules.home << row
     on_graph = view >= rules.first_placed_view
-    nodes = np.int64(rules.steiner[np.uint64(span)]) if on_graph else popcount(span)
-    return rules.prices[np.uint64(view), np.uint64(2 * nodes - popcount(vector) - 1)]
+    tree = np.int64(rules.steiner[np.uint64(span)]) if on_graph else 2 * popcount(span) - 1
+    return rules.prices[np.uint64(view), np.uint64(tree - popcount(vector))]
 
 
 @inner
-def _change(rules: Rules, state: Any, priced: Any, view: int, source: int, target: int) -> int:
+def _change(
+    rules: Rules, state: Int64Array, priced: Int64Array, view: int, source: int, target: int
+) -> int:
     """What adding one row to another does to the score of a view and of its transpose."""
     rows, columns = view * rules.size, (3 - view) * rules.size
     added, at = state[np.uint64(rows + source)], np.uint64(rows + target)
@@ -53,7 +62,7 @@ def _change(rules: Rules, state: Any, priced: Any, view: int, source: int, targe
 
 
 @inner
-def _hash_after(rules: Rules, state: Any, move: int) -> int:
+def _hash_after(rules: Rules, state: Int64Array, move: int) -> int:
     side, control, target = move >> 12, move >> 6 & 63, move & 63
     added = state[3 * rules.size + target] if side else state[control]
     row, value = control if side else target, state[HASH]
@@ -65,7 +74,7 @@ def _hash_after(rules: Rules, state: Any, move: int) -> int:
 
 
 @inner
-def _shortlist(state: Any, size: int, moves: Any) -> int:
+def _shortlist(state: Int64Array, size: int, moves: Int64Array) -> int:
     """List the moves that remove at least half as many ones as the best does; give their count."""
     count, bar = 0, 2 * size
     for side in range(2):
@@ -93,7 +102,13 @@ def _shortlist(state: Any, size: int, moves: Any) -> int:
 
 @kernel
 def choose(
-    rules: Rules, states: Any, heap: Any, seen: Any, scratch: Any, step: int, may_pass: bool
+    rules: Rules,
+    states: Int64Array,
+    heap: Heap,
+    seen: Int64Array,
+    scratch: Int64Array,
+    step: int,
+    may_pass: bool,
 ) -> None:
     """Leave the best new children of `states` in `heap`.
 
@@ -133,7 +148,9 @@ def choose(
 
 
 @kernel
-def make_children(rules: Rules, states: Any, chosen: Any, children: Any, seen: Any) -> None:
+def make_children(
+    rules: Rules, states: Int64Array, chosen: Int64Array, children: Int64Array, seen: Int64Array
+) -> None:
     size = rules.size
     for i in range(len(chosen)):
         parent, child = states[chosen[i] >> PARENT_SHIFT & PARENT_MASK], children[i]

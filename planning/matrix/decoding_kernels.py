@@ -7,10 +7,12 @@ and go on. The circuit does this backwards, so its gates run in falling order of
 from its place up.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from planning.kernels import inner, kernel, lowest_bit, popcount, random_below
-from planning.matrix.heap import VACANT, replace_largest, vacate
+from planning.kernels.arrays import BoolArray, Int32Array, Int64Array
+from planning.kernels.heap import VACANT, Heap, replace_largest, vacate
+from planning.kernels.randomness import RandomState
 
 _PARENT_SHIFT, _PARENT_MASK, _ENTRY_MASK = 12, (1 << 20) - 1, (1 << 12) - 1
 
@@ -18,24 +20,24 @@ _PARENT_SHIFT, _PARENT_MASK, _ENTRY_MASK = 12, (1 << 20) - 1, (1 << 12) - 1
 class Factor(NamedTuple):
     """L, or the transpose of U."""
 
-    wanted: Any  # [line, word]: what each row (for U, column) of the matrix needs of the pivots
-    lines: Any  # [pivot]: the row or column that was chosen
-    parities: Any  # [place, entry, word]
-    heads: Any  # [place, entry]
-    owners: Any  # [place, entry]: the wire that holds the parity
-    counts: Any  # [place]: the entries; the last count is that of the gates
-    gates: Any  # [gate]: control, target and place
+    wanted: Int64Array  # [line, word]: what each row (for U, column) needs of the pivots
+    lines: Int64Array  # [pivot]: the row or column that was chosen
+    parities: Int64Array  # [place, entry, word]
+    heads: Int64Array  # [place, entry]
+    owners: Int64Array  # [place, entry]: the wire that holds the parity
+    counts: Int64Array  # [place]: the entries; the last count is that of the gates
+    gates: Int32Array  # [gate]: control, target and place
 
 
 class Beam(NamedTuple):
-    vectors: Any  # [step % 2, slot, word]: what is left to decode
-    trail: Any  # [step, slot]: a key, with the lowest bit left and the way there
-    eligible: Any  # [line]
-    random: Any
+    vectors: Int64Array  # [step % 2, slot, word]: what is left to decode
+    trail: Int64Array  # [step, slot]: a key, with the lowest bit left and the way there
+    eligible: BoolArray  # [line]
+    random: RandomState
 
 
 @inner
-def _head(vector: Any, place: int) -> int:
+def _head(vector: Int64Array, place: int) -> int:
     word, shift = place >> 6, place & 63
     if not shift:
         return vector[word]
@@ -44,7 +46,7 @@ def _head(vector: Any, place: int) -> int:
 
 
 @inner
-def _lowest_place(vector: Any, size: int) -> int:
+def _lowest_place(vector: Int64Array, size: int) -> int:
     for word in range(len(vector)):
         if vector[word]:
             return 64 * word + lowest_bit(vector[word])
@@ -52,7 +54,7 @@ def _lowest_place(vector: Any, size: int) -> int:
 
 
 @inner
-def _offer_children(factor: Factor, vector: Any, place: int, slot: int, heap: Any) -> None:
+def _offer_children(factor: Factor, vector: Int64Array, place: int, slot: int, heap: Heap) -> None:
     """A key is: places left << 44 | ones in the head << 37 | parent << 12 | entry."""
     size, head, heads = len(factor.lines), _head(vector, place), factor.heads[place]
     for entry in range(factor.counts[place]):
@@ -128,7 +130,7 @@ def _add_wire(factor: Factor, beam: Beam, pivot: int) -> int:
 
 @kernel
 def add_pivots(
-    rest: Any, lower: Factor, upper: Factor, beam: Beam, first: int, stop: int, permute: bool
+    rest: Int64Array, lower: Factor, upper: Factor, beam: Beam, first: int, stop: int, permute: bool
 ) -> int:
     """Choose the pivots from `first` up to `stop`. `rest` is the Schur complement.
 

@@ -12,9 +12,9 @@ from cnot_core.budget import Budget
 from cnot_core.gf2 import Cnot
 from planning.matrix.beam import Scoring
 from planning.matrix.descent_kernels import LONGEST_CHAIN, State, take_chains, take_gates, weigh
+from planning.matrix.device import ways_home
 from planning.matrix.draft import Array, Ends, gate_array
 from planning.matrix.problem import Problem, unpacked
-from planning.matrix.steiner import ways_home
 
 _STARTS_A_CALL = 64  # between looks at the clock
 _MOST_TOUCHING = 24

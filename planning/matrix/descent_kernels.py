@@ -4,26 +4,26 @@ A row's weight is one more than the CNOTs that would make that vector alone a un
 ones, and two for each further wire that they must pass through, its home included.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from planning.kernels import inner, kernel, lowest_bit, popcount
+from planning.kernels.arrays import Int32Array, Int64Array
 
 LONGEST_CHAIN = 5
 # Plain True and False would each have the functions that they are passed to compiled again.
-_REAL: Any = np.True_
-_TRIAL: Any = np.False_
+_REAL, _TRIAL = np.True_, np.False_
 
 
 class State(NamedTuple):
-    views: Any  # [view, row, word]
-    weights: Any  # [view, row]
-    prices: Any  # [weight]
-    toward: Any  # [home, wire]: the next wire on a shortest way home; empty for all-to-all
-    idle: Any  # [word]: the wires that may be used
-    gains: Any  # [side * size + control]: of its best gate, when last looked at
-    scratch: Any  # [2, word]
+    views: Int64Array  # [view, row, word]
+    weights: Int64Array  # [view, row]
+    prices: Int64Array  # [weight]
+    toward: Int32Array  # [home, wire]: the next wire on a shortest way home; empty for all-to-all
+    idle: Int64Array  # [word]: the wires that may be used
+    gains: Int64Array  # [side * size + control]: of its best gate, when last looked at
+    scratch: Int64Array  # [2, word]
     home: int  # 1 if row i must end as unit vector i, else 0
     layered: bool
 
@@ -49,7 +49,7 @@ def _weight(state: State, view: int, row: int) -> int:
 
 
 @inner
-def _add_gate(state: State, side: int, source: int, target: int, for_real: bool) -> int:
+def _add_gate(state: State, side: int, source: int, target: int, for_real: np.bool_) -> int:
     """What a gate gains: it adds a row to another in two views, and so changes their columns."""
     views, weights, prices, gain = state.views, state.weights, state.prices, 0
     for view in range(2 * side, 2 * side + 2):
@@ -79,7 +79,7 @@ def _add_gate(state: State, side: int, source: int, target: int, for_real: bool)
 
 
 @inner
-def _mark_hopeful_targets(state: State, side: int, control: int, near: Any) -> None:
+def _mark_hopeful_targets(state: State, side: int, control: int, near: Int64Array) -> None:
     """Only a row that overlaps the control's can gain."""
     views = state.views
     for word in range(len(near)):
@@ -103,7 +103,7 @@ def weigh(state: State) -> None:
 
 
 @kernel
-def take_gates(state: State, controls: Any, bar: int, moves: Any) -> int:
+def take_gates(state: State, controls: Int64Array, bar: int, moves: Int64Array) -> int:
     """All-to-all: take each control's best gate if it gains `bar`. Lists the moves taken."""
     size, count = state.views.shape[1], 0
     for index in controls:
@@ -131,7 +131,14 @@ def take_gates(state: State, controls: Any, bar: int, moves: Any) -> int:
 
 
 @kernel
-def take_chains(state: State, moves: Any, touching: Any, firsts: Any, bar: int, taken: Any) -> int:
+def take_chains(
+    state: State,
+    moves: Int64Array,
+    touching: Int64Array,
+    firsts: Int64Array,
+    bar: int,
+    taken: Int64Array,
+) -> int:
     """From each first move, follow the best next moves until they have gained `bar` apiece.
 
     A move is a row (side, control, target), and `touching` lists those that share a wire with it,

@@ -5,17 +5,18 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cnot_core.gf2 import Matrix
 from cnot_core.plan import Plan
 from cnot_core.task import Metric
+from planning.kernels.arrays import Int64Array
 from planning.matrix.schedule import depth_of, rescheduled
 
 Array = NDArray[Any]
 
 
-def gate_array(cnots: Any) -> Array:
+def gate_array(cnots: ArrayLike) -> Int64Array:
     """One (control, target) a row, as the kernels take them."""
     return np.array(cnots, np.int64, order="C").reshape(-1, 2)
 
@@ -23,17 +24,17 @@ def gate_array(cnots: Any) -> Array:
 class Ends(NamedTuple):
     """The first and last gates of a circuit, and the matrix that is left to make between them."""
 
-    first: Array
+    first: Int64Array
     left: Matrix
-    last: Array
+    last: Int64Array
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
     """After `gates`, wire `layout[i]` carries row i."""
 
-    gates: Array
-    layout: Array
+    gates: Int64Array
+    layout: Int64Array
     found_by: str
 
     @classmethod

@@ -7,9 +7,9 @@ import numpy as np
 
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Matrix, bits, transpose
+from planning.matrix.device import distances
 from planning.matrix.draft import Array
 from planning.matrix.problem import Problem, bit_array
-from planning.matrix.steiner import distances
 
 _WORTH_MOVING = 3  # times the spread
 

@@ -6,12 +6,12 @@ CNOTs and can be put down again. If the fan holds the next gate, the two cancel;
 gate's reverse and swaps are free, they become one gate. A gate is control << 6 | target.
 """
 
-from typing import Any
-
 import numpy as np
 
 from cnot_core.budget import Budget
 from planning.kernels import inner, kernel, lowest_bit, popcount, random_below
+from planning.kernels.arrays import Int64Array
+from planning.kernels.randomness import RandomState
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import Problem
 
@@ -48,7 +48,9 @@ def anneal(
 
 
 @inner
-def _replace(gates: Any, length: int, at: int, stop: int, controls: int, targets: int) -> int:
+def _replace(
+    gates: Int64Array, length: int, at: int, stop: int, controls: int, targets: int
+) -> int:
     """Remove the gate `at`, put a fan before the gate `stop`, and give the new length."""
     for i in range(at, stop - 1):
         gates[i] = gates[i + 1]
@@ -70,7 +72,7 @@ def _replace(gates: Any, length: int, at: int, stop: int, controls: int, targets
 
 
 @inner
-def _swap_from(gates: Any, length: int, first: int, end: Any) -> None:
+def _swap_from(gates: Int64Array, length: int, first: int, end: Int64Array) -> None:
     """Exchange the two wires of the gate `first` in all that follows it."""
     a, b = gates[first] >> 6, gates[first] & 63
     end[a], end[b] = end[b], end[a]
@@ -82,7 +84,7 @@ def _swap_from(gates: Any, length: int, first: int, end: Any) -> None:
 
 
 @inner
-def _split(gates: Any, length: int, at: int) -> None:
+def _split(gates: Int64Array, length: int, at: int) -> None:
     """Put a gate's reverse before it. With a swap after them, the two do what the one did."""
     for i in range(length, at, -1):
         gates[i] = gates[i - 1]
@@ -90,7 +92,9 @@ def _split(gates: Any, length: int, at: int) -> None:
 
 
 @inner
-def _slide(gates: Any, length: int, at: int, end: Any, may_swap: bool, growth: int) -> int:
+def _slide(
+    gates: Int64Array, length: int, at: int, end: Int64Array, may_swap: bool, growth: int
+) -> int:
     """Slide a gate to where it merges, else as far as it goes for at most `growth` more gates."""
     controls, targets = 1 << (gates[at] >> 6), 1 << (gates[at] & 63)
     rest, fan = (at + 1, controls, targets), 1
@@ -125,13 +129,13 @@ def _slide(gates: Any, length: int, at: int, end: Any, may_swap: bool, growth: i
 
 @kernel
 def _sweep(
-    gates: Any,
+    gates: Int64Array,
     length: int,
-    ends: Any,
+    ends: Int64Array,
     may_swap: bool,
     sweeps: int,
     uphill: int,
-    random: Any,
+    random: RandomState,
 ) -> int:
     """Slide random gates toward the end, then in the reversed circuit toward the start."""
     for turn in range(2 * sweeps):

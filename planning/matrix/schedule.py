@@ -1,19 +1,18 @@
 """Depth, and lessening it by reordering CNOTs that commute."""
 
-from typing import Any
-
 import numpy as np
 
 from planning.kernels import kernel
+from planning.kernels.arrays import Int64Array
 
 _MEMORY = 62  # how many layers back a wire remembers where it is idle
 
 
-def depth_of(gates: Any, size: int) -> int:
+def depth_of(gates: Int64Array, size: int) -> int:
     return _depth(gates, np.zeros(size, np.int64))
 
 
-def rescheduled(gates: Any, size: int, passes: int = 2) -> Any:
+def rescheduled(gates: Int64Array, size: int, passes: int = 2) -> Int64Array:
     """The same gates, no deeper. Passes pack them toward the end and the start in turn."""
     layers = np.empty(len(gates), np.int64)
     for _ in range(2 * passes):
@@ -24,7 +23,7 @@ def rescheduled(gates: Any, size: int, passes: int = 2) -> Any:
 
 
 @kernel
-def _depth(gates: Any, level: Any) -> int:
+def _depth(gates: Int64Array, level: Int64Array) -> int:
     depth = 0
     for i in range(len(gates)):
         control, target = gates[i, 0], gates[i, 1]
@@ -34,7 +33,7 @@ def _depth(gates: Any, level: Any) -> int:
 
 
 @kernel
-def _pack(gates: Any, layers: Any, wires: Any) -> None:
+def _pack(gates: Int64Array, layers: Int64Array, wires: Int64Array) -> None:
     """Put each gate in the first idle layer after all that it does not commute with.
 
     wires[0] and wires[1] are each wire's last layer as a control and as a target, and wires[2] the

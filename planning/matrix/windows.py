@@ -3,24 +3,24 @@
 import random
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from cnot_core.gf2 import matrix_of
 from cnot_core.task import MatrixTask
 from planning.kernels import kernel
+from planning.kernels.arrays import Int8Array, Int64Array
 from planning.matrix.draft import Array, Draft
 from planning.matrix.problem import Problem
 
-Replanner = Callable[[MatrixTask, Draft], Draft | None]
+Replan = Callable[[MatrixTask, Draft], Draft | None]
 
 _BEFORE, _INSIDE, _AFTER = range(3)
 _CONTROL, _TARGET = 1, 2  # the roles that a wire has had, as bits
 
 
 def replan_window(
-    problem: Problem, draft: Draft, wires: int, length: int, replan: Replanner, draw: random.Random
+    problem: Problem, draft: Draft, wires: int, length: int, replan: Replan, draw: random.Random
 ) -> Draft:
     """Hand a random window to `replan`, and keep its answer unless that is worse."""
     task, gates = problem.task, draft.gates
@@ -71,7 +71,9 @@ def _choose_wires(problem: Problem, gates: Array, count: int, draw: random.Rando
 
 
 @kernel
-def _gather(gates: Any, local: Any, length: int, places: Any, roles: Any) -> int:
+def _gather(
+    gates: Int64Array, local: Int64Array, length: int, places: Int8Array, roles: Int8Array
+) -> int:
     """Say of each gate whether it goes before, inside or after the window. Gives how many.
 
     roles[0] and roles[1] hold each wire's roles among the gates inside and after. Two gates

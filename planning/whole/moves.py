@@ -1,22 +1,37 @@
 """The annealer's moves: which window to replan, and how to search it."""
 
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 
 from planning.kernels import inner, random_below, scramble
-from planning.whole.pins import CNOT_DEPTH, IN_PLACE, LAST, ON_AN_ARC, is_cnot, wire_of
-
-# One kind of move. Its beam width is a power of two, and its ranges include both ends.
-MOVE = np.dtype(
-    [
-        ("share", np.int64),  # of the work
-        ("width", np.int64),
-        ("wires", np.int64, 2),
-        ("cnots", np.int64, 2),
-        ("work", np.int64),  # spent on it so far
-    ]
+from planning.kernels.arrays import Int64Array, Record, Records
+from planning.kernels.randomness import RandomState, uniform
+from planning.whole.beam import Beam
+from planning.whole.pins import (
+    CNOT_DEPTH,
+    IN_PLACE,
+    LAST,
+    ON_AN_ARC,
+    Clocks,
+    Tape,
+    is_cnot,
+    wire_of,
 )
+from planning.whole.score import Scorer
+from planning.whole.window import Window, Wire
+
+
+class MoveKind(Record):
+    """Its ranges include both ends."""
+
+    share: int  # of the work
+    width: int  # of the beam: a power of two
+    wires: Annotated[Int64Array, 2]
+    cnots: Annotated[Int64Array, 2]
+    work: int  # spent on it so far
+
+
 _KINDS = np.array(
     [
         (2, 4, (3, 6), (4, 16), 0),
@@ -25,17 +40,17 @@ _KINDS = np.array(
         (1, 64, (6, 12), (20, 60), 0),
         (1, 256, (6, 16), (30, 120), 0),
     ],
-    MOVE,
+    MoveKind.dtype,
 )
 _WORK_PER_WIDTH = 40_000  # that a run must have for a kind to get several turns
 
 
-def moves_for(work: int) -> np.ndarray:
+def moves_for(work: int) -> Records[MoveKind]:
     return _KINDS[: max(1, np.count_nonzero(_KINDS["width"] * _WORK_PER_WIDTH <= work))].copy()
 
 
 @inner
-def next_move(moves: Any) -> int:
+def next_move(moves: Records[MoveKind]) -> int:
     """The kind that is furthest behind its share."""
     chosen = 0
     for i in range(1, len(moves)):
@@ -45,17 +60,12 @@ def next_move(moves: Any) -> int:
 
 
 @inner
-def uniform(random: Any, low: float, high: float) -> float:
-    return low + (high - low) * random_below(random, 1 << 24) / (1 << 24)
-
-
-@inner
-def between(limits: Any, random: Any) -> int:
+def between(limits: Int64Array, random: RandomState) -> int:
     return limits[0] + random_below(random, limits[1] - limits[0] + 1)
 
 
 @inner
-def draw_start(tape: Any, span: int, random: Any) -> int:
+def draw_start(tape: Tape, span: int, random: RandomState) -> int:
     """The tape's start is favoured, or few windows would cover its first pins."""
     span = min(span, len(tape))
     start = max(0, random_below(random, len(tape) + span // 4) - span // 2)
@@ -65,18 +75,20 @@ def draw_start(tape: Any, span: int, random: Any) -> int:
 
 
 @inner
-def vary_scoring(scorer: Any, slots: int, by_depth: bool, random: Any) -> None:
+def vary_scoring(scorer: Scorer, slots: int, by_depth: bool, random: RandomState) -> None:
     """No one scoring suits all windows, and one that repeats finds nothing new."""
-    scorer.decay = uniform(random, 0.4, 0.95)
-    scorer.gate_cost = uniform(random, 1.0, 3.0)
+    scorer.decay = np.float32(uniform(random, 0.4, 0.95))
+    scorer.gate_cost = np.float32(uniform(random, 1.0, 3.0))
     scorer.reward = scorer.gate_cost * uniform(random, 0.5, 1.0)
-    scorer.idle_cost = uniform(random, 0.0, 0.3 * by_depth)
+    scorer.idle_cost = np.float32(uniform(random, 0.0, 0.3 * by_depth))
     for slot in range(slots):
         scorer.bias[slot] = uniform(random, 0.7, 1.3)
 
 
 @inner
-def prepare_beam(beam: Any, window: Any, clocks: Any, on_graph: bool, random: Any) -> None:
+def prepare_beam(
+    beam: Beam, window: Window, clocks: Clocks, on_graph: bool, random: RandomState
+) -> None:
     interchangeable = not on_graph and window.loose == (1 << window.size) - 1
     for i in range(window.size):
         beam.salts[i] = scramble(random[0] ^ (0 if interchangeable else i))
@@ -85,7 +97,12 @@ def prepare_beam(beam: Any, window: Any, clocks: Any, on_graph: bool, random: An
 
 @inner
 def find_loose_wires(
-    window: Any, tape: Any, wires: Any, joined: Any, loose: Any, on_graph: bool
+    window: Window,
+    tape: Tape,
+    wires: Records[Wire],
+    joined: Int64Array,
+    loose: Int64Array,
+    on_graph: bool,
 ) -> None:
     """Those that may end anywhere, and on which all that follows the window can be relabelled."""
     window.loose = 0

@@ -1,6 +1,6 @@
 """The tape: a circuit as a flat int64 array with one entry, a pin, for each operand.
 
-Bits of a pin, lowest first:
+docs/whole-circuits.md draws it, under "Tape, window and slot". Bits of a pin, lowest first:
 
     0-1    what the operation needs of this wire (`Need`)
     2      LAST: the operation ends with this pin
@@ -11,37 +11,41 @@ Bits of a pin, lowest first:
     32-    the number of the gate, or 0 for a CNOT, whose control comes first
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from planning.kernels import inner, kernel
+from planning.kernels.arrays import Int64Array
 
 NEEDS_Z, NEEDS_X, LAST, ON_AN_ARC, IN_PLACE, LAYER, T_LAYER, SEALS = (1 << i for i in range(8))
 WIRE_SHIFT, GATE_SHIFT = 8, 32
 WIRE_BITS = (1 << GATE_SHIFT) - (1 << WIRE_SHIFT)
 CONTROL, TARGET = NEEDS_Z | LAYER, NEEDS_X | LAYER | LAST
 
-# Columns of an array of clocks, which has a row for each wire.
+Tape: TypeAlias = Int64Array
+Clocks: TypeAlias = Int64Array  # [wire, clock], with these three clocks
 CNOT_DEPTH, DEPTH, T_DEPTH = range(3)
 
 
-def wires_of(tape: np.ndarray) -> np.ndarray:
+def wires_of(tape: Tape) -> Int64Array:
     return (tape & WIRE_BITS) >> WIRE_SHIFT
 
 
-def relabelled(tape: np.ndarray, names: np.ndarray) -> np.ndarray:
+def relabelled(tape: Tape, names: Int64Array) -> Tape:
     return tape & ~WIRE_BITS | names[wires_of(tape)] << WIRE_SHIFT
 
 
-def count_cnots(tape: np.ndarray) -> int:
+def count_cnots(tape: Tape) -> int:
     return int(np.count_nonzero(tape >> GATE_SHIFT == 0)) // 2
 
 
-def reversed_order(tape: np.ndarray) -> np.ndarray:
+def reversed_order(tape: Tape) -> Int64Array:
     """The pins' positions, last operation first."""
     return np.argsort(np.cumsum(tape[::-1] & LAST)[::-1], kind="stable")
 
 
-def reversed_tape(tape: np.ndarray) -> np.ndarray:
+def reversed_tape(tape: Tape) -> Tape:
     return tape[reversed_order(tape)]
 
 
@@ -61,7 +65,7 @@ def is_cnot(pin: int) -> bool:
 
 
 @inner
-def end_of(tape: np.ndarray, at: int) -> int:
+def end_of(tape: Tape, at: int) -> int:
     """Where the operation after the one that has pin `at` starts."""
     while not tape[at] & LAST:
         at += 1
@@ -69,7 +73,7 @@ def end_of(tape: np.ndarray, at: int) -> int:
 
 
 @inner
-def copy_pins(source: np.ndarray, start: int, end: int, tape: np.ndarray, at: int) -> int:
+def copy_pins(source: Tape, start: int, end: int, tape: Tape, at: int) -> int:
     """Returns the position in `tape` after the copy."""
     for i in range(end - start):
         tape[at + i] = source[start + i]
@@ -77,7 +81,7 @@ def copy_pins(source: np.ndarray, start: int, end: int, tape: np.ndarray, at: in
 
 
 @inner
-def reverse(tape: np.ndarray, into: np.ndarray) -> None:
+def reverse(tape: Tape, into: Tape) -> None:
     """The operations in the opposite order. A plan for either tape, reversed, fits the other."""
     at = 0
     while at < len(tape):
@@ -87,7 +91,7 @@ def reverse(tape: np.ndarray, into: np.ndarray) -> None:
 
 
 @kernel
-def advance_clocks(tape: np.ndarray, clocks: np.ndarray, all_clocks: bool) -> None:
+def advance_clocks(tape: Tape, clocks: Clocks, all_clocks: bool) -> None:
     """Add the tape's layers to each wire's clocks; to CNOT depth alone unless `all_clocks`."""
     at = 0
     while at < len(tape):
@@ -101,7 +105,7 @@ def advance_clocks(tape: np.ndarray, clocks: np.ndarray, all_clocks: bool) -> No
 
 
 @inner
-def _tick(tape: np.ndarray, at: int, end: int, clocks: np.ndarray, clock: int, step: int) -> None:
+def _tick(tape: Tape, at: int, end: int, clocks: Clocks, clock: int, step: int) -> None:
     latest = 0
     for i in range(at, end):
         latest = max(latest, clocks[wire_of(tape[i]), clock])
@@ -110,7 +114,7 @@ def _tick(tape: np.ndarray, at: int, end: int, clocks: np.ndarray, clock: int, s
 
 
 @kernel
-def find_layers(tape: np.ndarray, clocks: np.ndarray, layers: np.ndarray) -> None:
+def find_layers(tape: Tape, clocks: Clocks, layers: Int64Array) -> None:
     """The earliest layer of each pin's operation, where only wider operations take time."""
     at = 0
     while at < len(tape):

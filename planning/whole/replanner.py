@@ -11,12 +11,14 @@ import numpy as np
 from cnot_core.budget import Budget
 from cnot_core.plan import CircuitPlan, Layout
 from cnot_core.task import CircuitTask
+from planning.kernels.arrays import Int64Array
 from planning.whole import pins
 from planning.whole.anneal import Surroundings
-from planning.whole.draft import ENTRY, EXIT
 from planning.whole.goals import Goal
+from planning.whole.pins import Clocks, Tape
 from planning.whole.segment import Rewrite, Segment
 from planning.whole.tape import Codec
+from planning.whole.tape_buffer import ENTRY, EXIT
 from planning.whole.wires import neighbour_table
 
 # A segment must be long enough to hold many windows, and short enough to copy at every move.
@@ -137,22 +139,22 @@ class Replanner:
         self._outputs = self._outputs[np.argsort(wire_of)]
         self._tape = np.concatenate(tapes)
 
-    def _rank(self, rewrite: Rewrite, segment: Segment, clocks: np.ndarray, goal: Goal) -> float:
+    def _rank(self, rewrite: Rewrite, segment: Segment, clocks: Clocks, goal: Goal) -> float:
         through = self._clocks_after(rewrite, clocks) + segment.around.beyond[EXIT]
         layers, *depths = through.max(axis=0)
         if self._depth_limits and np.greater(depths, self._depth_limits).any():
             return math.inf
         return goal.rank_of(pins.count_cnots(rewrite.tape), layers)
 
-    def _clocks_after(self, rewrite: Rewrite, clocks: np.ndarray) -> np.ndarray:
+    def _clocks_after(self, rewrite: Rewrite, clocks: Clocks) -> Clocks:
         return self._clocks(rewrite.tape, clocks[rewrite.entry])[np.argsort(rewrite.exit)]
 
-    def _clocks(self, tape: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
+    def _clocks(self, tape: Tape, start: Clocks | None = None) -> Clocks:
         clocks = np.zeros((self._wires, 3), np.int64) if start is None else start.copy()
         pins.advance_clocks(tape, clocks, True)
         return clocks
 
-    def _layers(self, tape: np.ndarray) -> np.ndarray:
+    def _layers(self, tape: Tape) -> Int64Array:
         layers = np.empty_like(tape)
         pins.find_layers(tape, np.zeros((self._wires, 3), np.int64), layers)
         return layers

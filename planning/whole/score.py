@@ -5,35 +5,34 @@ and each waiting gate adds a constant. Children are scored with their parent's l
 all of them be scored in one pass over the slots.
 """
 
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 
 from planning.kernels import inner, lowest_bit, popcount
-from planning.whole.state import after_cnot, first_open_slot
-from planning.whole.steiner import gap_cost, slot_cost
-from planning.whole.window import MAX_GATES, MAX_SLOTS, MAX_WIRES, NO_GATE, X_HALF, Z_HALF
+from planning.kernels.arrays import Float32Array, Record
+from planning.kernels.steiner_table import SteinerTable
+from planning.whole.slot_costs import gap_cost, slot_cost
+from planning.whole.state import State, after_cnot, first_open_slot
+from planning.whole.window import MAX_GATES, MAX_SLOTS, MAX_WIRES, NO_GATE, X_HALF, Z_HALF, Window
 
 _ROOTS = np.sqrt(np.arange(256, dtype=np.float32))
 _NEGLIGIBLE = 0.03  # a slot of less weight is not scored
 
-SCORER = np.dtype(
-    [
-        ("decay", np.float32),
-        ("gate_cost", np.float32),
-        ("idle_cost", np.float32),
-        ("reward", np.float32),  # for a CNOT that lets a gate be placed
-        ("bias", np.float32, MAX_SLOTS),  # random factors, so that searches differ
-        ("weight", np.float32, MAX_GATES + 1),
-        ("change", np.float32, MAX_WIRES * MAX_WIRES),  # at control * MAX_WIRES + target
-        ("total", np.float32),
-    ],
-    align=True,
-)
+
+class Scorer(Record):
+    decay: np.float32
+    gate_cost: np.float32
+    idle_cost: np.float32
+    reward: np.float32  # for a CNOT that lets a gate be placed
+    bias: Annotated[Float32Array, MAX_SLOTS]  # random factors, so that searches differ
+    weight: Annotated[Float32Array, MAX_GATES + 1]
+    change: Annotated[Float32Array, MAX_WIRES * MAX_WIRES]  # at control * MAX_WIRES + target
+    total: np.float32
 
 
 @inner
-def fewest_cnots_left(state: Any, window: Any) -> int:
+def fewest_cnots_left(state: State, window: Window) -> int:
     """A lower bound: a CNOT makes one new z and one new x, and every needed one must be made."""
     vectors, homes, unique = state.vector, window.home, window.unique
     missing_z = missing_x = 0
@@ -46,7 +45,7 @@ def fewest_cnots_left(state: Any, window: Any) -> int:
 
 
 @inner
-def score(scorer: Any, state: Any, window: Any, table: Any) -> None:
+def score(scorer: Scorer, state: State, window: Window, table: SteinerTable) -> None:
     """Set the scorer's `total` and `change`."""
     weights, waiting = scorer.weight, state.waiting
     scorer.change[: window.size * MAX_WIRES] = 0
@@ -73,7 +72,13 @@ def score(scorer: Any, state: Any, window: Any, table: Any) -> None:
 
 @inner
 def _score_slot(
-    scorer: Any, window: Any, table: Any, vector: int, home: int, weight: Any, reward: Any
+    scorer: Scorer,
+    window: Window,
+    table: SteinerTable,
+    vector: int,
+    home: int,
+    weight: np.float32,
+    reward: np.float32,
 ) -> None:
     change = scorer.change
     now = weight * _ROOTS[slot_cost(table, vector, home)]
@@ -96,7 +101,7 @@ def _score_slot(
 
 @inner
 def _score_gap(
-    scorer: Any, window: Any, table: Any, first: int, second: int, weight: float
+    scorer: Scorer, window: Window, table: SteinerTable, first: int, second: int, weight: np.float32
 ) -> None:
     """The distance between the operands of a gate that needs an edge."""
     now = weight * _ROOTS[2 * gap_cost(table, first | second)]

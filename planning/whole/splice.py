@@ -1,23 +1,25 @@
 """Writes a window's new plan into a copy of the tape."""
 
-from typing import Any
-
 from planning.kernels import inner, lowest_bit
-from planning.whole.pins import CONTROL, TARGET, copy_pins, end_of, moved_to, wire_of
-from planning.whole.state import apply_cnot, begin, place_gates
+from planning.kernels.arrays import Records
+from planning.kernels.steiner_table import SteinerTable
+from planning.whole.beam import Beam
+from planning.whole.pins import CONTROL, TARGET, Tape, copy_pins, end_of, moved_to, wire_of
+from planning.whole.state import State, apply_cnot, begin, place_gates
+from planning.whole.window import Waits, Window, Wire
 
 
 @inner
 def splice(
-    tape: Any,
-    into: Any,
-    window: Any,
-    beam: Any,
+    tape: Tape,
+    into: Tape,
+    window: Window,
+    beam: Beam,
     length: int,
-    state: Any,
-    table: Any,
-    wires: Any,
-    waits: Any,
+    state: State,
+    table: SteinerTable,
+    wires: Records[Wire],
+    waits: Waits,
 ) -> int:
     """Returns the copy's length, and leaves the plan's last state in `state`."""
     at = copy_pins(tape, 0, window.start, into, 0)
@@ -59,13 +61,15 @@ def splice(
 
 
 @inner
-def holder(window: Any, state: Any, slot: int) -> int:
+def holder(window: Window, state: State, slot: int) -> int:
     """The wire that satisfies a slot."""
     return window.wires[lowest_bit(state.vector[slot]) & 15]
 
 
 @inner
-def _write_ready(tape: Any, into: Any, at: int, pending: Any, unwritten: int) -> tuple[int, int]:
+def _write_ready(
+    tape: Tape, into: Tape, at: int, pending: Waits, unwritten: int
+) -> tuple[int, int]:
     """Write the outside operations that wait for no gate; returns (those left, the new end)."""
     kept = 0
     for i in range(len(pending)):

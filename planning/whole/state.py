@@ -1,24 +1,23 @@
 """A state of a window's search: its slots in the current basis, and the gates still to place."""
 
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 
 from planning.kernels import inner, lowest_bit, scramble
-from planning.whole.steiner import gap_cost, slot_cost
-from planning.whole.window import MAX_SLOTS, MAX_WIRES
+from planning.kernels.arrays import Int32Array, Int64Array, Record, UInt16Array, UInt32Array
+from planning.kernels.steiner_table import SteinerTable
+from planning.whole.slot_costs import gap_cost, slot_cost
+from planning.whole.window import MAX_SLOTS, MAX_WIRES, Window
 
-STATE = np.dtype(
-    [
-        ("waiting", np.int64),
-        ("key", np.int64),  # the XOR of hashes of `parity`, one for each wire
-        ("idle", np.int64),  # layers that wires have spent waiting for a partner
-        ("parity", np.uint16, MAX_WIRES),
-        ("clock", np.int32, MAX_WIRES),
-        ("vector", np.uint32, MAX_SLOTS),  # out of date before the first waiting gate's
-    ],
-    align=True,
-)
+
+class State(Record):
+    waiting: int  # the gates still to place
+    key: int  # the XOR of hashes of `parity`, one for each wire
+    idle: int  # layers that wires have spent waiting for a partner
+    parity: Annotated[UInt16Array, MAX_WIRES]
+    clock: Annotated[Int32Array, MAX_WIRES]
+    vector: Annotated[UInt32Array, MAX_SLOTS]  # out of date before the first waiting gate's
 
 
 @inner
@@ -28,19 +27,19 @@ def after_cnot(vector: int, control: int, target: int) -> int:
 
 
 @inner
-def first_open_slot(window: Any, waiting: int) -> int:
+def first_open_slot(window: Window, waiting: int) -> int:
     return window.first_slot[min(lowest_bit(waiting), window.gates)]
 
 
 @inner
-def key_after(state: Any, salts: Any, control: int, target: int) -> int:
+def key_after(state: State, salts: Int64Array, control: int, target: int) -> int:
     old = np.int64(state.parity[target])
     new = old ^ np.int64(state.parity[control])
     return state.key ^ scramble(salts[target] ^ old) ^ scramble(salts[target] ^ new)
 
 
 @inner
-def begin(state: Any, window: Any, salts: Any) -> None:
+def begin(state: State, window: Window, salts: Int64Array) -> None:
     state.waiting, state.key, state.idle = (1 << window.gates) - 1, 0, 0
     for wire in range(window.size):
         state.parity[wire] = 1 << wire
@@ -50,7 +49,7 @@ def begin(state: Any, window: Any, salts: Any) -> None:
 
 
 @inner
-def apply_cnot(parent: Any, child: Any, window: Any, control: int, target: int) -> None:
+def apply_cnot(parent: State, child: State, window: Window, control: int, target: int) -> None:
     """Leaves the key alone. `child` may be `parent`."""
     first = first_open_slot(window, parent.waiting)
     old, new = parent.vector[first : window.slots], child.vector[first : window.slots]
@@ -65,7 +64,7 @@ def apply_cnot(parent: Any, child: Any, window: Any, control: int, target: int) 
 
 
 @inner
-def place_gates(state: Any, window: Any, table: Any) -> None:
+def place_gates(state: State, window: Window, table: SteinerTable) -> None:
     """Place every gate that can be: it costs nothing, so waiting never helps."""
     vectors, first_slot, rest = state.vector, window.first_slot, state.waiting
     while rest:
@@ -82,7 +81,7 @@ def place_gates(state: Any, window: Any, table: Any) -> None:
 
 
 @inner
-def is_goal(state: Any, window: Any, table: Any) -> bool:
+def is_goal(state: State, window: Window, table: SteinerTable) -> bool:
     if state.waiting:
         return False
     for slot in range(window.slots - window.size, window.slots):

@@ -12,6 +12,7 @@ from cnot_core.frame import Placement, placement
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
 from planning.whole import pins
+from planning.whole.pins import Tape
 
 _PLACEMENT_FLAGS = {
     Placement.ANYWHERE: 0,
@@ -37,15 +38,13 @@ class Codec:
         self.ending_tape = self._encode([(op, [op]) for op in self._ending], set())
         self.wires = task.size + len(self._classical_wires)
 
-    def plan(self, tape: np.ndarray, layout: Sequence[int]) -> CircuitPlan:
+    def plan(self, tape: Tape, layout: Sequence[int]) -> CircuitPlan:
         """`tape` leaves the task's output i on wire `layout[i]`."""
         ending = [operation.relabelled(layout) for operation in self._ending]
         circuit = self._task.circuit.with_operations([*self._decode(tape), *ending])
         return CircuitPlan(circuit, tuple(layout))
 
-    def _encode(
-        self, bundles: list[tuple[Operation, list[Operation]]], seals: set[int]
-    ) -> np.ndarray:
+    def _encode(self, bundles: list[tuple[Operation, list[Operation]]], seals: set[int]) -> Tape:
         tape = []
         for position, (leader, gates) in enumerate(bundles):
             if leader.kind is Kind.CNOT:
@@ -74,7 +73,7 @@ class Codec:
         classical = [(known.setdefault(bit, width + len(known)), Need.BOTH) for bit in clbits]
         return [*zip(operation.qubits, operation.needs, strict=True), *classical]
 
-    def _decode(self, tape: np.ndarray) -> Iterator[Operation]:
+    def _decode(self, tape: Tape) -> Iterator[Operation]:
         wires: list[int] = []
         for pin in tape.tolist():
             wires.append((pin & pins.WIRE_BITS) >> pins.WIRE_SHIFT)

@@ -5,18 +5,23 @@ gate to place, even a CNOT to the outside. Each operand of a gate is a slot: a u
 z vector it needs in its low half and the x vector in its high half, written in the basis that the
 wires hold now. So a slot is satisfied when each half has at most one bit. The window's outputs are
 the last slots, which belong to no gate.
+
+    31                 16 15                  0
+    | x, a bit for a wire | z, a bit for a wire |
+
+docs/whole-circuits.md draws a window and its slots, under "Tape, window and slot".
 """
 
-from typing import Any
-
-import numpy as np
+from typing import Annotated, TypeAlias
 
 from planning.kernels import inner, lowest_bit
+from planning.kernels.arrays import Int64Array, Record, Records, UInt32Array
 from planning.whole.pins import (
     IN_PLACE,
     NEEDS_X,
     NEEDS_Z,
     ON_AN_ARC,
+    Tape,
     end_of,
     is_cnot,
     wire_of,
@@ -26,30 +31,51 @@ MAX_WIRES, MAX_GATES, MAX_SLOTS = 16, 62, 112
 Z_HALF, X_HALF, BOTH_HALVES = 0xFFFF, 0xFFFF0000, 0x10001
 NO_GATE = MAX_GATES
 
-WINDOW = np.dtype(
-    [
-        *((name, np.int64) for name in ("start", "end", "size", "cnots", "gates", "slots")),
-        ("loose", np.int64),  # the wires whose outputs may trade places
-        ("paired", np.int64),  # the gates whose two slots must meet on an edge
-        ("wires", np.int64, MAX_WIRES),
-        ("targets", np.int64, MAX_WIRES),  # for each wire, those it may control
-        ("controls", np.int64, MAX_WIRES),
-        ("basis", np.int64, MAX_WIRES),  # each wire's own slot, while the window is read
-        ("position", np.int64, MAX_GATES),
-        ("ancestors", np.int64, MAX_GATES + 1),
-        ("first_slot", np.int64, MAX_GATES + 1),
-        ("gate", np.int64, MAX_SLOTS),
-        ("parents", np.int64, MAX_SLOTS),  # the gates that come directly before the slot's
-        ("vector", np.uint32, MAX_SLOTS),
-        ("home", np.uint32, MAX_SLOTS),  # the value it must end with, or 0 if any wire will do
-        ("unique", np.uint32, MAX_SLOTS),  # the halves that no later slot repeats
-    ],
-    align=True,
-)
+# [position on the tape, 2]: the gates that an operation outside the window must follow, or -1 for
+# one inside. The second column is spare room for `splice`.
+Waits: TypeAlias = Int64Array
+
+
+class Window(Record):
+    """Sets of wires and of gates are bits of one word."""
+
+    start: int  # on the tape
+    end: int
+    size: int  # how many wires it has, and so on
+    cnots: int
+    gates: int
+    slots: int
+    loose: int  # the wires whose outputs may trade places
+    paired: int  # the gates whose two slots must meet on an edge
+    wires: Annotated[Int64Array, MAX_WIRES]  # their numbers in the circuit
+    targets: Annotated[Int64Array, MAX_WIRES]  # for each wire, those it may control
+    controls: Annotated[Int64Array, MAX_WIRES]
+    neighbours: Annotated[Int64Array, MAX_WIRES]  # both of those
+    basis: Annotated[Int64Array, MAX_WIRES]  # each wire's own slot, while the window is read
+    position: Annotated[Int64Array, MAX_GATES]  # on the tape
+    ancestors: Annotated[Int64Array, MAX_GATES + 1]
+    first_slot: Annotated[Int64Array, MAX_GATES + 1]
+    gate: Annotated[Int64Array, MAX_SLOTS]
+    parents: Annotated[Int64Array, MAX_SLOTS]  # the gates that come directly before the slot's
+    vector: Annotated[UInt32Array, MAX_SLOTS]
+    home: Annotated[UInt32Array, MAX_SLOTS]  # the value it must end with, or 0 if any wire will do
+    unique: Annotated[UInt32Array, MAX_SLOTS]  # the halves that no later slot repeats
+
+
+class Wire(Record):
+    """A wire of the circuit, quantum or classical, as the present window sees it."""
+
+    local: int  # its number in the window, or -1
+    usable: int  # 1 if a CNOT may touch it
+    # The window's gates that precede any further Z or X on it, when it is outside.
+    before_z: int
+    before_x: int
 
 
 @inner
-def read_gates(window: Any, tape: Any, wires: Any, waits: Any, cnots: int, graph: bool) -> None:
+def read_gates(
+    window: Window, tape: Tape, wires: Records[Wire], waits: Waits, cnots: int, graph: bool
+) -> None:
     """Extend the window over at most `cnots` CNOTs.
 
     At the position of each operation outside it, `waits` gets the gates that it must follow.
@@ -96,7 +122,9 @@ def read_gates(window: Any, tape: Any, wires: Any, waits: Any, cnots: int, graph
 
 
 @inner
-def _add_gate(window: Any, tape: Any, wires: Any, at: int, earlier: int, stays: bool) -> int:
+def _add_gate(
+    window: Window, tape: Tape, wires: Records[Wire], at: int, earlier: int, stays: bool
+) -> int:
     """Returns the gate and its ancestors, given those that it has through wires outside."""
     gate, first = window.gates, window.slots
     for i in range(at, end_of(tape, at)):
@@ -114,7 +142,7 @@ def _add_gate(window: Any, tape: Any, wires: Any, at: int, earlier: int, stays: 
 
 
 @inner
-def add_outputs(window: Any) -> None:
+def add_outputs(window: Window) -> None:
     for i in range(window.size):
         home = 0 if window.loose >> i & 1 else BOTH_HALVES << i
         earlier = _add_slot(window, NO_GATE, window.basis[i], home)
@@ -122,7 +150,7 @@ def add_outputs(window: Any) -> None:
 
 
 @inner
-def _add_slot(window: Any, gate: int, vector: int, home: int) -> int:
+def _add_slot(window: Window, gate: int, vector: int, home: int) -> int:
     """Returns the gates that must come first: those with a z or an x that this one flips."""
     vectors, gates, unique, slot = window.vector, window.gate, window.unique, window.slots
     mirrored = vector >> 16 | (vector & Z_HALF) << 16
@@ -144,7 +172,7 @@ def _add_slot(window: Any, gate: int, vector: int, home: int) -> int:
 
 
 @inner
-def _nearest(window: Any, gates: int) -> int:
+def _nearest(window: Window, gates: int) -> int:
     """Those of `gates` that precede no other."""
     rest = gates
     while rest:

@@ -1,36 +1,28 @@
 """Which of the circuit's wires a window covers, and the arcs between them."""
 
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from cnot_core.coupling import Coupling
 from planning.kernels import inner, random_below
-from planning.whole.pins import end_of, is_cnot, wire_of
+from planning.kernels.arrays import BoolArray, Int64Array, Records
+from planning.kernels.randomness import RandomState
+from planning.whole.pins import Tape, end_of, is_cnot, wire_of
+from planning.whole.window import Window, Wire
 
-# For each wire of the circuit, classical ones too.
-WIRE = np.dtype(
-    [
-        ("local", np.int64),  # its number in the window, or -1
-        ("usable", np.int64),
-        # The window's gates that precede any further Z or X on it, when it is outside.
-        ("before_z", np.int64),
-        ("before_x", np.int64),
-    ]
-)
+# A row for each wire: twice each neighbour, plus 1 if an arc leads to it, padded with -1.
+# All-to-all has no columns.
+NeighbourTable: TypeAlias = Int64Array
 
 
-def new_wires(usable: np.ndarray) -> np.ndarray:
-    wires = np.zeros(len(usable), WIRE)
+def new_wires(usable: BoolArray) -> Records[Wire]:
+    wires = np.zeros(len(usable), Wire.dtype)
     wires["local"], wires["usable"] = -1, usable
     return wires
 
 
-def neighbour_table(coupling: Coupling | None, wires: int) -> np.ndarray:
-    """A row for each wire: twice each neighbour, plus 1 if an arc leads to it, padded with -1.
-
-    All-to-all has no columns.
-    """
+def neighbour_table(coupling: Coupling | None, wires: int) -> NeighbourTable:
     if coupling is None:
         return np.zeros((wires, 0), np.int64)
     table = np.full((wires, max([1, *map(len, coupling.neighbours)])), -1, np.int64)
@@ -41,7 +33,13 @@ def neighbour_table(coupling: Coupling | None, wires: int) -> np.ndarray:
 
 @inner
 def choose_wires(
-    window: Any, tape: Any, wires: Any, graph: Any, wanted: int, span: int, random: Any
+    window: Window,
+    tape: Tape,
+    wires: Records[Wire],
+    graph: NeighbourTable,
+    wanted: int,
+    span: int,
+    random: RandomState,
 ) -> None:
     """Up to `wanted` connected wires that interact in the `span` pins from the window's start."""
     for i in range(window.size):
@@ -70,7 +68,7 @@ def choose_wires(
 
 
 @inner
-def _add_wire(window: Any, wires: Any, wire: int, wanted: int) -> None:
+def _add_wire(window: Window, wires: Records[Wire], wire: int, wanted: int) -> None:
     if wires[wire].usable and wires[wire].local < 0 and window.size < wanted:
         wires[wire].local = window.size
         window.wires[window.size] = wire
@@ -78,7 +76,7 @@ def _add_wire(window: Any, wires: Any, wire: int, wanted: int) -> None:
 
 
 @inner
-def find_arcs(window: Any, wires: Any, graph: Any) -> None:
+def find_arcs(window: Window, wires: Records[Wire], graph: NeighbourTable) -> None:
     targets, controls = window.targets, window.controls
     for i in range(window.size):
         targets[i] = controls[i] = 0 if graph.shape[1] else (1 << window.size) - 1 - (1 << i)
@@ -88,3 +86,5 @@ def find_arcs(window: Any, wires: Any, graph: Any) -> None:
             if entry >= 0 and entry & 1 and wires[entry >> 1].local >= 0:
                 targets[i] |= 1 << wires[entry >> 1].local
                 controls[wires[entry >> 1].local] |= 1 << i
+    for i in range(window.size):
+        window.neighbours[i] = targets[i] | controls[i]

@@ -12,7 +12,7 @@ from planning import warm_up
 def compiled(monkeypatch):
     """The families whose warm_up has been called; none really compiles."""
     calls = []
-    monkeypatch.setattr(warm_up, "_compiled_here", set())
+    monkeypatch.setattr(warm_up, "_ready_here", set())
     for family in ("exact", "matrix", "whole"):
         stand_in = SimpleNamespace(warm_up=lambda family=family: calls.append(family))
         monkeypatch.setitem(sys.modules, f"planning.{family}.warm_up", stand_in)
@@ -34,7 +34,7 @@ def test_a_finished_cache_is_marked_and_the_oldest_are_removed(compiled, monkeyp
         os.utime(tmp_path / f"kernels-{name}", (1000 - age, 1000 - age))
     monkeypatch.setattr(warm_up, "cache_folder", lambda family: tmp_path / f"kernels-{family}-now")
     warm_up.compile_family("exact")
-    warm_up._compiled_here.clear()
+    warm_up._ready_here.clear()
     assert warm_up._is_ready("exact") and not warm_up._is_ready("matrix")
     left = {path.name.removeprefix("kernels-") for path in tmp_path.iterdir()}
     assert left == {"exact-now", "exact-1", "exact-2", "whole-4"}

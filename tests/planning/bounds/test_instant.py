@@ -9,8 +9,8 @@ from cnot_core.gf2 import identity, matrix_of
 from cnot_core.task import MatrixTask, Metric
 from planning.bounds import is_solvable, lower_bound, spare_wires_of_use
 from planning.bounds.structure import Structure
-from planning.exact.ball import Ball
 from planning.exact.engine import ExactSearch
+from planning.exact.perimeter import Perimeter
 from planning.exact.symmetry import NOTHING
 from tests.exhaustive import all_matrices, graphs, optimum, random_task
 
@@ -47,9 +47,9 @@ def test_bounds_and_solvability_on_other_graphs(graph):
 @pytest.mark.parametrize("metric", Metric)
 def test_samples_at_known_distances_on_five_wires(graph, metric):
     rules = MatrixTask(identity(5), coupling=graphs(5)[graph], metric=metric)
-    ball, draw = Ball(5, rules.arcs(), metric, NOTHING), random.Random(5)
-    while ball.ends[-1] < 20_000 and ball.reach(len(ball.ends), Budget(), 1 << 28):
-        distance, sphere = len(ball.ends) - 1, ball.sphere(len(ball.ends) - 1)
+    perimeter, draw = Perimeter(5, rules.arcs(), metric, NOTHING), random.Random(5)
+    while perimeter.ends[-1] < 20_000 and perimeter.reach(len(perimeter.ends), Budget(), 1 << 28):
+        distance, sphere = len(perimeter.ends) - 1, perimeter.sphere(len(perimeter.ends) - 1)
         for rows in draw.choices(sphere.tolist(), k=40) if len(sphere) else ():
             task = replace(rules, rows=tuple(rows))
             moved = replace(task, rows=tuple(draw.sample(rows, 5)), permute=True)

@@ -119,7 +119,7 @@ def test_out_of_effort_or_time_it_keeps_the_start_and_reports_the_gap(metric):
 
 def test_with_no_deadline_earlier_tasks_do_not_change_the_result():
     task = random_task(random.Random(9), 6, 40)
-    prover._balls.clear()
+    prover._perimeters.clear()
     cold = ExactSearch(5_000).solve(task, Budget())
     ExactSearch().solve(task, Budget())
     assert cold.plan is None and ExactSearch(5_000).solve(task, Budget()) == cold

@@ -12,15 +12,16 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.measures import cnot_depth
 from cnot_core.coupling import Coupling
 from cnot_core.task import MatrixTask
+from planning.kernels.heap import VACANT
+from planning.kernels.steiner_tree import steiner_tree
 from planning.matrix import beam, beam_kernels, descent, descent_kernels, windows
 from planning.matrix.beam import Scoring
 from planning.matrix.decoding import decode
+from planning.matrix.device import steiner_table, ways_home
 from planning.matrix.draft import Draft, gate_array
-from planning.matrix.heap import VACANT
 from planning.matrix.problem import Problem, bit_array, packed, unpacked
 from planning.matrix.rewriting import anneal
 from planning.matrix.schedule import depth_of, rescheduled
-from planning.matrix.steiner import steiner_table, steiner_tree, ways_home
 from tests.exhaustive import graphs, random_task, solves
 
 RING = Coupling.from_edges((i, (i + 1) % 6) for i in range(6))
@@ -127,7 +128,7 @@ def test_the_beam_uses_all_64_bits():
 
 def test_the_steiner_table_is_exact():
     expected = [least_connected(RING, list(gf2.bits(wires))) for wires in range(64)]
-    assert steiner_table(RING).tolist() == expected
+    assert ((steiner_table(RING) + 1) // 2).tolist() == expected
 
 
 def test_a_steiner_tree_keeps_to_arcs_and_usable_wires():

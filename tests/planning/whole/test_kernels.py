@@ -10,19 +10,19 @@ from cnot_core.circuit.measures import measure
 from cnot_core.coupling import Coupling
 from cnot_core.task import CircuitTask
 from plan_cnot.formats.qasm import parse_qasm
+from planning.kernels.steiner_table import fill_steiner_table
 from planning.whole import pins
+from planning.whole.slot_costs import slot_cost
 from planning.whole.state import after_cnot
-from planning.whole.steiner import ALL_TO_ALL_TABLE, fill_table, slot_cost
 from planning.whole.tape import Codec
-from planning.whole.window import WINDOW
 from tests.random_circuits import BARRIERS, UNITARY, random_qasm
 
 TAILED_RING = Coupling.from_edges([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (4, 5)])
 
 
 @numba.njit
-def compiled_costs(windows, table, costs):
-    fill_table(table, windows[0])
+def compiled_costs(neighbours, table, costs):
+    fill_steiner_table(table, neighbours, len(neighbours))
     for vector in range(len(costs)):
         costs[vector] = slot_cost(table, vector, 0)
 
@@ -34,11 +34,9 @@ def test_a_slot_costs_the_fewest_cnots_that_gather_its_vector():
             if (other := after_cnot.py_func(vector, control, target)) not in distance:
                 distance[other] = distance[vector] + 1
                 queue.append(other)
-    windows, costs = np.zeros(1, WINDOW), np.zeros(64, np.int64)
-    windows["size"] = 6
-    for wire, neighbours in enumerate(TAILED_RING.neighbours):
-        windows["targets"][0, wire] = sum(1 << neighbour for neighbour in neighbours)
-    compiled_costs(windows, ALL_TO_ALL_TABLE.copy(), costs)
+    masks = [sum(1 << wire for wire in neighbours) for neighbours in TAILED_RING.neighbours]
+    costs = np.zeros(64, np.int64)
+    compiled_costs(np.array(masks), np.empty(64, np.uint8), costs)
     assert dict(enumerate(costs.tolist())) == {0: 0, **distance}
 
 

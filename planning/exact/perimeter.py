@@ -1,4 +1,4 @@
-"""The backward half of the search: all matrices within some steps of the goal, up to symmetry.
+"""The backward half of a perimeter search: all matrices near the goal, up to symmetry.
 
 It does not depend on the matrix asked for, so tasks with the same rules share one. It is asked by
 fingerprint, which never misses a member; a false match only costs the forward half some time.
@@ -16,30 +16,33 @@ from cnot_core.gf2 import Cnot, identity
 from cnot_core.task import Metric
 from planning.exact.symmetry import fingerprint, sort_by_colour
 from planning.kernels import inner, kernel
+from planning.kernels.arrays import Int8Array, Int64Array, UInt16Array
 
-# A slot of the table holds a fingerprint's high bits above (its matrix's index + 1); 0 is empty.
+# An entry of the table, or 0 where it is empty:
+#     63                          30 29                     0
+#     | the fingerprint's high bits | its matrix's index + 1 |
 _INDEX = (1 << 30) - 1
-_WIDEST_STORED = 16  # on more wires the ball stays a point
+_WIDEST_STORED = 16  # on more wires the perimeter stays a point
 _MOST_STEPS = 10_000
 _CHUNK = 100_000  # matrices made between looks at the clock
 
 
-class Lookup(NamedTuple):
-    """A ball as kernels read it. Growing the ball does not disturb it."""
+class PerimeterTable(NamedTuple):
+    """A perimeter as kernels read it. Growing the perimeter does not disturb it."""
 
-    table: np.ndarray
-    ends: np.ndarray  # how many matrices lie within 0, 1, 2, … steps
+    table: Int64Array
+    ends: Int64Array  # how many matrices lie within 0, 1, 2, … steps
     symmetry: int
     by_depth: bool
 
 
-class Ball:
+class Perimeter:
     """Grows on demand; safe to share between threads."""
 
     def __init__(self, size: int, arcs: Sequence[Cnot], metric: Metric, symmetry: int) -> None:
         self._size, self._arcs, self._symmetry = size, arcs, symmetry
         self._by_depth = metric is Metric.DEPTH
-        self._steps: np.ndarray | None = None
+        self._steps: Int8Array | None = None
         self._lock = threading.Lock()
         self._matrices = np.array([identity(min(size, _WIDEST_STORED))], np.uint16)
         self._scratch = np.zeros((4, size), np.int64)
@@ -51,12 +54,12 @@ class Ball:
     def bytes(self) -> int:
         return self._matrices.nbytes + self._table.nbytes
 
-    def lookup(self, radius: int) -> Lookup:
+    def lookup(self, radius: int) -> PerimeterTable:
         """Radius 0 tells nothing."""
         ends = np.array(self.ends[: radius + 1] if radius else [], np.int64)
-        return Lookup(self._table, ends, self._symmetry, self._by_depth)
+        return PerimeterTable(self._table, ends, self._symmetry, self._by_depth)
 
-    def sphere(self, radius: int) -> np.ndarray:
+    def sphere(self, radius: int) -> UInt16Array:
         """The stored matrices at exactly that distance."""
         return self._matrices[self.ends[radius - 1] if radius else 0 : self.ends[radius]]
 
@@ -117,7 +120,7 @@ class Ball:
         return True
 
 
-def _step_table(size: int, arcs: Sequence[Cnot], by_depth: bool) -> np.ndarray:
+def _step_table(size: int, arcs: Sequence[Cnot], by_depth: bool) -> Int8Array:
     """[step, wire] -> the control that is added to it, or -1. Empty if there are too many."""
     steps = list(islice(_layers(arcs), _MOST_STEPS + 1)) if by_depth else [[arc] for arc in arcs]
     if len(steps) > _MOST_STEPS:
@@ -137,29 +140,31 @@ def _layers(arcs: Sequence[Cnot]) -> Iterator[list[Cnot]]:
 
 
 @inner
-def may_be_within(ball: Lookup, rows: np.ndarray, steps: int, colours: np.ndarray) -> bool:
+def may_be_within(
+    perimeter: PerimeterTable, rows: Int64Array, steps: int, colours: Int64Array
+) -> bool:
     """False only if the matrix is more than `steps` from the goal."""
-    if steps >= len(ball.ends):
+    if steps >= len(perimeter.ends):
         return True
-    key = fingerprint(rows, ball.symmetry, colours)
-    slot = key & len(ball.table) - 1
-    while ball.table[slot]:
-        entry = ball.table[slot]
-        if (entry ^ key) & ~_INDEX == 0 and entry & _INDEX <= ball.ends[steps]:
+    key = fingerprint(rows, perimeter.symmetry, colours)
+    slot = key & len(perimeter.table) - 1
+    while perimeter.table[slot]:
+        entry = perimeter.table[slot]
+        if (entry ^ key) & ~_INDEX == 0 and entry & _INDEX <= perimeter.ends[steps]:
             return True
-        slot = slot + 1 & len(ball.table) - 1
+        slot = slot + 1 & len(perimeter.table) - 1
     return False
 
 
 @kernel
 def _expand(
-    table: np.ndarray,
-    matrices: np.ndarray,
+    table: Int64Array,
+    matrices: UInt16Array,
     count: int,
-    parents: np.ndarray,
-    steps: np.ndarray,
+    parents: UInt16Array,
+    steps: Int8Array,
     symmetry: int,
-    scratch: np.ndarray,
+    scratch: Int64Array,
 ) -> int:
     """Appends the new matrices one step from `parents`, and returns the new count."""
     rows, ordered = scratch[2], scratch[3]
@@ -180,7 +185,7 @@ def _expand(
 
 
 @inner
-def _slot_of(table: np.ndarray, matrices: np.ndarray, key: int, rows: np.ndarray) -> int:
+def _slot_of(table: Int64Array, matrices: UInt16Array, key: int, rows: Int64Array) -> int:
     """Where exactly this matrix is, or else where it would go."""
     slot = key & len(table) - 1
     while table[slot]:
