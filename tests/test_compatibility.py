@@ -1,0 +1,115 @@
+"""What a release wrote still opens, and what it offered is still there."""
+
+import csv
+import json
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import LinearFunction, PermutationGate
+from qiskit.quantum_info import Operator
+
+import plan_cnot
+from plan_cnot.cli.main import main
+from tests import public_interface
+
+FIXTURES = Path(__file__).parent / "fixtures"
+CIRCUIT, MATRIX = FIXTURES / "inputs" / "small.qasm", FIXTURES / "inputs" / "matrix.txt"
+INTERFACE = json.loads((FIXTURES / "interface-0.1.0.json").read_text())
+
+
+def fields_of(value, path=""):
+    """The path and type of everything in a JSON document."""
+    found = {(path, "number" if type(value) in (int, float) else type(value).__name__)}
+    if isinstance(value, dict):
+        found.update(*(fields_of(inner, f"{path}.{key}") for key, inner in value.items()))
+    elif isinstance(value, list):
+        found.update(*(fields_of(inner, f"{path}[]") for inner in value))
+    return found
+
+
+def table(folder):
+    with (folder / "results.csv").open(newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def test_a_report_has_every_field_of_version_1():
+    old = json.loads((FIXTURES / "report-v1.json").read_text())
+    new = json.loads(json.dumps(plan_cnot.optimize(CIRCUIT, **old["options"]).report))
+    assert fields_of(old) <= fields_of(new)
+    for key in ("format", "format_version", "variant", "metric", "scope", "qubits", "optimal"):
+        assert new[key] == old[key]
+    for key in ("options", "before", "before_expanding"):
+        assert old[key].items() <= new[key].items()
+    assert new["after"]["cnots"] == old["after"]["cnots"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cnots"), [("slices", 7), ("whole", 3), ("strips", 6), ("dimacs", 7), ("qdimacs", 7)]
+)
+def test_an_export_of_version_1_imports_with_its_answers(name, cnots):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*says unsatisfiable")
+        result = plan_cnot.import_plans(FIXTURES / "export-v1" / name)
+    assert result.after.cnots == cnots
+    expected = QuantumCircuit.from_qasm_file(CIRCUIT)
+    if name == "strips":
+        rows = [list(map(int, row)) for row in MATRIX.read_text().split()]
+        expected = LinearFunction(rows).definition
+    restored = result.circuit.compose(PermutationGate(result.final_layout))
+    assert Operator(restored.to_gate()) == Operator(expected)
+
+
+def test_a_batch_of_version_1_resumes_with_nothing_done_again(tmp_path):
+    old, folder = FIXTURES / "batch-v1", shutil.copytree(FIXTURES / "batch-v1", tmp_path / "out")
+    (folder / "results.csv").unlink()
+    options = ["--engine", "sat", "--permute", "--time-limit", "60", "--jobs", "1"]
+    assert main(["batch", str(FIXTURES / "inputs"), "-o", str(folder), *options]) == 0
+    for written in old.glob("*.qasm*"):
+        assert (folder / written.name).stat().st_mtime_ns == written.stat().st_mtime_ns
+    for before, after in zip(table(old), table(folder), strict=True):
+        assert before.items() <= after.items()
+
+
+def test_a_set_of_version_1_is_generated_again(tmp_path):
+    options = "--qubits 3 --density 2 uniform --variant S W+R --coupling line --format pddl"
+    assert main(["generate", *options.split(), "-o", str(tmp_path)]) == 0
+    old, new = (
+        json.loads((at / "index.json").read_text()) for at in (FIXTURES / "set-v1", tmp_path)
+    )
+    assert fields_of(old) <= fields_of(new)
+    for before, after in zip(old["instances"], new["instances"], strict=True):
+        assert before.items() <= after.items()
+        for name in filter(None, map(before.get, ("file", "coupling", "domain", "problem"))):
+            assert (tmp_path / name).read_text() == (FIXTURES / "set-v1" / name).read_text()
+
+
+def test_the_instances_of_a_set_of_version_1_are_read():
+    folder = FIXTURES / "set-v1"
+    for instance in json.loads((folder / "index.json").read_text())["instances"]:
+        coupling = instance.get("coupling") and folder / instance["coupling"]
+        path = folder / instance["file"]
+        result = plan_cnot.synthesize(path, coupling=coupling, engine="sat", jobs=1)
+        rows = [list(map(int, row)) for row in path.read_text().split()]
+        assert LinearFunction(result.circuit).linear.tolist() == rows
+
+
+@pytest.mark.parametrize("name", INTERFACE["objects"])
+def test_a_released_name_keeps_its_arguments_and_attributes(name):
+    old, thing = INTERFACE["objects"][name], public_interface.public_objects()[name]
+    new = public_interface.arguments(thing)
+    assert set(old["attributes"]) <= set(public_interface.attributes(thing))
+    for position, (argument, (kind, default)) in enumerate(old["arguments"].items()):
+        assert new[argument] == [kind, default]
+        assert kind != "POSITIONAL_OR_KEYWORD" or list(new)[position] == argument
+    added = [new[argument] for argument in new.keys() - old["arguments"].keys()]
+    assert all(default or kind.startswith("VAR") for kind, default in added)
+
+
+@pytest.mark.parametrize("command", INTERFACE["commands"])
+def test_a_released_command_keeps_its_flags_and_choices(command):
+    new = public_interface.flags(command)
+    for flag, choices in INTERFACE["commands"][command].items():
+        assert set(choices) <= set(new[flag])
