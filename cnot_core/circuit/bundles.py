@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from cnot_core.circuit.operations import Kind, Need, Operation
 from cnot_core.circuit.parities import Parities
 
+_GATES = (Kind.STANDARD, Kind.CUSTOM)
+_VECTORS = (Need.Z, Need.X)
+
 
 @dataclass(eq=False)
 class _Bundle:
@@ -35,9 +38,7 @@ def bundled(operations: Iterable[Operation], width: int) -> list[tuple[Operation
                 if weaker and weaker.leader.needs != (Need.BOTH,):
                     bundle.gates[:0], weaker.gates = weaker.gates, []
         # The gate may have disturbed a vector that was still as the bundle had left it.
-        kept = [
-            n for n in (Need.Z, Need.X) if n & need or _holds(holding, parities, wire, n, bundle)
-        ]
+        kept = [n for n in _VECTORS if n & need or _holds(holding, parities, wire, n, bundle)]
         parities.advance(operation)
         for part in kept:
             holding[parities.needed(wire, part)[0]] = bundle
@@ -49,5 +50,4 @@ def _holds(holding: dict[int, _Bundle], at: Parities, wire: int, need: Need, who
 
 
 def _is_one_qubit_gate(operation: Operation) -> bool:
-    is_unitary = operation.kind in (Kind.STANDARD, Kind.CUSTOM)
-    return is_unitary and len(operation.qubits) == 1 and not operation.clbits
+    return len(operation.qubits) == 1 and operation.kind in _GATES and not operation.clbits

@@ -3,7 +3,7 @@
 import random
 
 from cnot_core.circuit.operations import Kind, Need, Operation
-from cnot_core.pauli import ParityFrame
+from cnot_core.pauli import ParityFrame, X, Z
 
 
 class Parities(ParityFrame):
@@ -25,16 +25,16 @@ class Parities(ParityFrame):
             self.cnot(*operation.qubits)
             return
         for wire, need in zip(operation.qubits, operation.needs, strict=True):
-            if need & Need.X:
+            if need & X:
                 self.z[wire] = self._fresh()
-            if need & Need.Z:
+            if need & Z:
                 self.x[wire] = self._fresh()
 
     def needed(self, wire: int, need: Need) -> tuple[int, ...]:
         """The fingerprints of what a gate needs of a wire."""
-        if need is Need.BOTH:
-            return self.z[wire], self.x[wire]
-        return (self.z[wire] if need is Need.Z else self.x[wire],)
+        if need == Z:
+            return (self.z[wire],)
+        return (self.x[wire],) if need == X else (self.z[wire], self.x[wire])
 
     def _fresh(self) -> int:
         return self._random.getrandbits(128)

@@ -36,11 +36,11 @@ _OTHER_AXIS = {"rz": "rx", "rx": "rz"}
 
 
 def is_rotation(operation: Operation) -> bool:
-    return operation.kind is Kind.STANDARD and isinstance(operation.source, Operation)
+    return isinstance(operation.source, Operation) and operation.kind is Kind.STANDARD
 
 
 def is_hadamard(operation: Operation) -> bool:
-    return operation.kind is Kind.STANDARD and operation.name == "h" and not operation.clbits
+    return operation.name == "h" and operation.kind is Kind.STANDARD and not operation.clbits
 
 
 def turned(rotation: Operation, angle: Angle) -> Operation:
