@@ -14,6 +14,7 @@ class Kind(Enum):
     CNOT = auto()
     SWAP = auto()
     STANDARD = auto()  # a gate of `gates.STANDARD_GATES`, meaning what it does in Qiskit
+    ROTATION = auto()  # exp(-i·angle/2·P); its name is P, a letter for each operand, as in "xzy"
     CUSTOM = auto()  # any other unitary gate: defined, opaque or modified
     MEASURE = auto()
     BARRIER = auto()

@@ -1,0 +1,183 @@
+"""Writes a schedule as a circuit of CNOTs, one-qubit Cliffords and rotations about Z."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.gates import gate, rotations_of
+from cnot_core.circuit.operations import Circuit, Operation, cnot
+from cnot_core.errors import EngineError
+from cnot_core.network.phase import phase_on_zeros
+from cnot_core.network.reading import LETTERS_NEEDED
+from cnot_core.network.steps import ENTANGLER, Clifford, Gate, Network, Pin, Schedule, Step
+from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
+
+# The gate that exchanges two letters, by the third. H is a half turn, but it is the usual one.
+_EXCHANGING = {Y: "h", Z: "s", X: "sx"}
+
+
+def circuit_of(
+    network: Network,
+    schedule: Schedule,
+    allows: Callable[[int, int], bool] = lambda control, target: True,
+    *,
+    keeps_phase: bool = True,
+) -> tuple[Circuit, tuple[int, ...]]:
+    """The circuit, and the wire on which each qubit ends.
+
+    `allows` says which way a CNOT may point. Keeping the global phase takes time in proportion to
+    the gates times the qubits.
+    """
+    writer = _Writer(schedule.initial, allows)
+    for step, later in zip(schedule.steps, _next_letters(schedule.steps), strict=True):
+        if step.gate == ENTANGLER:
+            writer.entangle(step.pins, later)
+        else:
+            writer.place(network.gates[step.gate], step.pins, later)
+    final = writer.finish(network.outputs)
+    phase = network.ending.phase
+    if keeps_phase:
+        phase += writer.phase_short_of(network.cliffords, final)
+        phase = replace(phase, pi=phase.pi % 2)
+    operations = (*writer.operations, *(op.relabelled(final) for op in network.ending.operations))
+    return replace(network.ending, operations=operations, phase=phase), final
+
+
+def _next_letters(steps: tuple[Step, ...]) -> list[list[int]]:
+    """For each pin, the next other letter on its wire, or 0."""
+    upcoming: dict[int, tuple[int, int]] = {}
+    found = []
+    for step in reversed(steps):
+        later = []
+        for wire, letter in reversed(step.pins):
+            nearest, after_that = upcoming.get(wire, (0, 0))
+            upcoming[wire] = letter, (other := after_that if nearest == letter else nearest)
+            later.append(other)
+        found.append(later[::-1])
+    return found[::-1]
+
+
+class _Writer:
+    def __init__(self, initial: tuple[int, ...], allows: Callable[[int, int], bool]) -> None:
+        self.operations: list[Operation] = []
+        self._allows = allows
+        self._frame = CliffordFrame(len(initial))
+        for qubit, wire in enumerate(initial):
+            self._frame.z[wire], self._frame.x[wire] = Pauli.on(qubit, Z), Pauli.on(qubit, X)
+        self._real = [[0, Z, X, Y] for _ in initial]  # what each letter of the steps is by now
+        self._has_run = [True] * len(initial)  # whether a further one-qubit gate would join others
+        self._cliffords: list[Clifford] = []
+        self._eighths = 0  # the phase that their gates have beside them
+
+    def entangle(self, pins: tuple[Pin, ...], later: list[int]) -> None:
+        ends = [(*pin, letter) for pin, letter in zip(pins, later, strict=True)]
+        ways = [(c, t) for c, t in (ends, ends[::-1]) if self._allows(c[0], t[0])]
+        if not ways:
+            raise EngineError(f"a plan joins wires {ends[0][0]} and {ends[1][0]}, with no edge")
+        control, target = min(ways, key=lambda w: self._fuss(*w[0], Z) + self._fuss(*w[1], X))
+        self._orient(*control, Z)
+        self._orient(*target, X)
+        pair = control[0], target[0]
+        self.operations.append(cnot(*pair))
+        self._frame.cnot(*pair)
+        self._cliffords.append(pair)
+        self._has_run[pair[0]] = self._has_run[pair[1]] = False
+
+    def place(self, placed: Gate, pins: tuple[Pin, ...], later: list[int]) -> None:
+        operation = placed.operation
+        if placed.is_rotation:
+            self._orient(*pins[0], later[0], Z)
+            wire, (angle,) = pins[0][0], operation.params
+            angle = angle if self._sign(wire, Z, placed.needs[0]) > 0 else -angle
+            self.operations.append(gate("rz", wire, params=(angle,)))
+            self._has_run[wire] = True
+            return
+        wires, at = [], 0
+        for need in operation.needs:
+            letters, (wire, letter) = LETTERS_NEEDED[need], pins[at]
+            self._orient(wire, letter, later[at], letters[0], firmly=len(letters) == 2)
+            self._mend_signs(wire, zip(letters, placed.needs[at:], strict=False))
+            self._has_run[wire] = False
+            wires.append(wire)
+            at += len(letters)
+        self.operations.append(operation.on(wires))
+
+    def finish(self, outputs: tuple[tuple[Pauli, Pauli], ...]) -> tuple[int, ...]:
+        """Turns each output the right way round, on the wire that has it."""
+        pin_of = {
+            self._frame.axis(wire, real[letter])[:2]: (wire, letter)
+            for wire, real in enumerate(self._real)
+            for letter in (Z, X, Y)
+        }
+        final = []
+        for z, x in outputs:
+            if z[:2] not in pin_of or x[:2] not in pin_of:
+                raise EngineError("a plan leaves an output spread over several wires")
+            wire, letter = pin_of[z[:2]]
+            self._orient(wire, letter, pin_of[x[:2]][1], Z, firmly=True)
+            self._mend_signs(wire, ((Z, z), (X, x)))
+            final.append(wire)
+        return tuple(final)
+
+    def phase_short_of(self, wanted: tuple[Clifford, ...], final: tuple[int, ...]) -> Angle:
+        """By how much the Cliffords written fall short of those of the network."""
+        theirs = (
+            (final[one[0]], final[one[1]]) if len(one) == 2 else (final[one[0]], *one[1:])
+            for one in wanted
+        )
+        undone = (one if len(one) == 2 else (*one[:2], -one[2]) for one in self._cliffords[::-1])
+        return pi_times(phase_on_zeros([*theirs, *undone], len(final)) - self._eighths, 4)
+
+    def _fuss(self, wire: int, letter: int, later: int, wanted: int) -> float:
+        """What it costs to make a letter the `wanted` one: a new run of gates costs most."""
+        real = self._real[wire]
+        if real[letter] == wanted:
+            return 0.2 * (real[later] == Y)
+        return 0.4 if self._has_run[wire] else 1.0
+
+    def _orient(
+        self, wire: int, letter: int, later: int, wanted: int, *, firmly: bool = False
+    ) -> None:
+        """Makes `letter` the `wanted` one, Z or X. Then `later` had best be the other, not Y."""
+        real = self._real[wire]
+        turned = real[letter] != wanted
+        if turned:
+            self._exchange(wire, real[letter], wanted)
+        if real[later] == Y and (turned or firmly):
+            self._exchange(wire, Y, Y ^ wanted)
+
+    def _exchange(self, wire: int, first: int, second: int) -> None:
+        self._write(_EXCHANGING[first ^ second], wire)
+        real = self._real[wire]
+        i, j = real.index(first), real.index(second)
+        real[i], real[j] = second, first
+
+    def _mend_signs(self, wire: int, wanted: Iterable[tuple[int, Pauli]]) -> None:
+        flip = 0
+        for letter, pauli in wanted:
+            flip ^= Y ^ letter if self._sign(wire, letter, pauli) < 0 else 0
+        if flip:
+            self._write(" zxy"[flip], wire)
+
+    def _sign(self, wire: int, letter: int, wanted: Pauli) -> int:
+        held = self._frame.axis(wire, letter)
+        if held[:2] != wanted[:2]:
+            raise EngineError("a plan puts a gate on a wire that does not hold what it needs")
+        return 1 if held.phase == wanted.phase else -1
+
+    def _write(self, name: str, wire: int) -> None:
+        self.operations.append(gate(name, wire))
+        self._has_run[wire] = True
+        turns, eighths = _quarter_turns(name)
+        self._eighths += eighths
+        for letter, quarters in turns:
+            self._frame.turn(wire, letter, quarters)
+            self._cliffords.append((wire, letter, quarters))
+
+
+@cache
+def _quarter_turns(name: str) -> tuple[list[tuple[int, int]], int]:
+    """A Clifford gate as (letter, quarter turns), and its phase in eighths of a turn."""
+    turns, phase = rotations_of(name)
+    return [(letter, int(2 * angle.pi)) for letter, angle in turns], int(4 * phase.pi)
