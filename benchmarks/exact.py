@@ -6,9 +6,10 @@ import time
 from itertools import pairwise
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.gf2 import identity
 from cnot_core.plan import Status
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.exact.engine import ExactSearch
 from planning.exact.perimeter import Perimeter
 from planning.exact.symmetry import NOTHING

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Generic, TypeVar
 
-from cnot_core.circuit.measures import cnot_depth
+from cnot_core.bound import NO_BOUND, Bound
 from cnot_core.circuit.operations import Circuit, Kind, flattened
-from cnot_core.task import Metric
+from cnot_core.cost import Cost
 
 Layout = tuple[int, ...]  # qubit i is on wire layout[i]
 
@@ -14,12 +15,12 @@ Layout = tuple[int, ...]  # qubit i is on wire layout[i]
 class _Costed:
     cnots: tuple[tuple[int, int], ...]
 
-    def key(self, metric: Metric) -> tuple[int, int]:
+    def key(self, metric: Cost) -> tuple[int, int]:
         """Sorts the better plan first."""
-        return metric.key(len(self.cnots), cnot_depth(self.cnots))
+        return metric.rank(self.cnots)
 
-    def cost(self, metric: Metric) -> int:
-        return len(self.cnots) if metric is Metric.COUNT else cnot_depth(self.cnots)
+    def cost(self, metric: Cost) -> int:
+        return metric.of(self.cnots)
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,10 @@ class CircuitPlan(_Costed):
     circuit: Circuit
     layout: Layout
 
-    def __post_init__(self) -> None:
-        cnots = (op.qubits for op in flattened(self.circuit.operations) if op.kind is Kind.CNOT)
-        object.__setattr__(self, "cnots", tuple(cnots))
+    @cached_property
+    def cnots(self) -> tuple[tuple[int, int], ...]:  # type: ignore[override]
+        gates = flattened(self.circuit.operations)
+        return tuple((op.qubits[0], op.qubits[1]) for op in gates if op.kind is Kind.CNOT)
 
     @classmethod
     def of(cls, circuit: Circuit) -> "CircuitPlan":
@@ -63,20 +65,25 @@ P = TypeVar("P", Plan, CircuitPlan)
 
 @dataclass(frozen=True)
 class Outcome(Generic[P]):
-    """An engine's best plan, and what it proved about all plans on the task's wires."""
+    """An engine's best plan, and what it proved about all others."""
 
     plan: P | None
-    metric: Metric
+    metric: Cost
     engine: str
-    lower_bound: int = 0
-    found_by: str = ""  # in a few words, for the report: "beam search", "the input"
-    bound_by: str = ""
+    bound: Bound = NO_BOUND
+    # These two are words for reports alone: nothing may depend on what they say.
+    found_by: str = ""  # "beam search", "the input"
+    trouble: str = ""  # why it has no plan of its own: "the planner ran out of memory"
     unsolvable: bool = False
     encoding_size: tuple[int, int] | None = None  # variables and clauses of the largest formula
 
     @property
     def cost(self) -> int | None:
         return self.plan.cost(self.metric) if self.plan else None
+
+    @property
+    def lower_bound(self) -> int:
+        return self.bound.value
 
     @property
     def status(self) -> Status:

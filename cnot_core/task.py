@@ -1,22 +1,15 @@
 """What an engine is asked to do."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from operator import itemgetter
+from typing import ClassVar
 
 from cnot_core.circuit.operations import Circuit
+from cnot_core.cost import Cost, Metric
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Matrix
-
-
-class Metric(StrEnum):
-    """What to minimize; ties go to the other."""
-
-    COUNT = "count"
-    DEPTH = "depth"
-
-    def key(self, count: int, depth: int) -> tuple[int, int]:
-        """Sorts the better first; its first entry is the cost."""
-        return (count, depth) if self is Metric.COUNT else (depth, count)
 
 
 class Variant(StrEnum):
@@ -30,11 +23,13 @@ class Variant(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """The rules that both kinds of task share. A coupling has exactly the task's wires."""
+    """The rules that all kinds of task share. A coupling has exactly the task's wires."""
+
+    PLURAL: ClassVar[str] = "tasks"  # what messages call this kind
 
     coupling: Coupling | None = None
     permute: bool = False
-    metric: Metric = Metric.COUNT
+    metric: Cost = Metric.COUNT
 
     @property
     def variant(self) -> Variant:
@@ -48,6 +43,8 @@ class Task:
 class MatrixTask(Task):
     """Find CNOTs whose product is `rows`, an invertible matrix."""
 
+    PLURAL = "slices and matrices"
+
     rows: Matrix
 
     @property
@@ -60,10 +57,24 @@ class MatrixTask(Task):
             return sorted(self.coupling.arcs)
         return [(c, t) for c in range(self.size) for t in range(self.size) if c != t]
 
+    def restricted_to(self, wires: Sequence[int]) -> "MatrixTask":
+        """The task with `wires[i]` called i. Their rows must have no other inputs."""
+        size = self.size
+        # Going through text keeps the n² steps out of the interpreter.
+        pick = itemgetter(*(size - 1 - wire for wire in reversed(wires)))
+        return replace(
+            self,
+            rows=tuple(int("".join(pick(f"{self.rows[wire]:0{size}b}")), 2) for wire in wires),
+            coupling=self.coupling and self.coupling.restricted_to(wires),
+            metric=self.metric.restricted_to(wires),
+        )
+
 
 @dataclass(frozen=True)
 class CircuitTask(Task):
     """Find other CNOTs among which the rest of `circuit`'s operations do what they did."""
+
+    PLURAL = "whole circuits"
 
     circuit: Circuit
     keep_depth: bool = False  # neither depth nor T-depth may grow

@@ -14,8 +14,9 @@ from itertools import pairwise
 
 from unified_planning.model import Fluent, InstantaneousAction, Problem, Variable
 
+from cnot_core.cost import Metric
 from cnot_core.gf2 import Matrix, bits, identity, inverse, transpose
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from domains.hints import (
     Commutation,
     FreePermutation,
@@ -82,7 +83,7 @@ def matrix_hints(task: MatrixTask) -> Hints:
     permutation = FreePermutation("m", 1, symmetric=task.coupling is None)
     return Hints(
         permutation=permutation if task.permute else None,
-        parallel=ParallelSteps("cnot", (0, 1)) if task.metric is Metric.DEPTH else None,
+        parallel=ParallelSteps("cnot", (0, 1)) if task.metric.by_depth else None,
         commutation=Commutation("cnot", reads=0, writes=1, self_inverse=True),
         independent=IndependentArgument("m", 0),
         landmarks=() if task.permute and task.coupling else _landmarks(task),

@@ -9,8 +9,9 @@ from unified_planning.io import PDDLWriter
 
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.gf2 import identity
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.problems import task_problem
 
 FOLDER = Path(__file__).with_name("pddl")

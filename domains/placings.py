@@ -11,7 +11,7 @@ from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flatten
 from cnot_core.errors import InputError
 from cnot_core.frame import FramedGate, Placement, Vectors, frame_of, placement
 from cnot_core.plan import CircuitPlan
-from cnot_core.task import CircuitTask, Metric
+from cnot_core.task import CircuitTask
 from domains.spelling import spelled, stand_in
 from domains.steps import Step, cnot_step, number, qubit, scheduled
 
@@ -84,7 +84,7 @@ class Placings:
     def bound(self, least: int) -> int:
         """A bound on circuits, given the least count or depth of the problem's plans."""
         gates = [placing.gate.operation for placing in self.gates]
-        if self.task.metric is Metric.COUNT:
+        if not self.task.metric.by_depth:
             return least + sum(operation.kind is Kind.CNOT for operation in flattened(gates))
         # A gate on two wires holds them together in the problem's layers, but not in CNOT depth.
         return least if all(len(gate.qubits) + len(gate.clbits) < 2 for gate in gates) else 0

@@ -8,10 +8,11 @@ from typing import Any
 from unified_planning.model import FNode, Problem
 
 from cnot_core.circuit.operations import Circuit
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from cnot_core.gf2 import inverse
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
 from domains.problems import task_problem
 from domains.spelling import stand_in

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from cnot_core.cost import Cost
 from cnot_core.errors import EngineError
 from cnot_core.gf2 import Cnot, matrix_of
 from cnot_core.plan import Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem
@@ -39,17 +40,17 @@ def cnot_step(cnot: Iterable[int]) -> Step:
     return Step("cnot", tuple(map(qubit, cnot)))
 
 
-def cnot_steps(cnots: Iterable[Cnot], metric: Metric) -> list[Step]:
+def cnot_steps(cnots: Iterable[Cnot], metric: Cost) -> list[Step]:
     return scheduled(((cnot_step(cnot), cnot) for cnot in cnots), metric)
 
 
-def scheduled(steps: Iterable[tuple[Step, Sequence[int]]], metric: Metric) -> list[Step]:
+def scheduled(steps: Iterable[tuple[Step, Sequence[int]]], metric: Cost) -> list[Step]:
     """By depth, moves each step to the earliest layer that its wires allow, and opens layers."""
     layers: list[list[Step]] = [[]]
     level: dict[int, int] = {}
     for step, wires in steps:
         layer = 0
-        if metric is Metric.DEPTH:
+        if metric.by_depth:
             layer = max((level.get(wire, 0) for wire in wires), default=0) + (step.action == "cnot")
             level.update(dict.fromkeys(wires, layer))
         if layer == len(layers):
@@ -85,9 +86,9 @@ def steps_cost(steps: Iterable[Step]) -> int:
     return sum({"cnot": 1, "next-layer": LAYER_COST}.get(step.action, 0) for step in steps)
 
 
-def metric_bound(least_cost: int, metric: Metric, wires: int) -> int:
+def metric_bound(least_cost: int, metric: Cost, wires: int) -> int:
     """The least count or depth, given that no plan costs less than `least_cost`."""
-    dearest_unit = 1 if metric is Metric.COUNT else LAYER_COST + wires // 2
+    dearest_unit = LAYER_COST + wires // 2 if metric.by_depth else 1
     return -(-least_cost // dearest_unit)
 
 

@@ -10,7 +10,7 @@ from unified_planning.model import FNode, InstantaneousAction, Object, Problem
 
 from cnot_core.gf2 import identity, inverse
 from cnot_core.plan import Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from domains.steps import Step, matrix_steps, number, qubit
 from domains.wires import WireModel
 
@@ -20,7 +20,7 @@ def strips_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:
     can_match |= task.permute
     model = _StripsModel(f"cnot-strips-{task.metric}{'-permuted' * can_match}", task)
     cnot = model.add_cnot()
-    if task.metric is Metric.DEPTH:
+    if task.metric.by_depth:
         model.add_waking(cnot)
     if can_match:
         model.add_match(cnot)

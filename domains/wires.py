@@ -15,7 +15,7 @@ from unified_planning.model import (
     Variable,
 )
 
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.steps import LAYER_COST, qubit
 
 
@@ -82,7 +82,7 @@ class WireModel:
         """The action `cnot(c, t)`, to which the caller adds what it does to the wires."""
         cnot = self.action("cnot", cost=1, c=self.qubit, t=self.qubit)
         self.require(cnot, ~self.logic.Equals(cnot.c, cnot.t), self.connected(cnot.c, cnot.t))
-        if self.task.metric is Metric.DEPTH:
+        if self.task.metric.by_depth:
             next_layer, idle = self.add_layers(cnot)
             wire = Variable("q", self.qubit)
             next_layer.add_effect(idle(wire), True, forall=[wire])

@@ -12,13 +12,13 @@ from plan_cnot.result import Result
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 
-Engine = Literal["auto", "planner", "sat", "qbf", "search"]
+Effort = Literal["fast", "normal", "high"]
 
 
 def optimize(
     circuit: Any,
     *,
-    engine: Engine = "auto",
+    engine: str = "auto",
     heuristic: bool = False,
     scope: Literal["whole", "slices"] | None = None,
     permute: bool = False,
@@ -29,6 +29,7 @@ def optimize(
     expand: bool = False,
     merge_rotations: bool = False,
     keep_depth: bool = False,
+    effort: Effort | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     jobs: int | None = None,
@@ -41,7 +42,7 @@ def optimize(
 
     Args:
         circuit: a QuantumCircuit, OpenQASM 2 or 3 text, or the path of such a file.
-        engine: "auto" picks and combines; a named engine solves every block itself.
+        engine: "auto" picks and combines; "search", "planner", "sat" or "qbf" solves every block.
         heuristic: spend no effort on proof.
         scope: plan across the other gates ("whole"), or each run of CNOTs alone ("slices").
         permute: outputs may end on any wires; see `Result.final_layout`.
@@ -52,7 +53,8 @@ def optimize(
         expand: first rewrite other gates as CNOTs and one-qubit gates.
         merge_rotations: let one-qubit gates combine and cancel.
         keep_depth: let neither depth nor T-depth grow.
-        time_limit: seconds for the whole call. Without one, effort is fixed by the input's size.
+        effort: a fixed amount of work, which gives the same result for the same seed.
+        time_limit: seconds for the whole call. With neither this nor `effort`, effort is "normal".
         memory_limit: megabytes for the search's tables and solvers.
         jobs: cores to use; all by default.
         seed: for random choices.
@@ -71,7 +73,7 @@ def optimize(
 def synthesize(
     matrix: Any,
     *,
-    engine: Engine = "auto",
+    engine: str = "auto",
     heuristic: bool = False,
     permute: bool = False,
     metric: Literal["count", "depth"] = "count",
@@ -79,6 +81,7 @@ def synthesize(
     directed: bool = False,
     route: bool = False,
     expand: bool = False,
+    effort: Effort | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     jobs: int | None = None,

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cnot_core.circuit.operations import Circuit, Kind, without_swaps
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from cnot_core.gf2 import Matrix, matrix_of
 from cnot_core.plan import Plan
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import decode, display_name, naming, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix

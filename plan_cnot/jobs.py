@@ -7,11 +7,11 @@ from typing import NamedTuple
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.errors import EngineError
-from cnot_core.gf2 import matrix_of
-from cnot_core.plan import Block, Layout, Plan
-from cnot_core.task import CircuitTask, Task
+from cnot_core.plan import Block, CircuitPlan, Layout, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.formats.files import naming
 from plan_cnot.inputs import Input, circuit_task, matrix_task
+from plan_cnot.portfolio.registry import require_support
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
@@ -35,6 +35,8 @@ class CircuitJob:
         self.settings = settings
         self._name, self.scope = given.name, settings.chosen_scope
         self.task = circuit_task(given, settings)
+        is_whole = self.scope == "whole" and not settings.route  # routes go by slices if need be
+        require_support(settings.choice, CircuitTask if is_whole else MatrixTask, self.task)
         self.source = self.task.circuit
         self.unexpanded = given.content if settings.expand else None
         self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
@@ -54,10 +56,11 @@ class CircuitJob:
 
             plan, blocks = optimize_whole(task, choice, budget, merge=merge)
         else:
-            from plan_cnot.portfolio.merging import merged
+            from plan_cnot.portfolio.merging import with_rotations_merged
             from plan_cnot.portfolio.slices import optimize_slices
 
-            plan, blocks = optimize_slices(merged(task, budget) if merge else task, choice, budget)
+            posed = with_rotations_merged(task, budget) if merge else task
+            plan, blocks = optimize_slices(posed, choice, budget)
         return Candidate(plan.circuit, initial, plan.layout, blocks)
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
@@ -80,6 +83,7 @@ class MatrixJob:
     def __init__(self, given: Input, settings: Settings) -> None:
         self.settings = settings
         self.task, self._start = matrix_task(given, settings)
+        require_support(settings.choice, MatrixTask, self.task)
         size = self.task.size
         shell = given.content if isinstance(given.content, Circuit) else Circuit(size, ())
         self._shell = replace(shell, width=size)  # keeps the registers
@@ -108,28 +112,15 @@ class MatrixJob:
             check_matrix_result(self.task, (op.qubits for op in result.operations), final)
 
     def _place_and_plan(self, budget: Budget) -> Candidate:
-        """Routes a circuit for the matrix, then plans the matrix afresh where that has put it."""
-        from plan_cnot.portfolio.matrix import solve_matrix
-        from plan_cnot.portfolio.route import route
+        from plan_cnot.portfolio.matrix_routing import route_matrix
 
-        task, choice = self.task, self.settings.choice
-        free = replace(task, coupling=None, permute=False)
-        plan, _ = solve_matrix(
-            free, replace(choice, heuristic=True), budget.share(0.2), self._start
-        )
-        check_matrix_result(free, plan.cnots, plan.layout)
-        self._unrouted = CircuitTask(
-            self._as_circuit(plan), coupling=task.coupling, permute=task.permute, metric=task.metric
-        )
-        initial, routed, blocks = route(self._unrouted, choice, budget.share(0.5))
-        if any(op.kind is Kind.STANDARD for op in routed.circuit.operations):
-            # It has turned CNOTs round with H gates, so no matrix plan can start from it.
-            return Candidate(routed.circuit, initial, routed.layout, blocks)
-        placed = replace(task, rows=matrix_of(routed.cnots, task.size))
-        start = Plan(routed.cnots, tuple(range(task.size)))
-        plan, blocks = solve_matrix(placed, choice, budget, start)
-        final = tuple(plan.layout[wire] for wire in routed.layout)
-        return Candidate(self._as_circuit(plan), initial, final, blocks)
+        routed = route_matrix(self.task, self.settings.choice, budget, self._shell, self._start)
+        # The result is checked against this circuit, so this must be right for the matrix.
+        self._unrouted = routed.task
+        unrouted = CircuitPlan.of(routed.task.circuit)
+        free = replace(self.task, coupling=None, permute=False)
+        check_matrix_result(free, unrouted.cnots, unrouted.layout)
+        return Candidate(routed.plan.circuit, routed.initial, routed.plan.layout, routed.blocks)
 
     def _as_circuit(self, plan: Plan) -> Circuit:
         return self._shell.with_operations(starmap(cnot, plan.cnots))

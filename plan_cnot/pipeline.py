@@ -6,14 +6,14 @@ from dataclasses import replace
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind
+from cnot_core.cost import Metric
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from cnot_core.plan import Block
-from cnot_core.task import Metric
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
 from plan_cnot.passes.expand import expandable_gates
-from plan_cnot.record import Record
+from plan_cnot.record import NO_TIME, Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 from plan_cnot.verify.plain_text import plain_cnot_circuit
@@ -26,6 +26,7 @@ def run(
     kind: Callable[[Input, Settings], Job], given: Input, settings: Settings, session: Session
 ) -> Record:
     """Raises KeyboardInterrupt if the session is stopped before there is any result."""
+    _require_programs(settings)
     job = kind(given, settings)
     before = _measured(job.source) if job.source else None
     baseline = before if job.source_is_legal else None
@@ -37,6 +38,9 @@ def run(
         found = _search(job, session, budget)
         found, after, qasm, warnings = _choose(job, given, session, found, baseline)
     session.improved(_key(after, settings)[0])
+    had_no_time = _had_no_time(settings, session, found, after, baseline)
+    if had_no_time:
+        warnings += (f"{NO_TIME}; raise --time-limit.",)
     return Record(
         name=given.name,
         settings=settings,
@@ -55,8 +59,31 @@ def run(
         history=tuple(session.history),
         seconds=session.seconds,
         interrupted=session.stop.is_set(),
+        had_no_time=had_no_time,
         warnings=warnings,
     )
+
+
+def _require_programs(settings: Settings) -> None:
+    """Not for Settings to check, since a cluster may have programs that its client lacks."""
+    if settings.qbf_solver:
+        from sat_bridge.engines import qbf_command
+
+        qbf_command(settings.qbf_solver)
+
+
+def _had_no_time(
+    settings: Settings,
+    session: Session,
+    found: Candidate,
+    after: Measures,
+    baseline: Measures | None,
+) -> bool:
+    """Whether no search began, though nothing was gained and there might be something to gain."""
+    if settings.time_limit is None or session.searched.is_set() or session.stop.is_set():
+        return False
+    has_gained = baseline is not None and _key(after, settings) < _key(baseline, settings)
+    return not has_gained and any(block.after > block.lower_bound for block in found.blocks)
 
 
 def _search(job: Job, session: Session, budget: Budget) -> Candidate | None:

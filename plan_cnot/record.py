@@ -1,12 +1,16 @@
 """All that is known about a finished run. The summary and both reports are views of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.unplanned import unplanned_entanglers
 from cnot_core.plan import Block, Layout
 from cnot_core.task import Task
 from plan_cnot.settings import Settings
+
+NO_TIME = "The time limit left no time to search"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,15 +32,32 @@ class Record:
     history: tuple[tuple[float, int], ...]  # (seconds, the best cost by then)
     seconds: float
     interrupted: bool
+    had_no_time: bool = False  # the time limit left none to search
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def unplanned(self) -> int:
+        """The result's operations that hold two-qubit gates of which no bound says anything."""
+        return unplanned_entanglers(self.circuit.operations)
 
     @property
     def optimal(self) -> bool:
+        return self.meets_bounds and not self.unplanned
+
+    @property
+    def meets_bounds(self) -> bool:
         return all(block.after == block.lower_bound for block in self.blocks)
 
     @property
     def proof_covers(self) -> str:
         """The circuits over which the blocks' lower bounds hold."""
+        if not self.unplanned:
+            return self._rivals
+        others = f"{self.unplanned:,} other operation{'s' * (self.unplanned > 1)}"
+        return f"{self._rivals}, leaving aside the two-qubit gates inside {others}"
+
+    @property
+    def _rivals(self) -> str:
         if self.scope == "slices":
             return "for this slicing, on each slice's qubits"
         wires = {qubit for block in self.blocks for qubit in block.qubits}

@@ -18,6 +18,7 @@ class Session:
     def __init__(self) -> None:
         self.started = time.monotonic()
         self.stop = threading.Event()
+        self.searched = threading.Event()  # set once a search is under way
         self.history: list[tuple[float, int]] = []  # (seconds, the best cost by then)
 
     @property
@@ -42,7 +43,16 @@ class Session:
             limit = settings.time_limit
             deadline = limit and self.started + limit - min(reserve, limit / 2)
             memory, seed = settings.memory_limit, int(settings.seed)
-            yield Budget(deadline, memory, jobs, seed, (self.stop,), self.improved)
+            yield Budget(
+                deadline,
+                memory,
+                jobs,
+                seed,
+                stops=(self.stop,),
+                on_improvement=self.improved,
+                work=settings.work,
+                on_search=self.searched.set,
+            )
 
     def _compile(self, budget: Budget) -> None:
         from planning.warm_up import compile_kernels, kernels_ready

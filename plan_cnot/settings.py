@@ -5,19 +5,16 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Self
 
+from cnot_core.cost import Metric
 from cnot_core.errors import InputError
-from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
+from plan_cnot.portfolio.choice import EngineChoice
+from plan_cnot.portfolio.registry import ENGINES, SOLVER_OPTIONS, is_compiled
 
 SCOPES = ("whole", "slices")
-METRICS = ("count", "depth")
+METRICS = tuple(map(str, Metric))
 LEAST_MEMORY_MB = 64
-# The engines that each solver's option is meant for.
-SOLVER_USERS = {
-    "planner": ("planner",),
-    "qbf_solver": ("qbf",),
-    "sat_solver": ("auto", "sat", "qbf"),
-}
-_SOLVERS = ("planner", "sat", "qbf")  # the engines that are not our own search
+# The work of each level, as a multiple of the normal amount.
+EFFORTS = {"fast": 0.1, "normal": 1.0, "high": 8.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +32,7 @@ class Settings:
     expand: bool = False
     merge_rotations: bool = False
     keep_depth: bool = False
+    effort: str | None = None  # None: until the time limit, or "normal" if there is none
     time_limit: float | None = None
     memory_limit: int | None = None
     jobs: int | None = None
@@ -46,6 +44,7 @@ class Settings:
     def __post_init__(self) -> None:
         self._check_values()
         self._check_combinations()
+        self._check_solvers()
 
     @classmethod
     def among(cls, values: dict[str, Any]) -> Self:
@@ -61,18 +60,24 @@ class Settings:
 
     @property
     def chosen_scope(self) -> str:
-        by_slices = self.choice.name in _SOLVERS and not self.route
+        by_slices = not is_compiled(self.choice) and not self.route
         return self.scope or ("slices" if by_slices else "whole")
 
     @property
     def uses_kernels(self) -> bool:
-        return self.choice.name not in _SOLVERS or self.chosen_scope == "whole"
+        return is_compiled(self.choice) or self.chosen_scope == "whole"
+
+    @property
+    def work(self) -> float | None:
+        """For the budget."""
+        return None if self.effort is None else EFFORTS[self.effort]
 
     def _check_values(self) -> None:
         for option, value, allowed in (
-            ("--engine", self.engine, ENGINE_NAMES),
+            ("--engine", self.engine, tuple(ENGINES)),
             ("--metric", self.metric, METRICS),
-            ("--scope", self.chosen_scope, SCOPES),
+            ("--scope", self.scope or SCOPES[0], SCOPES),
+            ("--effort", "normal" if self.effort is None else self.effort, tuple(EFFORTS)),
         ):
             if value not in allowed:
                 raise InputError(f"{option} must be one of {', '.join(allowed)}, not {value!r}")
@@ -96,7 +101,16 @@ class Settings:
             raise InputError("--route plans the whole circuit, so it cannot take --scope slices")
         if self.route and self.keep_depth:
             raise InputError("--route may have to add depth, so it cannot take --keep-depth")
+
+    def _check_solvers(self) -> None:
         engine = self.choice.name
-        for option, users in SOLVER_USERS.items():
-            if getattr(self, option) and engine not in users:
-                raise InputError(f"--{option.replace('_', '-')} has no use with --engine {engine}")
+        for option in SOLVER_OPTIONS:
+            flag, name = f"--{option.replace('_', '-')}", getattr(self, option)
+            if not isinstance(name, str | None):
+                raise InputError(f"{flag} must be text, not {name!r}")
+            if name and option not in ENGINES[engine].solver_options:
+                raise InputError(f"{flag} has no use with --engine {engine}")
+        if self.sat_solver:  # `auto` may call it late or never
+            from sat_bridge.solvers import pysat_name
+
+            pysat_name(self.sat_solver)

@@ -15,7 +15,7 @@ from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_V
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import InputError
 from cnot_core.plan import Outcome, Status
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.recognition import steps_for, task_of
 from domains.steps import sequential_plan
 
@@ -81,7 +81,7 @@ def _status(outcome: Outcome, budget: Budget) -> Result:
     if outcome.status is Status.UNKNOWN:
         return Result.TIMEOUT if budget.expired else Result.UNSOLVABLE_INCOMPLETELY
     # By depth the problem's cost also counts CNOTs, of which the bound says nothing.
-    is_optimal = outcome.status is Status.OPTIMAL and outcome.metric is Metric.COUNT
+    is_optimal = outcome.status is Status.OPTIMAL and not outcome.metric.by_depth
     return Result.SOLVED_OPTIMALLY if is_optimal else Result.SOLVED_SATISFICING
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cnot_core.circuit.gates import is_t_gate
 from cnot_core.circuit.operations import Kind, Operation, flattened
-from cnot_core.task import CircuitTask, Metric
+from cnot_core.task import CircuitTask
 from problem_gen.slices import Replacement, Slicing
 
 Step = tuple[Sequence[int], int]  # the wires that it holds together, and the time that it takes
@@ -64,7 +64,7 @@ def chosen(
     def length(plans: list[Replacement]) -> int:
         return _Timeline(slicing, plans, _CNOT_DEPTH).length
 
-    if task.metric is Metric.COUNT:
+    if not task.metric.by_depth:
         return sweep(old)
     shallowest = min(map(sweep, [old] if task.keep_depth else [new, old]), key=length)
     return sweep(shallowest, enough=length(shallowest))

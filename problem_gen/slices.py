@@ -69,7 +69,7 @@ class Slice:
             matrix_of(cnots, len(qubits)),
             coupling=rules.coupling and rules.coupling.restricted_to(qubits),
             permute=rules.permute,
-            metric=rules.metric,
+            metric=rules.metric.restricted_to(qubits),
         )
         return Posed(qubits, task, Plan(cnots, tuple(range(len(qubits)))))
 

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from cnot_core.bound import NO_BOUND, Bound, Evidence
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError
 from cnot_core.plan import Outcome, Plan
 from cnot_core.processes import Ending, call_in_child
-from cnot_core.task import MatrixTask, Variant
+from cnot_core.task import MatrixTask
 from domains.steps import matrix_plan
 from sat_bridge import worker
 from sat_bridge.search import Progress
@@ -24,29 +25,26 @@ _DEFAULT_MEMORY_MB = 4096
 class _HorizonEngine:
     """Proves one horizon after another too short. It cannot tell that a task has no plan."""
 
-    variants = frozenset(Variant)
-
     def __init__(self, name: str, run: Callable, solver: object, solver_name: str) -> None:
         self.name, self._run, self._solver, self._solver_name = name, run, solver, solver_name
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
-        kept = "the input; " if start else ""
+        found_by, trouble = "the input" if start else "", ""
         if task.size > MOST_QUBITS:
             why = f"the {self.name} engine takes at most {MOST_QUBITS} qubits"
-            return Outcome(start, task.metric, self.name, found_by=kept + why)
+            return Outcome(start, task.metric, self.name, found_by=found_by, trouble=why)
         budget = replace(budget, memory_mb=budget.memory_mb or _DEFAULT_MEMORY_MB)
         known = start.key(task.metric) if start else None
         call = call_in_child(self._run, task, known, self._solver, budget=budget)
-        bound, steps, size = call.value or Progress(0, None, (0, 0))
+        least, steps, size = call.value or Progress(0, None, (0, 0))
         if steps is not None:
             start, found_by = matrix_plan(task, steps), self._solver_name
-        elif call.ending is Ending.DONE:
-            found_by = "the input"
-        else:
+        elif call.ending is not Ending.DONE:
             lack = "memory" if call.ending is Ending.OUT_OF_MEMORY else "time"
-            found_by = f"{kept}{self._solver_name} ran out of {lack}"
-        bound_by = f"{self._solver_name} refuted every shorter horizon" if bound else ""
-        return Outcome(start, task.metric, self.name, bound, found_by, bound_by, encoding_size=size)
+            trouble = f"{self._solver_name} ran out of {lack}"
+        reason = f"{self._solver_name} refuted every shorter horizon"
+        bound = Bound(least, Evidence.REFUTATION, reason) if least else NO_BOUND
+        return Outcome(start, task.metric, self.name, bound, found_by, trouble, encoding_size=size)
 
 
 class SatEngine(_HorizonEngine):

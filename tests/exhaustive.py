@@ -10,10 +10,11 @@ from functools import cache
 
 import numpy as np
 
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 
 _SCALE = 1000  # a table holds cost × _SCALE + the tie-break
 _NEVER = 2**30

@@ -103,7 +103,7 @@ def call_in_child(function: Callable, *arguments: Any, budget: Budget, fresh: bo
     if budget.expired:
         return Call(Ending.EXPIRED, None, 0.0)
     arguments = tuple(
-        Budget(a.deadline, a.memory_mb, a.jobs, a.seed) if isinstance(a, Budget) else a
+        Budget(a.deadline, a.memory_mb, a.jobs, a.seed, work=a.work) if isinstance(a, Budget) else a
         for a in arguments
     )
     worker = _Worker() if fresh else _warm_worker(function.__module__)

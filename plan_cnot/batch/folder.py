@@ -31,6 +31,8 @@ def fingerprint(content: bytes, settings: Settings) -> str:
     options = {field.name: getattr(settings, field.name) for field in fields(settings)}
     del options["jobs"]
     options["time_limit"] = settings.time_limit and float(settings.time_limit)
+    if settings.effort == "normal" and settings.time_limit is None:
+        options["effort"] = None  # which then means the same
     if coupling := settings.coupling:
         options["coupling"] = coupling.size, sorted(coupling.arcs)
     # Those at their default are left out, so that a new option does not void old receipts.

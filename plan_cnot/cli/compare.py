@@ -8,6 +8,7 @@ from plan_cnot.cli import options
 from plan_cnot.cli.batch import add_source_arguments, silence_dask
 from plan_cnot.cli.main import FAILED
 from plan_cnot.cli.output import require_writable, say, write_output
+from plan_cnot.portfolio.registry import SINGLE_ENGINES
 
 _HEADINGS = "input,engine,before,cost,proved,seconds,peak MB,variables,clauses"
 
@@ -17,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--engines",
-        default="planner,sat,qbf,search",
+        default=",".join(SINGLE_ENGINES),
         metavar="A,B",
         help="which to compare (default: %(default)s)",
     )

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from plan_cnot.portfolio.choice import ENGINE_NAMES
-from plan_cnot.settings import METRICS, SCOPES, Settings
+from plan_cnot.portfolio.registry import ENGINES
+from plan_cnot.settings import EFFORTS, METRICS, SCOPES, Settings
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:
@@ -69,7 +69,7 @@ def add_engine_options(parser: ArgumentParser, *, choose: bool = True) -> None:
     if choose:
         add(
             "--engine",
-            choices=ENGINE_NAMES,
+            choices=tuple(ENGINES),
             default="auto",
             help="auto (default) picks and combines; a named engine solves every block itself",
         )
@@ -83,10 +83,16 @@ def add_limit_options(
     parser: ArgumentParser,
     *,
     timed: str = "the whole command",
-    otherwise: str = "effort is fixed by the input's size",
+    otherwise: str = "none",
 ) -> None:
-    """--time-limit, --memory-limit, --jobs and --seed."""
+    """--effort, --time-limit, --memory-limit, --jobs and --seed."""
     add = parser.add_argument_group("limits").add_argument
+    add(
+        "--effort",
+        choices=tuple(EFFORTS),
+        help="a fixed amount of work, with the same result for the same seed (default: normal, "
+        "or all that fits in a time limit)",
+    )
     add(
         "--time-limit",
         type=float,

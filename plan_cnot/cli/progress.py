@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
@@ -43,7 +44,7 @@ class TerminalSession(Session):
         from rich.table import Table
 
         limit = settings.time_limit
-        unit = "CNOTs" if settings.metric == "count" else "CNOT layers"
+        unit = Metric(settings.metric).unit
 
         def line() -> Table:
             costs = [f"{cost:,}" for _, cost in self.history[:1] + self.history[1:][-1:]]

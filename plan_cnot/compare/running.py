@@ -15,7 +15,8 @@ from plan_cnot.batch.table import Row, csv_bytes
 from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
 from plan_cnot.formats.files import PathLike, write_atomically
-from plan_cnot.settings import SOLVER_USERS, Settings
+from plan_cnot.portfolio.registry import ENGINES, SINGLE_ENGINES, SOLVER_OPTIONS
+from plan_cnot.settings import Settings
 
 COLUMNS = (
     *("input", "slice", "qubits", "before", "engine", "status", "cost", "lower_bound"),
@@ -26,7 +27,7 @@ _DEFAULT_SECONDS = 60.0
 
 def compare_engines(
     inputs: Paths,
-    engines: Sequence[str] = ("planner", "sat", "qbf", "search"),
+    engines: Sequence[str] = SINGLE_ENGINES,
     *,
     csv: PathLike | None = None,
     plot: PathLike | None = None,
@@ -79,13 +80,13 @@ def _settings(engines: Sequence[str], options: dict[str, Any]) -> Iterable[Setti
     names = list(dict.fromkeys(engines.split(",") if isinstance(engines, str) else engines))
     if not names:
         raise InputError("name at least one engine")
-    for option, users in SOLVER_USERS.items():
-        if options.get(option) and set(users).isdisjoint(names):
+    # Settings refuses a name that is not an engine's.
+    takes = {name: ENGINES[Settings(engine=name).engine].solver_options for name in names}
+    for option in SOLVER_OPTIONS:
+        if options.get(option) and not any(option in taken for taken in takes.values()):
             raise InputError(f"--{option.replace('_', '-')} has no use with these engines")
-    for engine in names:
-        own = {
-            key: value for key, value in options.items() if engine in SOLVER_USERS.get(key, names)
-        }
+    for engine, taken in takes.items():
+        own = {k: value for k, value in options.items() if k in taken or k not in SOLVER_OPTIONS}
         settings = Settings(engine=engine, scope="slices", **own)
         yield replace(settings, time_limit=settings.time_limit or _DEFAULT_SECONDS)
 

@@ -1,17 +1,18 @@
 """One engine on every slice of one input."""
 
 import time
+from contextlib import suppress
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Circuit
 from cnot_core.engine import MatrixEngine
-from cnot_core.errors import EngineError, NoPlanError
+from cnot_core.errors import EngineError, InputError, NoPlanError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan, Status
 from cnot_core.task import MatrixTask
 from plan_cnot.batch.table import Row
 from plan_cnot.inputs import circuit_task, matrix_task, parse_matrix_or_circuit
-from plan_cnot.portfolio.engines import matrix_engine
+from plan_cnot.portfolio.matrix import matrix_engine
 from plan_cnot.settings import Settings
 from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
@@ -41,7 +42,8 @@ def run_trial(name: str, content: bytes, settings: Settings) -> list[Row]:
     for number, (task, start) in enumerate(slices_of(name, content, settings)):
         # Imports are not the engine's work, and a solver that ran out of time was killed.
         if not rows or rows[-1]["status"] != Status.OPTIMAL:
-            engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS), _WARM_UP_PLAN)
+            with suppress(InputError):  # it need not take this variant; the real task will tell
+                engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS), _WARM_UP_PLAN)
         before = start.cost(task.metric) if start else None
         row = {"slice": number, "qubits": task.size, "before": before}
         rows.append(row | _attempt(engine, task, start, settings))
@@ -51,7 +53,7 @@ def run_trial(name: str, content: bytes, settings: Settings) -> list[Row]:
 def _attempt(engine: MatrixEngine, task: MatrixTask, start: Plan | None, settings: Settings) -> Row:
     began = time.monotonic()
     deadline = settings.time_limit and began + settings.time_limit
-    budget = Budget(deadline, settings.memory_limit, seed=settings.seed)
+    budget = Budget(deadline, settings.memory_limit, seed=settings.seed, work=settings.work)
     try:
         outcome = engine.solve(task, budget, start)
         seconds = round(time.monotonic() - began, 4)

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cnot_core.circuit.operations import Circuit
+from cnot_core.cost import Metric
 from cnot_core.errors import InputError
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.manifest import FILE_NAME, SUFFIXES, Manifest
 from plan_cnot.exchange.problems import Exported, Problems

@@ -6,8 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
+from cnot_core.cost import Metric
 from cnot_core.errors import InputError
-from cnot_core.task import MatrixTask, Metric, Variant
+from cnot_core.task import MatrixTask, Variant
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.instances import UNIFORM, Instance
 from plan_cnot.exchange.problems import MOST_QUBITS

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
 from cnot_core.plan import Block, CircuitPlan
@@ -126,10 +127,12 @@ def _picks(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Repl
 
 def _block(item: Exported, answer: Answer, is_used: bool) -> Block:
     """A solver's claim of optimality cannot be checked, so the bound is our own."""
-    bound, reason = lower_bound(item.task) if isinstance(item.task, MatrixTask) else (0, "")
+    bound = lower_bound(item.task) if isinstance(item.task, MatrixTask) else NO_BOUND
     if is_used:
         after, found_by = answer.plan.cost(item.task.metric), answer.source
     else:
         why = f"{answer.source} is no better" if answer.plan else answer.source
         after, found_by = item.before, f"the input: {why}"
-    return Block(item.qubits, item.before, after, bound, "import", 0.0, found_by, reason)
+    return Block(
+        item.qubits, item.before, after, bound.value, "import", 0.0, found_by, bound.reason
+    )

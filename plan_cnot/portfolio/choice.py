@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-ENGINE_NAMES = ("auto", "planner", "sat", "qbf", "search")
-
 
 @dataclass(frozen=True)
 class EngineChoice:
-    name: str = "auto"
+    name: str = "auto"  # in the registry
     heuristic: bool = False  # spend no effort on proof
     planner: str | None = None  # a Fast Downward search string, or a unified-planning engine
     sat_solver: str | None = None  # a PySAT solver's name

@@ -11,8 +11,8 @@ from cnot_core.budget import Budget
 from cnot_core.engine import MatrixEngine
 from cnot_core.plan import Outcome, Plan
 from cnot_core.task import MatrixTask
-from plan_cnot.portfolio.outcomes import is_settled, merged
-from plan_cnot.portfolio.wires import plan_back, plan_on, standard_order, task_on
+from plan_cnot.portfolio.outcomes import best_of, is_settled
+from plan_cnot.portfolio.wires import plan_back, plan_on, standard_order
 
 
 class Solved(NamedTuple):
@@ -48,7 +48,7 @@ class Workload:
 
     def _filed(self, task: MatrixTask, start: Plan) -> tuple[_Distinct, list[int]]:
         order = standard_order(task)
-        task, start = task_on(task, order), plan_on(start, order)
+        task, start = task.restricted_to(order), plan_on(start, order)
         distinct = self._distinct.setdefault(task, _Distinct(task, start))
         distinct.start = min(distinct.start, start, key=lambda plan: plan.key(task.metric))
         return distinct, order
@@ -111,8 +111,9 @@ class Workload:
 
     def _solve(self, distinct: _Distinct, engine: MatrixEngine, turn: Budget) -> bool:
         began, before = time.monotonic(), distinct.plan
+        turn.on_search()
         outcome = engine.solve(distinct.task, turn, before)
-        distinct.outcome = merged(distinct.outcome, outcome) if distinct.outcome else outcome
+        distinct.outcome = best_of(distinct.outcome, outcome) if distinct.outcome else outcome
         distinct.seconds += time.monotonic() - began
         distinct.longest_turn = time.monotonic() - began if turn.expired else 0.0
         return len(distinct.plan.cnots) < len(before.cnots)
@@ -121,7 +122,7 @@ class Workload:
         """One for each matrix. `fallback` says what is known of an unproved one without search."""
         for distinct in self.open:
             known = fallback(distinct.task, distinct.plan)
-            distinct.outcome = merged(distinct.outcome, known) if distinct.outcome else known
+            distinct.outcome = best_of(distinct.outcome, known) if distinct.outcome else known
         solved = {matrix: _result(matrix[1], *place) for matrix, place in self._places.items()}
         return [solved[matrix] for matrix in self._matrices]
 
@@ -129,11 +130,10 @@ class Workload:
 def _result(start: Plan, distinct: _Distinct, order: list[int]) -> Solved:
     assert distinct.outcome is not None
     metric = distinct.task.metric
-    plan, found_by = plan_back(distinct.plan, order, len(order)), distinct.outcome.found_by
+    plan = plan_back(distinct.plan, order, len(order))
+    outcome = replace(distinct.outcome, plan=plan)
     if plan.key(metric) >= start.key(metric):
-        # An engine's own words for the input go on to say why it found nothing better.
-        plan, found_by = start, found_by if found_by.startswith("the input") else "the input"
+        outcome = replace(outcome, plan=start, found_by="the input")
     elif distinct.plan == distinct.start:
-        found_by = "an equal slice of the input"
-    outcome = replace(distinct.outcome, plan=plan, found_by=found_by)
+        outcome = replace(outcome, found_by="an equal slice of the input")
     return Solved(outcome, distinct.seconds / distinct.copies)

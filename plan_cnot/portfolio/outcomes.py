@@ -10,21 +10,26 @@ from planning.bounds import lower_bound
 
 def unsearched(task: MatrixTask, start: Plan | None, engine: str) -> Outcome[Plan]:
     """What is known at once."""
-    bound, reason = lower_bound(task)
-    return Outcome(start, task.metric, engine, bound, "the input" if start else "", reason)
+    return Outcome(start, task.metric, engine, lower_bound(task), "the input" if start else "")
 
 
-def merged(earlier: Outcome[Plan], later: Outcome[Plan]) -> Outcome[Plan]:
+def best_of(earlier: Outcome[Plan], later: Outcome[Plan]) -> Outcome[Plan]:
     """The better plan and the higher bound, each credited to whoever had it first."""
     best = replace(earlier, unsolvable=earlier.unsolvable or later.unsolvable)
     if later.plan and (not best.plan or later.plan.key(best.metric) < best.plan.key(best.metric)):
-        best = replace(best, plan=later.plan, found_by=later.found_by, engine=later.engine)
+        best = replace(
+            best,
+            plan=later.plan,
+            engine=later.engine,
+            found_by=later.found_by,
+            trouble=later.trouble,
+        )
     if later.lower_bound > best.lower_bound:
-        best = replace(best, lower_bound=later.lower_bound, bound_by=later.bound_by)
+        best = replace(best, bound=later.bound)
     if best.cost is not None and best.cost < best.lower_bound:
         raise EngineError(
             f"a plan of cost {best.cost} ({best.found_by}) contradicts "
-            f"a lower bound of {best.lower_bound} ({best.bound_by})"
+            f"a lower bound of {best.lower_bound} ({best.bound.reason})"
         )
     return best
 
@@ -44,6 +49,6 @@ def block_of(
         lower_bound=outcome.lower_bound,
         engine=outcome.engine,
         seconds=seconds,
-        found_by=outcome.found_by,
-        bound_by=outcome.bound_by,
+        found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
+        bound_by=outcome.bound.reason,
     )

@@ -15,7 +15,7 @@ from plan_cnot.portfolio.outcomes import is_settled
 
 class _Around:
     def __init__(self, engine: MatrixEngine) -> None:
-        self._engine, self.name, self.variants = engine, engine.name, engine.variants
+        self._engine, self.name = engine, engine.name
 
 
 class Reordering(_Around):
@@ -33,7 +33,7 @@ class Reordering(_Around):
         return replace(outcome, plan=packed, found_by=found_by)
 
 
-class Forgiving(_Around):
+class FaultTolerant(_Around):
     """A crash costs one matrix its turn, and not the work done on all the others."""
 
     def __init__(self, engine: MatrixEngine) -> None:
@@ -46,7 +46,8 @@ class Forgiving(_Around):
             outcome = self._engine.solve(task, budget, start)
         except EngineError as error:
             self._crash = error
-            return Outcome(start, task.metric, self.name, found_by=f"the input; {error}")
+            kept = "the input" if start else ""
+            return Outcome(start, task.metric, self.name, found_by=kept, trouble=str(error))
         self._has_worked = True
         return outcome
 

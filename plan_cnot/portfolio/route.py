@@ -5,24 +5,29 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from typing import Self
 
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Layout, Outcome
-from cnot_core.task import CircuitTask
+from cnot_core.preset import Preset, Stage
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.passes.routing import Routed, Router
 from plan_cnot.passes.turning import turn_cnots
 from plan_cnot.portfolio.choice import EngineChoice
-from plan_cnot.portfolio.merging import merged, with_merging
+from plan_cnot.portfolio.incumbent import Incumbent
+from plan_cnot.portfolio.merging import Search, with_merging, with_rotations_merged
+from plan_cnot.portfolio.registry import is_compiled, require_support
 from plan_cnot.portfolio.slices import optimize_slices
 from plan_cnot.portfolio.whole import replanned, whole_block
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.engine import WholeSearch
 
-_UNROUTED_VERSIONS, _UNROUTED_SHARE, _UNROUTED_EFFORT = 4, 0.1, 0.1
-_ENTRY_SHARE, _ENTRY_EFFORT = 0.25, 0.02
-_MOST_ENTRANTS, _ENTRANTS_WITHOUT_DEADLINE = 729, 12
+_UNROUTED_VERSIONS = 4
+_UNROUTED_EFFORT, _ENTRY_EFFORT = 0.1, 0.02  # for each version and each entrant
+_HEAT_SHARE = 0.5  # of the time left
+_MOST_ENTRANTS, _FIXED_ENTRANTS = 729, 12
 _KNOCKOUT = 3  # one in so many goes on to the next heat, which has so many times the effort
 
 
@@ -35,7 +40,8 @@ def route(
     began = time.monotonic()
     # Turning a CNOT round takes only one-qubit gates, so planning may ignore directions.
     two_way = replace(task, coupling=device.two_way())
-    searches = choice.name in ("auto", "search")
+    searches = is_compiled(choice)
+    require_support(choice, CircuitTask if searches else MatrixTask, task)
     placements = []
 
     def place(task_now: CircuitTask, part: Budget) -> CircuitPlan:
@@ -45,42 +51,69 @@ def route(
         return plan
 
     if not searches:
-        plan = place(merged(two_way, budget) if merge else two_way, budget.share(0.1))
-        sliced, _ = optimize_slices(replace(two_way, circuit=plan.circuit), choice, budget)
-        plan = plan.followed_by(sliced)
+        posed = with_rotations_merged(two_way, budget) if merge else two_way
+        plan = _route_then_slices(place, choice).run(Incumbent.of(posed), budget).plan
     else:
         plan = with_merging(two_way, budget, place, replanned) if merge else place(two_way, budget)
     # The bound ignores the graph, so it holds for every placement.
-    floor, reason = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
+    bound = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
     plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
     engine = "search" if searches else choice.name
-    outcome = Outcome(plan, task.metric, engine, floor, "routing, then replanning", reason)
+    outcome = Outcome(plan, task.metric, engine, bound, "routing, then replanning")
     return placements[0], plan, [whole_block(task, outcome, began)]
+
+
+def _route_then_slices(place: Search, choice: EngineChoice) -> Preset[Incumbent, Incumbent]:
+    """For an engine that works alone."""
+
+    def placed(given: Incumbent, budget: Budget) -> Incumbent:
+        return replace(given, plan=place(given.task, budget))
+
+    def sliced(routed: Incumbent, budget: Budget) -> Incumbent:
+        return routed.followed_by(optimize_slices(routed.onward_task, choice, budget)[0])
+
+    slices = Stage("slices", sliced, 0.9, work=1, reports_progress=True)
+    return Preset("routing", (Stage("first route", placed, 0.1), slices))
 
 
 class _Knockout:
     def __init__(self, task: CircuitTask, device: Coupling) -> None:
         """The task's graph is the device's, made two-way."""
         self.task, self._edges = task, device.two_way()
+        self._versions = [CircuitPlan.of(task.circuit)]
+        self._field: list[Routed] = []
+
+    @property
+    def cost(self) -> int:
+        """Of the best route, or before there is any, of the best unrouted version."""
+        plans = [routed.plan for routed in self._field] or self._versions
+        return min(plan.cost(self.task.metric) for plan in plans)
 
     def first_route(self, budget: Budget) -> Routed:
-        entrants = self._entrants([CircuitPlan.of(self.task.circuit)], budget, effort=0)
+        entrants = self._entrants(self._versions, budget, effort=0)
         return min(entrants, key=self._rank)
 
     def winner(self, budget: Budget) -> Routed:
-        versions = [
-            *self._unrouted_versions(budget.share(_UNROUTED_SHARE)),
-            CircuitPlan.of(self.task.circuit),
-        ]
-        field = self._entrants(versions, budget.share(_ENTRY_SHARE), _ENTRY_EFFORT)
-        effort = _ENTRY_EFFORT
+        return _KNOCKOUT_PRESET.run(self, budget)._field[0]
+
+    def with_versions(self, budget: Budget) -> Self:
+        self._versions = [*self._unrouted_versions(budget), *self._versions]
+        return self
+
+    def with_entrants(self, budget: Budget) -> Self:
+        self._field = self._entrants(self._versions, budget, _ENTRY_EFFORT)
+        return self
+
+    def after_heats(self, budget: Budget) -> Self:
+        field, effort = self._field, _ENTRY_EFFORT
         while True:
             field = sorted(field, key=self._rank)[: max(1, len(field) // _KNOCKOUT)]
             budget.on_improvement(field[0].plan.cost(self.task.metric))
             if len(field) == 1 or budget.expired:
-                return self._shortened(field[0], budget, None)
+                self._field = [self._shortened(field[0], budget, None)]
+                return self
             effort *= _KNOCKOUT
-            heat = partial(self._shortened, budget=budget.share(0.5, jobs=1), effort=effort)
+            heat = partial(self._shortened, budget=budget.share(_HEAT_SHARE, jobs=1), effort=effort)
             with ThreadPoolExecutor(budget.jobs) as pool:
                 field = list(pool.map(heat, field))
 
@@ -109,7 +142,7 @@ class _Knockout:
             routed = Routed(found.initial, versions[which].followed_by(found.plan))
             return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
 
-        count = _MOST_ENTRANTS if budget.deadline else _ENTRANTS_WITHOUT_DEADLINE
+        count = _MOST_ENTRANTS if budget.is_timed else _FIXED_ENTRANTS
         with ThreadPoolExecutor(budget.jobs) as pool:
             field = [routed for routed in pool.map(enter, range(count)) if routed]
         if not field:
@@ -129,3 +162,13 @@ class _Knockout:
 
     def _rank(self, routed: Routed) -> tuple[int, int]:
         return routed.plan.key(self.task.metric)
+
+
+_KNOCKOUT_PRESET = Preset[_Knockout, _Knockout](
+    "routing",
+    (
+        Stage("off the device", _Knockout.with_versions, 0.1, work=1),
+        Stage("first routes", _Knockout.with_entrants, 0.225, work=1),
+        Stage("knockout", _Knockout.after_heats, 0.675, work=1, reports_progress=True),
+    ),
+)

@@ -1,18 +1,23 @@
 """Optimizing a circuit slice by slice."""
 
+import math
 import time
 from dataclasses import replace
+from functools import partial
+from typing import Self
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
 from cnot_core.plan import Block, CircuitPlan
-from cnot_core.task import CircuitTask, MatrixTask, Metric, Variant
-from plan_cnot.portfolio.carrying import Carrier, Step
+from cnot_core.preset import Preset, Stage
+from cnot_core.task import CircuitTask, MatrixTask, Variant
 from plan_cnot.portfolio.choice import EngineChoice
-from plan_cnot.portfolio.engines import is_compiled, matrix_engine
+from plan_cnot.portfolio.layout_beam import LayoutBeam, SliceChoice
 from plan_cnot.portfolio.many import Workload
+from plan_cnot.portfolio.matrix import matrix_engine
 from plan_cnot.portfolio.outcomes import block_of, unsearched
-from plan_cnot.portfolio.outside import Forgiving
+from plan_cnot.portfolio.outside import FaultTolerant
+from plan_cnot.portfolio.registry import engine_for, is_compiled, require_support
 from plan_cnot.portfolio.widening import Claim, widened
 from plan_cnot.portfolio.wires import plan_back
 from problem_gen.selection import chosen
@@ -22,8 +27,9 @@ from problem_gen.slices import Posed, Replacement, Slice, Slicing, cut_into_slic
 _FINISHING = 5
 _GRACE_SECONDS = 1.0
 _OUTSIDE_TURN = 5.0  # seconds; an outside solver does nothing in less
+_COMPILED_TURN = 0.05
 _WIDEST_LISTED = 256  # a proof for all wires of a wider circuit still names only its own
-_CARRIED_EFFORT = 30_000
+_BEAM_EFFORT = 30_000
 _LAYOUTS_IN_ALL = 1_000  # followed past a slice, summed over the slices
 
 
@@ -31,29 +37,18 @@ def optimize_slices(
     task: CircuitTask, choice: EngineChoice, budget: Budget
 ) -> tuple[CircuitPlan, list[Block]]:
     began = time.monotonic()
+    require_support(choice, MatrixTask, task)
     slicing = cut_into_slices(task.circuit)
     cutting = time.monotonic() - began
     if _FINISHING * cutting > budget.seconds_left + _GRACE_SECONDS:
         return _untouched(task, choice)
     budget = budget.at_most(budget.seconds_left - _FINISHING / 2 * cutting)
-    posed = slicing.posed(task)
-    carries = task.variant is Variant.WR and not all(piece.task.permute for piece in posed)
-    claims = _solved(task, slicing, posed, choice, budget, share=0.6 if carries else 0.95)
-    may_search = is_compiled(choice) and not choice.heuristic
-    claims = widened(claims, task, budget.share(0.5) if may_search else None)
-
-    old = [_as_written(piece, claim) for piece, claim in zip(posed, claims, strict=True)]
-    new = [Replacement(c.qubits, c.outcome.plan) for c in claims if c.outcome.plan]
-    picks = chosen(task, slicing, old, new)
-    plan = slicing.rebuilt(None if p == o else p for p, o in zip(picks, old, strict=True))
-    steps = _steps(task, claims, old, picks)
-    if carries:
-        carried = _carrier(task, choice, len(steps)).steps(slicing, steps, budget)
-        rival = slicing.rebuilt(step.replacement for step in carried)
-        if rival.key(task.metric) < plan.key(task.metric) and _keeps_depth(task, rival):
-            plan, steps = rival, carried
-    budget.on_improvement(plan.cost(task.metric))
-    return plan, [step.block for step in steps]
+    slices = _Slices(task, choice, slicing)
+    moves_layout = task.variant is Variant.WR and not all(one.task.permute for one in slices.posed)
+    slices = _PRESETS[is_compiled(choice), moves_layout].run(slices, budget)
+    budget.on_improvement(slices.cost)
+    assert slices.plan is not None
+    return slices.plan, [step.block for step in slices.steps]
 
 
 def _untouched(task: CircuitTask, choice: EngineChoice) -> tuple[CircuitPlan, list[Block]]:
@@ -62,38 +57,96 @@ def _untouched(task: CircuitTask, choice: EngineChoice) -> tuple[CircuitPlan, li
     return plan, [Block(plan.layout, cost, cost, 0, choice.name, 0.0, "the input")]
 
 
-def _solved(
-    task: CircuitTask,
-    slicing: Slicing,
-    posed: list[Posed],
-    choice: EngineChoice,
-    budget: Budget,
-    share: float,
-) -> list[Claim]:
-    workload = Workload([(piece.task, piece.start) for piece in posed])
-    elsewhere = CircuitPlan.of(task.circuit).cost(Metric.COUNT) - workload.cnots
+class _Slices:
+    """Stages first work on the slices' matrices, and then on the circuit that their plans make."""
 
-    def on_gain() -> None:
-        if task.metric is Metric.COUNT and not task.keep_depth:  # else a gain may not be taken
-            budget.on_improvement(elsewhere + workload.cnots)
+    def __init__(self, task: CircuitTask, choice: EngineChoice, slicing: Slicing) -> None:
+        self.task, self.choice, self.slicing = task, choice, slicing
+        self.posed = slicing.posed(task)
+        self.workload = Workload([(piece.task, piece.start) for piece in self.posed])
+        self.plan: CircuitPlan | None = None
+        self.steps: list[SliceChoice] = []
+        self._given = CircuitPlan.of(task.circuit)
+        self._cnots_elsewhere = len(self._given.cnots) - self.workload.cnots
+        # Otherwise a slice's gain may not be taken.
+        self._gains_add_up = not (task.metric.by_depth or task.keep_depth)
 
-    if not is_compiled(choice):
-        outside = Forgiving(matrix_engine(choice))
-        workload.run(outside, budget.share(share), _OUTSIDE_TURN, on_gain)
-        outside.require_working()
-    elif posed:
-        from plan_cnot.portfolio.combined import GLANCE, Combined
+    @property
+    def cost(self) -> int:
+        if self.plan is None and self._gains_add_up:
+            return self._cnots_elsewhere + self.workload.cnots
+        return (self.plan or self._given).cost(self.task.metric)
+
+    def has_any(self, budget: Budget) -> bool:
+        return bool(self.posed)
+
+    def glanced_at(self, budget: Budget) -> Self:
+        from plan_cnot.portfolio.combined import GLANCE
         from planning.exact.engine import ExactSearch
 
-        workload.run(ExactSearch(GLANCE), budget.share(share / 2), least_turn=0.05)
-        on_gain()
-        workload.run(Combined(choice, len(workload.open)), budget.share(share), 0.05, on_gain)
-    engine = "search" if is_compiled(choice) else choice.name
-    results = workload.results(lambda matrix, plan: unsearched(matrix, plan, engine))
-    return [
-        Claim(piece.qubits, piece.task, *result, barred=_barred(cut, piece.task))
-        for piece, result, cut in zip(posed, results, slicing.slices, strict=True)
-    ]
+        self.workload.run(ExactSearch(GLANCE), budget, _COMPILED_TURN)
+        self._report(budget)
+        return self
+
+    def searched(self, budget: Budget) -> Self:
+        portfolio = engine_for(self.choice, MatrixTask).engine
+        engine = replace(portfolio, among=len(self.workload.open))
+        self.workload.run(engine, budget, _COMPILED_TURN, lambda: self._report(budget))
+        return self
+
+    def solved_outside(self, budget: Budget) -> Self:
+        engine = FaultTolerant(matrix_engine(self.choice))
+        self.workload.run(engine, budget, _OUTSIDE_TURN, lambda: self._report(budget))
+        engine.require_working()
+        return self
+
+    def assembled(self, budget: Budget) -> Self:
+        """Widens the proofs to spare wires, and builds the circuit from the plans that suit it."""
+        task, slicing, compiled = self.task, self.slicing, is_compiled(self.choice)
+        engine = "search" if compiled else self.choice.name
+        results = self.workload.results(lambda matrix, plan: unsearched(matrix, plan, engine))
+        claims = [
+            Claim(piece.qubits, piece.task, *result, barred=_barred(cut, piece.task))
+            for piece, result, cut in zip(self.posed, results, slicing.slices, strict=True)
+        ]
+        claims = widened(claims, task, budget if compiled and not self.choice.heuristic else None)
+        old = [_as_written(piece, claim) for piece, claim in zip(self.posed, claims, strict=True)]
+        new = [Replacement(c.qubits, c.outcome.plan) for c in claims if c.outcome.plan]
+        picks = chosen(task, slicing, old, new)
+        self.plan = slicing.rebuilt(None if p == o else p for p, o in zip(picks, old, strict=True))
+        self.steps = _steps(task, claims, old, picks)
+        return self
+
+    def with_layouts_moved(self, budget: Budget) -> Self:
+        assert self.plan is not None
+        beam = _layout_beam(self.task, self.choice, len(self.steps), budget)
+        steps = beam.steps(self.slicing, self.steps, budget)
+        rival, metric = self.slicing.rebuilt(step.replacement for step in steps), self.task.metric
+        if rival.key(metric) < self.plan.key(metric) and _keeps_depth(self.task, rival):
+            self.plan, self.steps = rival, steps
+        return self
+
+    def _report(self, budget: Budget) -> None:
+        if self._gains_add_up:
+            budget.on_improvement(self.cost)
+
+
+_GLANCE = partial(
+    Stage, "exact search", _Slices.glanced_at, work=1, when=_Slices.has_any, reports_progress=True
+)
+_SEARCH = partial(
+    Stage, "search", _Slices.searched, work=1, when=_Slices.has_any, reports_progress=True
+)
+_OUTSIDE = partial(Stage, "solve", _Slices.solved_outside, work=1, reports_progress=True)
+_ASSEMBLE = partial(Stage, "widen proofs and assemble", _Slices.assembled, work=1)
+_LAYOUTS = partial(Stage, "move layouts", _Slices.with_layouts_moved, work=1)
+# By whether the engine is compiled, and whether layouts may move between slices.
+_PRESETS: dict[tuple[bool, bool], Preset[_Slices, _Slices]] = {
+    (True, False): Preset("slices", (_GLANCE(0.475), _SEARCH(0.5), _ASSEMBLE(0.0125))),
+    (True, True): Preset("slices", (_GLANCE(0.3), _SEARCH(0.42), _ASSEMBLE(0.14), _LAYOUTS(0.14))),
+    (False, False): Preset("slices", (_OUTSIDE(0.95), _ASSEMBLE(0.0))),
+    (False, True): Preset("slices", (_OUTSIDE(0.6), _ASSEMBLE(0.0), _LAYOUTS(0.4))),
+}
 
 
 def _barred(piece: Slice, task: MatrixTask) -> frozenset[int]:
@@ -109,33 +162,36 @@ def _as_written(piece: Posed, claim: Claim) -> Replacement:
 
 def _steps(
     task: CircuitTask, claims: list[Claim], old: list[Replacement], picks: list[Replacement]
-) -> list[Step]:
+) -> list[SliceChoice]:
     """The picks with their lines of the report, which name the result's wires."""
     layout = list(range(task.size))
     all_wires = tuple(layout) if task.size <= _WIDEST_LISTED else None
     steps = []
     for claim, written, pick in zip(claims, old, picks, strict=True):
-        outcome, everywhere = claim.outcome, claim.everywhere
+        outcome, everywhere = claim.outcome, claim.holds_on_all_wires
         if pick.plan != outcome.plan:
             outcome = replace(outcome, plan=pick.plan, found_by="the input")
         if task.permute and not claim.task.permute:  # then its proof is not about these rules
             free = unsearched(replace(claim.task, permute=True), pick.plan, outcome.engine)
-            outcome, everywhere = replace(free, found_by=outcome.found_by), False
+            outcome, everywhere = replace(outcome, bound=free.bound), False
         wires = (everywhere and all_wires) or tuple(sorted(layout[q] for q in claim.qubits))
-        steps.append(Step(pick, block_of(outcome, wires, written.plan, claim.seconds)))
+        steps.append(SliceChoice(pick, block_of(outcome, wires, written.plan, claim.seconds)))
         pick.place(layout)
     return steps
 
 
-def _carrier(task: CircuitTask, choice: EngineChoice, slices: int) -> Carrier:
+def _layout_beam(
+    task: CircuitTask, choice: EngineChoice, slices: int, budget: Budget
+) -> LayoutBeam:
     assert task.coupling is not None
     if not is_compiled(choice):
-        outside = Forgiving(matrix_engine(choice))
-        return Carrier(task.coupling, task.metric, outside, most_wires=5, breadth=1)
+        outside = FaultTolerant(matrix_engine(choice))
+        return LayoutBeam(task.coupling, task.metric, outside, most_wires=5, breadth=1)
     from planning.exact.engine import ExactSearch
 
     breadth = min(6, max(1, _LAYOUTS_IN_ALL // slices))
-    return Carrier(task.coupling, task.metric, ExactSearch(_CARRIED_EFFORT), 14, breadth)
+    exact = ExactSearch(math.ceil(_BEAM_EFFORT * budget.effort))
+    return LayoutBeam(task.coupling, task.metric, exact, 14, breadth)
 
 
 def _keeps_depth(task: CircuitTask, plan: CircuitPlan) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from cnot_core.bound import Scope
 from cnot_core.budget import Budget
 from cnot_core.gf2 import identity
 from cnot_core.plan import Outcome, Plan
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.portfolio.many import Workload
 from plan_cnot.portfolio.outcomes import is_settled, unsearched
 from plan_cnot.portfolio.wires import plan_back, rings_around
@@ -27,14 +28,20 @@ class Claim(NamedTuple):
     outcome: Outcome[Plan]
     seconds: float
     barred: Collection[int] = ()  # wires that it may not borrow
-    everywhere: bool = False  # no other wire could lower the cost
+
+    @property
+    def holds_on_all_wires(self) -> bool:
+        return self.outcome.bound.scope is Scope.ALL_WIRES
+
+    def within(self, scope: Scope) -> "Claim":
+        return self._replace(outcome=replace(self.outcome, bound=self.outcome.bound.within(scope)))
 
 
 def widened(
     claims: Sequence[Claim], device: CircuitTask | MatrixTask, budget: Budget | None
 ) -> list[Claim]:
     """Widens each proof as far as argument goes, and with a budget, as a short search goes."""
-    claims = [claim._replace(everywhere=_reach(claim, device) == 0) for claim in claims]
+    claims = [c.within(Scope.ALL_WIRES) if _reach(c, device) == 0 else c for c in claims]
     if budget is None:
         return claims
     from planning.exact.engine import ExactSearch
@@ -45,13 +52,14 @@ def widened(
         if not budget.expired and (attempt := _with_spare_wires(claim, device))
     }
     workload = Workload([(c.task, c.outcome.plan) for c in wider.values() if c.outcome.plan])
-    effort = max(_LEAST_EFFORT, _EFFORT // max(2, len(workload.open)))
+    effort = max(_LEAST_EFFORT, int(_EFFORT * budget.effort) // max(2, len(workload.open)))
     workload.run(ExactSearch(effort), budget)
     results = workload.results(lambda task, plan: unsearched(task, plan, ""))
     for (position, attempt), (outcome, seconds) in zip(wider.items(), results, strict=True):
         if is_settled(outcome):
             known = attempt.outcome if outcome.plan == attempt.outcome.plan else outcome
-            claims[position] = attempt._replace(outcome=known, seconds=attempt.seconds + seconds)
+            proved = attempt._replace(outcome=known, seconds=attempt.seconds + seconds)
+            claims[position] = proved.within(attempt.outcome.bound.scope)
     return claims
 
 
@@ -60,7 +68,7 @@ def _reach(claim: Claim, device: CircuitTask | MatrixTask) -> int | None:
     if not is_settled(claim.outcome):
         return None
     spare = device.size - len(claim.qubits)
-    if claim.task.metric is Metric.DEPTH:
+    if claim.task.metric.by_depth:
         return spare if claim.outcome.lower_bound > 1 else 0
     return min(spare, spare_wires_of_use(claim.task, claim.outcome.lower_bound))
 
@@ -70,12 +78,12 @@ def _with_spare_wires(claim: Claim, device: CircuitTask | MatrixTask) -> Claim |
     reach = _reach(claim, device)
     if not reach or claim.outcome.plan is None:
         return None
-    if claim.task.metric is Metric.DEPTH and not device.coupling:
+    if claim.task.metric.by_depth and not device.coupling:
         return None  # a layer on more wires takes from the slices beside it what it gains
     room = max(0, _MOST_WIRES - len(claim.qubits))
     if device.coupling:
         # A borrowed wire is joined to the matrix's own through other borrowed wires.
-        hops = reach if claim.task.metric is Metric.COUNT else 1
+        hops = 1 if claim.task.metric.by_depth else reach
         rings = islice(rings_around(device.coupling, claim.qubits, claim.barred), hops)
         spare = [wire for ring in rings for wire in ring]
         is_complete = hops == reach and not claim.barred
@@ -88,11 +96,8 @@ def _with_spare_wires(claim: Claim, device: CircuitTask | MatrixTask) -> Claim |
         claim.task,
         rows=claim.task.rows + identity(len(qubits))[claim.task.size :],
         coupling=device.coupling and device.coupling.restricted_to(qubits),
+        metric=device.metric.restricted_to(qubits),
     )
     plan = plan_back(claim.outcome.plan, range(claim.task.size), task.size)
-    return claim._replace(
-        qubits=qubits,
-        task=task,
-        outcome=replace(claim.outcome, plan=plan),
-        everywhere=is_complete and len(spare) <= room,
-    )
+    wider = claim._replace(qubits=qubits, task=task, outcome=replace(claim.outcome, plan=plan))
+    return wider.within(Scope.ALL_WIRES if is_complete and len(spare) <= room else Scope.OWN_WIRES)

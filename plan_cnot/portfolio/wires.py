@@ -1,7 +1,6 @@
 """Posing a matrix on other wires: in another order, on fewer, or on more."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import bits
@@ -11,22 +10,15 @@ from cnot_core.task import MatrixTask
 _WIDEST_SORTED = 32  # wider slices seldom recur under other labels
 
 
-def task_on(task: MatrixTask, wires: Sequence[int]) -> MatrixTask:
-    """The task with `wires[i]` called i. Wires left out must be idle."""
-    local = {wire: i for i, wire in enumerate(wires)}
-    rows = tuple(sum(1 << local[j] for j in bits(task.rows[wire])) for wire in wires)
-    return replace(task, rows=rows, coupling=task.coupling and task.coupling.restricted_to(wires))
-
-
 def plan_on(plan: Plan, wires: Sequence[int]) -> Plan:
-    """A plan for a task, as one for `task_on(task, wires)`."""
+    """A plan for a task, as one for `task.restricted_to(wires)`."""
     local = {wire: i for i, wire in enumerate(wires)}
     cnots = tuple((local[control], local[target]) for control, target in plan.cnots)
     return Plan(cnots, tuple(local[plan.layout[wire]] for wire in wires))
 
 
 def plan_back(plan: Plan, wires: Sequence[int], size: int) -> Plan:
-    """A plan for `task_on(task, wires)`, as one for the task, which has `size` wires."""
+    """A plan for `task.restricted_to(wires)`, as one for the task, which has `size` wires."""
     layout = list(range(size))
     for wire, end in zip(wires, plan.layout, strict=True):
         layout[wire] = wires[end]

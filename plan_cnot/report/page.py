@@ -4,7 +4,6 @@ from collections.abc import Container, Iterable, Sequence
 from importlib.resources import files
 
 from cnot_core.circuit.operations import Circuit
-from cnot_core.task import Metric
 from plan_cnot import __version__
 from plan_cnot.record import Record
 from plan_cnot.report import circuit_picture, device_picture
@@ -20,7 +19,7 @@ _HEAD = Markup(
 
 
 def page_of(record: Record) -> str:
-    unit = "CNOTs" if record.task.metric is Metric.COUNT else "CNOT depth"
+    unit = record.task.metric.unit
     sections = {
         "Before and after": _measures(record),
         "Cost against time": _scrolling(history_picture(record.history, record.seconds, unit)),
@@ -42,9 +41,9 @@ def page_of(record: Record) -> str:
 
 def _outcome(record: Record) -> str:
     stages = [measures for measures in (record.before, record.after) if measures]
-    if record.task.metric is Metric.COUNT:
-        return " → ".join(f"{measures.cnots:,}" for measures in stages) + " CNOTs"
-    return "CNOT depth " + " → ".join(f"{measures.cnot_depth:,}" for measures in stages)
+    metric = record.task.metric
+    costs = " → ".join(f"{metric.key(one.cnots, one.cnot_depth)[0]:,}" for one in stages)
+    return f"{metric.unit} {costs}" if metric.by_depth else f"{costs} {metric.unit}"
 
 
 def _measures(record: Record) -> Markup:
@@ -89,6 +88,7 @@ def _device(record: Record) -> Markup | None:
 def _blocks(record: Record, unit: str) -> Markup | None:
     if not record.blocks:
         return None
+    met = "bound met" if record.unplanned else "optimal"
     headings = ["", "qubits", "before", "after", "at least", "", "engine", "found by", "bound by"]
     rows = [
         [
@@ -97,7 +97,7 @@ def _blocks(record: Record, unit: str) -> Markup | None:
             "" if block.before is None else block.before,
             block.after,
             block.lower_bound,
-            "optimal" if block.after == block.lower_bound else "",
+            met if block.after == block.lower_bound else "",
             block.engine,
             block.found_by,
             block.bound_by,

@@ -1,8 +1,7 @@
 """The few lines that say what a run achieved, and what it proved."""
 
 from cnot_core.plan import Block
-from cnot_core.task import Metric
-from plan_cnot.record import Record
+from plan_cnot.record import NO_TIME, Record
 
 MEASURE_NAMES = {
     "cnots": "CNOTs",
@@ -56,6 +55,8 @@ def remarks(record: Record) -> list[str]:
         lines.append(f"Qubits start on wires {listed(record.initial_layout)}.")
     if record.final_layout != record.initial_layout:
         lines.append(f"Qubits end on wires {listed(record.final_layout)}.")
+    if record.had_no_time:
+        lines.append(f"{NO_TIME}.")
     if record.interrupted:
         lines.append("Interrupted: this is the best result so far.")
     return lines
@@ -74,16 +75,18 @@ def _bounds(record: Record) -> list[str]:
     blocks = record.blocks
     if record.after.cnots == 0 or not blocks:
         return []
-    if record.optimal:
+    if record.meets_bounds:
         reasons = "; ".join(sorted({block.bound_by for block in blocks} - {""})[:_GAPS_SHOWN])
-        cost = "count" if record.task.metric is Metric.COUNT else "depth"
-        return [f"Optimal {cost} {record.proof_covers}" + (f" ({reasons})." if reasons else ".")]
+        cost = record.task.metric
+        claim = (
+            f"Optimal {cost}" if record.optimal else f"Only the bare CNOTs' {cost} is proved least,"
+        )
+        return [f"{claim} {record.proof_covers}" + (f" ({reasons})." if reasons else ".")]
     if len(blocks) == 1:
         return [f"Not proved optimal: {_gap(blocks[0])}."]
     gaps = [(number, b) for number, b in enumerate(blocks, 1) if b.after != b.lower_bound]
-    lines = [
-        f"{len(blocks) - len(gaps)} of {len(blocks)} blocks are optimal {record.proof_covers}."
-    ]
+    verdict = "meet their bounds" if record.unplanned else "are optimal"
+    lines = [f"{len(blocks) - len(gaps)} of {len(blocks)} blocks {verdict} {record.proof_covers}."]
     lines += [
         f"  block {number}, on {counted(len(block.qubits), 'qubit')}: {_gap(block)}"
         for number, block in gaps[:_GAPS_SHOWN]

@@ -2,19 +2,14 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.bound import Bound, Evidence
+from cnot_core.task import MatrixTask
 from planning.bounds.graphs import cut_ranks, farthest_input, idle_wires_crossed
 from planning.bounds.structure import Structure
 
 _WIDEST_CUT = 160  # each cut takes an elimination
 _GATES_ON_A_SPARE_WIRE = 4  # one that is restored is of no use unless twice target, twice control
-
-
-class Bound(NamedTuple):
-    value: int
-    reason: str  # in a few words, for the report
 
 
 # Several engines ask about the same matrix in turn.
@@ -24,8 +19,9 @@ _structure = lru_cache(maxsize=16)(Structure)
 def lower_bound(task: MatrixTask) -> Bound:
     """No plan on the task's wires costs less."""
     structure = _structure(task.rows, task.permute)
-    bounds = _by_count if task.metric is Metric.COUNT else _by_depth
-    return max(bounds(task, structure), key=lambda bound: bound.value)
+    bounds = _by_depth if task.metric.by_depth else _by_count
+    value, reason = max(bounds(task, structure), key=lambda bound: bound[0])
+    return Bound(value, Evidence.ARGUMENT, reason)
 
 
 def spare_wires_of_use(task: MatrixTask, count: int) -> int:
@@ -36,20 +32,20 @@ def spare_wires_of_use(task: MatrixTask, count: int) -> int:
     return max(0, (count - 1 - structure.link_bound) // 2)
 
 
-def _by_count(task: MatrixTask, structure: Structure) -> Iterator[Bound]:
-    yield Bound(structure.link_bound, "components and rank")
-    yield Bound(structure.changed_wires, "wires that must change")
+def _by_count(task: MatrixTask, structure: Structure) -> Iterator[tuple[int, str]]:
+    yield structure.link_bound, "components and rank"
+    yield structure.changed_wires, "wires that must change"
     if task.coupling and task.size > 2:
         detour = 2 * idle_wires_crossed(structure.groups, task.coupling)
-        yield Bound(structure.link_bound + detour, "components and the wires between them")
+        yield structure.link_bound + detour, "components and the wires between them"
         if not task.permute and task.size <= _WIDEST_CUT:
-            yield Bound(cut_ranks(task.rows, task.coupling), "ranks across cuts of the graph")
+            yield cut_ranks(task.rows, task.coupling), "ranks across cuts of the graph"
 
 
-def _by_depth(task: MatrixTask, structure: Structure) -> Iterator[Bound]:
+def _by_depth(task: MatrixTask, structure: Structure) -> Iterator[tuple[int, str]]:
     heaviest = max((row.bit_count() for view in structure.views for row in view), default=1)
-    yield Bound((heaviest - 1).bit_length(), "a layer at most doubles a parity")
-    count = max(bound.value for bound in _by_count(task, structure))
-    yield Bound(-(-count // max(1, task.size // 2)), "CNOTs that fit in a layer")
+    yield (heaviest - 1).bit_length(), "a layer at most doubles a parity"
+    count = max(value for value, _ in _by_count(task, structure))
+    yield -(-count // max(1, task.size // 2)), "CNOTs that fit in a layer"
     if task.coupling and not task.permute:
-        yield Bound(farthest_input(task.rows, task.coupling), "distance on the graph")
+        yield farthest_input(task.rows, task.coupling), "distance on the graph"

@@ -2,10 +2,10 @@
 
 import random
 
+from cnot_core.bound import Bound, Evidence, Scope
 from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Kind, Need, Operation, flattened, without_swaps
-from cnot_core.task import CircuitTask, Metric
-from planning.bounds import Bound
+from cnot_core.task import CircuitTask
 
 
 def whole_circuit_bound(task: CircuitTask) -> Bound:
@@ -19,8 +19,10 @@ def whole_circuit_bound(task: CircuitTask) -> Bound:
     count = sum(op.kind is Kind.CNOT for op in in_bodies)
     count += max(_vectors_to_make(task, body, need) for need in (Need.Z, Need.X))
     layers = -(-count // max(1, task.size // 2))
-    value = count if task.metric is Metric.COUNT else layers
-    return Bound(value, "the distinct vectors that the gates need")
+    value = layers if task.metric.by_depth else count
+    return Bound(
+        value, Evidence.ARGUMENT, "the distinct vectors that the gates need", Scope.KEPT_GATES
+    )
 
 
 def _vectors_to_make(task: CircuitTask, body: list[Operation], need: Need) -> int:

@@ -4,9 +4,11 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from cnot_core.bound import Bound, Evidence
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.plan import Outcome, Plan
-from cnot_core.task import MatrixTask, Metric, Variant
+from cnot_core.task import MatrixTask
 from planning.bounds import is_solvable, lower_bound
 from planning.exact.prover import OutOfEffort, Prover
 
@@ -15,6 +17,7 @@ DEFAULT_EFFORT = 100_000_000
 _WORK_PER_SECOND = 10_000_000  # generous: it only tells what is hopeless
 _TRUSTED_WORK = 200_000  # below this, the work so far says little about the rest
 _TIE_EFFORT = 20_000
+_COUNTING_SHARE = 0.25  # of a search by depth, for the fewest CNOTs
 _METHOD = "exact search"
 
 
@@ -22,8 +25,8 @@ _METHOD = "exact search"
 class ExactSearch:
     """Gives an optimal plan, or else the start with the bound that it got to.
 
-    `effort` is in matrices looked at, a few million a second; by default only a deadline limits
-    it, if there is one. With `trusts_start`, the start is taken to be near the optimum, and the
+    `effort` is in matrices looked at, a few million a second; by default the budget decides.
+    With `trusts_start`, the start is taken to be near the optimum, and the
     search ends as soon as it is clear that it cannot get that far. On more than WIDEST wires
     there are only the instant bounds.
     """
@@ -32,24 +35,23 @@ class ExactSearch:
     trusts_start: bool = False
 
     name = "search"
-    variants = frozenset(Variant)
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
         if start is None and not is_solvable(task):
             return Outcome(None, task.metric, self.name, unsolvable=True)
-        bound, reason = lower_bound(task)
-        best = Outcome(start, task.metric, self.name, bound, "the input" if start else "", reason)
-        if bound == 0:
+        bound = lower_bound(task)
+        best = Outcome(start, task.metric, self.name, bound, "the input" if start else "")
+        if bound.value == 0:
             wires = tuple(row.bit_length() - 1 for row in task.rows)
             return _offered(best, Plan((), wires))
         if task.size > WIDEST:
             return best
-        effort = self.effort or (DEFAULT_EFFORT if budget.deadline is None else math.inf)
+        effort = self.effort or (math.inf if budget.is_timed else DEFAULT_EFFORT * budget.effort)
         fewest_cnots = 0
-        if task.metric is Metric.DEPTH:
+        if task.metric.by_depth:
             # The fewest CNOTs are much easier to find, and are seldom far from the least depth.
             shortest = replace(self, effort=int(min(effort, DEFAULT_EFFORT / 10) / 4) + 1).solve(
-                replace(task, metric=Metric.COUNT), budget.share(0.25), start
+                replace(task, metric=Metric.COUNT), budget.share(_COUNTING_SHARE), start
             )
             best, fewest_cnots = _offered(best, shortest.plan), shortest.lower_bound
         prover = Prover(task, budget, effort)
@@ -62,12 +64,12 @@ class ExactSearch:
             while (limit := best.lower_bound) != best.cost:
                 if self.trusts_start and best.cost is not None:
                     prover.effort = _effort_for_limit(prover, effort, best.cost - 1 - limit)
-                if task.metric is Metric.COUNT:
-                    plan = prover.plan_within(limit)
-                else:
+                if task.metric.by_depth:
                     plan = prover.plan_within(limit * (task.size // 2), limit)
+                else:
+                    plan = prover.plan_within(limit)
                 if plan is None:
-                    best = replace(best, lower_bound=limit + 1, bound_by=_METHOD)
+                    best = replace(best, bound=Bound(limit + 1, Evidence.EXHAUSTION, _METHOD))
                 best = _offered(best, plan)
         prover.effort = effort
         return best
@@ -82,7 +84,7 @@ def _effort_for_limit(prover: Prover, effort: float, limits_after: int) -> float
 
 def _break_tie(best: Outcome[Plan], prover: Prover, fewest_cnots: int) -> Outcome[Plan]:
     """Lowers the other metric, for about as long as the proof took; by depth, for longer."""
-    by_count = best.metric is Metric.COUNT
+    by_count = not best.metric.by_depth
     allowed = max(_TIE_EFFORT, prover.work // 4) if by_count else 100 * _TIE_EFFORT + prover.work
     prover.effort = min(prover.effort, prover.work + allowed)
     with suppress(OutOfEffort):

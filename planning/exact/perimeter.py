@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Cost
 from cnot_core.gf2 import Cnot, identity
-from cnot_core.task import Metric
 from planning.exact.symmetry import fingerprint, sort_by_colour
 from planning.kernels import inner, kernel
 from planning.kernels.arrays import Int8Array, Int64Array, UInt16Array
@@ -39,9 +39,9 @@ class PerimeterTable(NamedTuple):
 class Perimeter:
     """Grows on demand; safe to share between threads."""
 
-    def __init__(self, size: int, arcs: Sequence[Cnot], metric: Metric, symmetry: int) -> None:
+    def __init__(self, size: int, arcs: Sequence[Cnot], metric: Cost, symmetry: int) -> None:
         self._size, self._arcs, self._symmetry = size, arcs, symmetry
-        self._by_depth = metric is Metric.DEPTH
+        self._by_depth = metric.by_depth
         self._steps: Int8Array | None = None
         self._lock = threading.Lock()
         self._matrices = np.array([identity(min(size, _WIDEST_STORED))], np.uint16)

@@ -48,8 +48,8 @@ class Prover:
         # The rest of the limit is for the interpreter, and for perimeters that other tasks left.
         self._bytes = (budget.memory_mb << 20) // 3 if budget.memory_mb else _DEFAULT_BYTES
         self._perimeter = _shared_perimeter(task, self._bytes // 2)
-        # With no deadline, the result may not depend on what earlier tasks left behind.
-        self._radius = 0 if budget.deadline is None else len(self._perimeter.ends) - 1
+        # With fixed work, the result may not depend on what earlier tasks left behind.
+        self._radius = len(self._perimeter.ends) - 1 if budget.is_timed else 0
         self._may_grow = True
 
     def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:

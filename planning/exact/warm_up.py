@@ -1,7 +1,8 @@
 """Compiles this family's kernels."""
 
 from cnot_core.budget import Budget
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.cost import Metric
+from cnot_core.task import MatrixTask
 from planning.exact.engine import ExactSearch
 from planning.exact.perimeter import Perimeter
 from planning.exact.symmetry import NOTHING

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from cnot_core.bound import Bound, Evidence, Scope
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
 from cnot_core.plan import CircuitPlan, Outcome, P, Plan
-from cnot_core.task import CircuitTask, MatrixTask, Variant
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
 from planning.external.planners import Planner, planner_named, weighted_search
@@ -18,7 +19,6 @@ _RELAXED_STEPS = "eval_modify_costs(ff(),cost_type=one)"  # free gates must coun
 
 class _OutsideEngine:
     name = "planner"
-    variants = frozenset(Variant)
 
     def __init__(self, planner: str | None = None, heuristic: bool = False) -> None:
         """`planner` is a search for Fast Downward, or a unified-planning engine's name."""
@@ -55,12 +55,11 @@ class _OutsideEngine:
             if plan and (best.plan is None or plan.key(task.metric) <= best.plan.key(task.metric)):
                 best = replace(best, plan=plan, found_by=planner.label)
             elif run.trouble and best.plan is start:
-                note = f"the planner {run.trouble}"
-                found_by = f"the input; {note}" if start else note
-                best = replace(best, found_by=found_by, unsolvable=run.unsolvable and not start)
+                trouble = f"the planner {run.trouble}"
+                best = replace(best, trouble=trouble, unsolvable=run.unsolvable and not start)
             if run.least_cost:
-                bound = metric_bound(run.least_cost, task.metric, task.size)
-                best = replace(best, lower_bound=bound, bound_by=planner.label)
+                least = metric_bound(run.least_cost, task.metric, task.size)
+                best = replace(best, bound=Bound(least, Evidence.PLANNER, planner.label))
         return best
 
 
@@ -82,4 +81,9 @@ class CircuitPlannerEngine(_OutsideEngine):
 
         runs = self._runs(placings.stand_in_task(), budget, _RELAXED_STEPS, None)
         outcome = self._best(task, runs, read, CircuitPlan.of(task.circuit))
-        return replace(outcome, lower_bound=placings.bound(outcome.lower_bound))
+        least = placings.bound(outcome.lower_bound)
+        # With no word from the planner, what is left is the CNOTs in bodies, which are kept.
+        evidence = Evidence.PLANNER if outcome.lower_bound else Evidence.ARGUMENT
+        return replace(
+            outcome, bound=Bound(least, evidence, outcome.bound.reason, Scope.KEPT_GATES)
+        )

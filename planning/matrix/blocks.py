@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from operator import itemgetter
 
 import numpy as np
 
@@ -46,12 +45,12 @@ def split(task: MatrixTask, start: Draft | None = None) -> Split | None:
     rows = [0] * task.size
     for row, wire in zip(task.rows, layout, strict=True):
         rows[wire] = row
-    groups = _merged(row | 1 << wire for wire, row in enumerate(rows) if row != 1 << wire)
+    groups = _unions(row | 1 << wire for wire, row in enumerate(rows) if row != 1 << wire)
     if start and groups:
         pairs = np.unique(start.gates[:, 0] * task.size + start.gates[:, 1]).tolist()
         used = (1 << pair // task.size | 1 << pair % task.size for pair in pairs)
         moving = sum(groups)
-        groups = [group for group in _merged([*groups, *used]) if group & moving]
+        groups = [group for group in _unions([*groups, *used]) if group & moving]
     if task.coupling:
         groups = _regions(task.coupling, groups)
     return Split(
@@ -62,7 +61,7 @@ def split(task: MatrixTask, start: Draft | None = None) -> Split | None:
 def _first_layout(task: MatrixTask) -> list[int] | None:
     layout = list(range(task.size))
     if task.permute:  # put each row on a wire that is an input of its own block
-        blocks = _merged(task.rows)
+        blocks = _unions(task.rows)
         block_of = {wire: index for index, block in enumerate(blocks) for wire in bits(block)}
         homes = [block_of[row.bit_length() - 1] for row in task.rows]
         strays = [i for i, home in enumerate(homes) if block_of[i] != home]
@@ -74,7 +73,7 @@ def _first_layout(task: MatrixTask) -> list[int] | None:
     return reachable_layout(task.rows, task.coupling, task.permute, layout)
 
 
-def _merged(sets: Iterable[int]) -> list[int]:
+def _unions(sets: Iterable[int]) -> list[int]:
     """The unions of the sets that overlap."""
     groups: list[int] = []
     covered = 0
@@ -91,7 +90,7 @@ def _merged(sets: Iterable[int]) -> list[int]:
 def _regions(coupling: Coupling, groups: list[int]) -> list[int]:
     """The groups with the wires that their gates must pass through, or may gain from."""
     if coupling.is_directed or coupling.size <= _WHOLE_DEVICE_UP_TO:
-        components = _merged(1 << control | 1 << target for control, target in coupling.arcs)
+        components = _unions(1 << control | 1 << target for control, target in coupling.arcs)
         moving = sum(groups)
         return [component for component in components if component & moving]
     regions = []
@@ -99,7 +98,7 @@ def _regions(coupling: Coupling, groups: list[int]) -> list[int]:
         wires = list(bits(group))
         tree = steiner_tree(coupling.neighbours, wires[0], wires, range(coupling.size)) or []
         regions.append(group | sum(1 << child for _, child in tree))
-    return _merged(regions)
+    return _unions(regions)
 
 
 def _part(task: MatrixTask, rows: Matrix, group: int, start: Draft | None) -> Part:
@@ -107,19 +106,10 @@ def _part(task: MatrixTask, rows: Matrix, group: int, start: Draft | None) -> Pa
     if len(wires) == task.size:
         part = replace(task, rows=rows)
     else:
-        part = restricted(replace(task, rows=rows), wires)
+        part = replace(task, rows=rows).restricted_to(wires)
     if start:
         local = np.full(task.size, -1)
         local[wires] = np.arange(len(wires))
         gates = local[start.gates[local[start.gates[:, 0]] >= 0]]
         start = Draft(gates, np.arange(len(wires)), start.found_by)
     return Part(np.array(wires), part, start)
-
-
-def restricted(task: MatrixTask, wires: list[int]) -> MatrixTask:
-    """The task on some of its wires, whose rows have no other inputs."""
-    size = task.size
-    # Going through text keeps the n² steps out of the interpreter.
-    pick = itemgetter(*(size - 1 - wire for wire in reversed(wires)))
-    rows = tuple(int("".join(pick(f"{task.rows[wire]:0{size}b}")), 2) for wire in wires)
-    return replace(task, rows=rows, coupling=task.coupling and task.coupling.restricted_to(wires))

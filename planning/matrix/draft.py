@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cnot_core.cost import Cost
 from cnot_core.gf2 import Matrix
 from cnot_core.plan import Plan
-from cnot_core.task import Metric
 from planning.kernels.arrays import Int64Array
 from planning.matrix.schedule import depth_of, rescheduled
 
@@ -50,7 +50,7 @@ class Draft:
     def depth(self) -> int:
         return depth_of(self.gates, len(self.layout))
 
-    def key(self, metric: Metric) -> tuple[int, int]:
+    def key(self, metric: Cost) -> tuple[int, int]:
         return metric.key(len(self.gates), self.depth)
 
     def rescheduled(self) -> Self:

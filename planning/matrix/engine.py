@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Cost
 from cnot_core.engine import MatrixEngine
 from cnot_core.plan import Outcome, Plan
-from cnot_core.task import MatrixTask, Metric, Variant
+from cnot_core.task import MatrixTask
 from planning.matrix.blocks import Split, split
 from planning.matrix.draft import Draft
 from planning.matrix.methods import first_draft
@@ -25,7 +26,6 @@ class MatrixSearch:
 
     window_solver: MatrixEngine | None = None
     name = "search"
-    variants = frozenset(Variant)
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
         # A draft keeps its origin's name through polishing, and this one wins only if polished.
@@ -40,7 +40,7 @@ class MatrixSearch:
             return Outcome(start, task.metric, self.name, found_by="the input")
         return Outcome(draft.plan(), task.metric, self.name, found_by=draft.found_by)
 
-    def _plan_parts(self, pieces: Split, metric: Metric, budget: Budget) -> list[Draft]:
+    def _plan_parts(self, pieces: Split, metric: Cost, budget: Budget) -> list[Draft]:
         """A first draft for every part; then each is improved, the shortest first."""
         problems = [Problem(part.task) for part in pieces.parts]
         drafts = [
@@ -51,7 +51,7 @@ class MatrixSearch:
 
         def report(index: int, draft: Draft) -> None:
             costs[index] = draft.key(metric)[0]
-            budget.on_improvement(sum(costs) if metric is Metric.COUNT else max(costs))
+            budget.on_improvement(max(costs) if metric.by_depth else sum(costs))
 
         if drafts:
             report(0, drafts[0])

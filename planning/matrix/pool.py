@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cnot_core.task import Metric
+from cnot_core.cost import Cost
 from planning.matrix.draft import Draft
 
 _KEPT_DRAFTS, _KEPT_GATES = 24, 1_000_000
@@ -19,7 +19,7 @@ class Lineage:
 
 
 class Pool:
-    def __init__(self, first: Draft, metric: Metric) -> None:
+    def __init__(self, first: Draft, metric: Cost) -> None:
         self.best, self.metric = first, metric
         self.lineages = [Lineage(first)]
 
@@ -43,7 +43,7 @@ class Pool:
         self.best = min(self.best, draft, key=self.key)
         before, after = self.key(lineage.draft), self.key(draft)
         # Of two that cost the same, the newer is kept, so that the next attempt sees new windows.
-        if after <= before or (after[0] == before[0] and self.metric is Metric.COUNT):
+        if after <= before or (after[0] == before[0] and not self.metric.by_depth):
             lineage.draft = draft
         if after[0] < before[0]:
             lineage.work_in_vain = 0

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from cnot_core import gf2
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.matrix.draft import Array
 
 WORD = 64
@@ -39,7 +39,7 @@ class Problem:
     def __init__(self, task: MatrixTask) -> None:
         self.task = task
         self.size = task.size
-        self.by_depth = task.metric is Metric.DEPTH
+        self.by_depth = task.metric.by_depth
         # Under W+R nobody knows which wires the last gates are on until the layout is chosen.
         self.sides = 1 if task.permute and task.coupling else 2
         self.swaps_are_free = task.permute and not task.coupling

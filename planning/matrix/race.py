@@ -1,8 +1,8 @@
 """Sharing the effort among the methods: the better one does, the more it gets.
 
 Fresh attempts, each twice the size of the last, fill a pool of drafts, and polishing takes up to
-half of the work. Without a deadline, attempts start in batches of a fixed size and are recorded in
-order, so the result is the same on any number of threads.
+half of the work. Unless the clock decides, attempts start in batches of a fixed size and are
+recorded in order, so the result is the same on any number of threads.
 """
 
 import math
@@ -27,7 +27,7 @@ from planning.matrix.problem import WORD, Problem
 _BATCH = 4
 _THREADS_FROM = 50_000  # work
 _POLISH_FROM = 4_000  # work
-_WORK_A_GATE, _MOST_WORK = 5_000, 8_000_000  # when there is no deadline
+_WORK_A_GATE, _MOST_WORK = 5_000, 8_000_000  # at normal effort
 _REAL_GAIN = 0.0005  # of the cost; polishing that gains less has failed
 
 
@@ -75,7 +75,9 @@ class Race:
             return self.pool.best
         worth, gates = self._worthwhile_work(budget), len(self.pool.best.gates)
         work = min(worth / 2, 100 * gates, 1_000_000)
-        affordable = 4 * _MOST_WORK if budget.deadline is None else 1e6 * budget.seconds_left
+        affordable = 1e6 * budget.seconds_left
+        if not budget.is_timed:
+            affordable = min(affordable, 4 * _MOST_WORK * budget.effort)
         methods = fresh_methods(self.problem)
         self.fresh = [
             _Runner(method, work) for method in methods if method.least_work <= affordable
@@ -94,7 +96,7 @@ class Race:
         budget = budget.until(stop)
         with ThreadPoolExecutor(budget.jobs) as threads:
             try:
-                if budget.deadline is None:
+                if not budget.is_timed:
                     self._work(budget, threads.map)
                 else:
                     list(threads.map(self._work, [budget] * budget.jobs, [map] * budget.jobs))
@@ -102,7 +104,7 @@ class Race:
                 stop.set()  # or an interrupt here would wait for the threads
 
     def _work(self, budget: Budget, each: Callable[..., Iterable[Draft | None]]) -> None:
-        batch = _BATCH if budget.deadline is None else 1
+        batch = 1 if budget.is_timed else _BATCH
         while not self._is_over(budget):
             with self.lock:
                 turns = [self._next(budget) for _ in range(batch) if not self._is_over(budget)]
@@ -123,9 +125,9 @@ class Race:
         gates = len(self.pool.best.gates)
         by_length = 150 * 2 ** min(gates / 2.2 + (gates / 20) ** 3, 60)  # 3 ms at 10, 6 s at 28
         work = min(by_length, 20 * 2 ** min(self.problem.size**2 / 2, 60))
-        if budget.deadline is None:
-            return min(work, _WORK_A_GATE * gates, _MOST_WORK)
-        return work
+        if budget.is_timed:
+            return work
+        return min(work, budget.effort * min(_WORK_A_GATE * gates, _MOST_WORK))
 
     def _next(self, budget: Budget) -> _Turn:
         polishes = self._is_time_to_polish()
@@ -162,7 +164,7 @@ class Race:
             polisher = self.polishing[0].method
             work = min(attempt.work / 2, polisher.most_work)
             draft = polisher.run(replace(attempt, draft=draft, work=work))
-        if attempt.budget.deadline is not None:
+        if attempt.budget.is_timed:
             with self.lock:
                 turn.runner.correct(attempt.work, time.monotonic() - began)
         return draft

@@ -42,7 +42,7 @@ def replan_window(
         matrix_of(inside.tolist(), len(chosen)),
         coupling=task.coupling and task.coupling.restricted_to(chosen.tolist()),
         permute=problem.swaps_are_free or (task.permute and bool((local[after] < 0).all())),
-        metric=task.metric,
+        metric=task.metric.restricted_to(chosen.tolist()),
     )
     answer = replan(window, Draft(inside, np.arange(len(chosen)), draft.found_by))
     if answer is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cnot_core.budget import Budget
 from cnot_core.plan import CircuitPlan, Layout, Outcome
-from cnot_core.task import CircuitTask, Metric, Variant
+from cnot_core.task import CircuitTask
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.effort import run_rounds
 from planning.whole.replanner import Replanner
@@ -15,15 +15,15 @@ from planning.whole.replanner import Replanner
 class WholeSearch:
     """Anneals the circuit by replanning windows of it with a beam search."""
 
-    # As a multiple of the work done when there is no deadline. None: what the budget allows.
+    # A multiple of the budget's work, which holds under a deadline too. None: all that it allows.
     effort: float | None = None
     name = "search"
-    variants = frozenset(Variant)
 
     def solve(self, task: CircuitTask, budget: Budget) -> Outcome[CircuitPlan]:
-        floor, reason = whole_circuit_bound(task)
         plan = self.improve(task, budget)
-        return Outcome(plan, task.metric, self.name, floor, "replanning windows", reason)
+        return Outcome(
+            plan, task.metric, self.name, whole_circuit_bound(task), "replanning windows"
+        )
 
     def improve(self, task: CircuitTask, budget: Budget) -> CircuitPlan:
         """The plan of `solve` alone."""
@@ -40,7 +40,7 @@ class WholeSearch:
         began = time.monotonic()
         replanner = Replanner(task, budget.seed, moves_inputs=moves_inputs)
         in_bodies = len(CircuitPlan.of(task.circuit).cnots) - replanner.cnots
-        floor = whole_circuit_bound(task).value - in_bodies if task.metric is Metric.COUNT else 0
+        floor = 0 if task.metric.by_depth else whole_circuit_bound(task).value - in_bodies
         # Turning the tape back into a circuit and weighing it takes as long again.
         budget = budget.at_most(budget.seconds_left - (time.monotonic() - began))
         run_rounds(replanner, budget, self.effort, floor)

@@ -63,7 +63,7 @@ class Replanner:
 
     def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
         """Spend `work`, summed over the threads."""
-        lanes = budget.jobs if budget.deadline else _LANES_WITHOUT_DEADLINE
+        lanes = budget.jobs if budget.is_timed else _LANES_WITHOUT_DEADLINE
         self._shuffle()
         segments = self._segments(self._cuts(lanes))
         total, copies = max(1, self.cnots), max(1, lanes // len(segments))

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import EngineError, InputError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from domains.problems import task_problem
 from domains.recognition import steps_for, task_of
 from domains.steps import Step, matrix_plan, metric_bound, sequential_plan, steps_cost

@@ -1,7 +1,8 @@
 import pddl
 import pytest
 
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.cost import Metric
+from cnot_core.task import MatrixTask
 from domains.pddl_text import FOLDER, domain_files, task_text
 
 

@@ -3,10 +3,11 @@ from random import Random
 import pytest
 
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from cnot_core.plan import CircuitPlan
-from cnot_core.task import CircuitTask, Metric
+from cnot_core.task import CircuitTask
 from domains.pddl_text import task_text
 from domains.placings import MOST_OPERATIONS, Placings
 from domains.recognition import task_of

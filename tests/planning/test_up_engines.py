@@ -5,8 +5,9 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.environment import get_environment
 from unified_planning.model import Problem
 
+from cnot_core.cost import Metric
 from cnot_core.gf2 import matrix_of
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.problems import task_problem
 from plan_cnot.formats.qasm import parse_qasm
 from planning.up_engines import register

@@ -2,8 +2,9 @@ import pytest
 
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.plan import Plan
-from cnot_core.task import CircuitTask, Metric
+from cnot_core.task import CircuitTask
 from problem_gen.selection import chosen
 from problem_gen.slices import Replacement, cut_into_slices
 

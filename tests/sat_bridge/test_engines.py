@@ -11,10 +11,11 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.errors import EngineError, InputError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan, Status
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from sat_bridge.engines import QbfEngine, SatEngine
 from sat_bridge.exchange import read_answer, write_formula
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves

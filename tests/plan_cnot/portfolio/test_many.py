@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, replace
 
 import pytest
 
+from cnot_core.bound import Bound, Evidence
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.errors import EngineError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Outcome, Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.many import Workload
-from plan_cnot.portfolio.outcomes import merged, unsearched
-from plan_cnot.portfolio.wires import plan_on, task_on
+from plan_cnot.portfolio.outcomes import best_of, unsearched
+from plan_cnot.portfolio.wires import plan_on
 from planning.exact.engine import ExactSearch
 from tests.exhaustive import graphs, solves
 
@@ -36,7 +38,7 @@ def test_matrices_that_relabel_one_another_are_solved_once(graph):
         arcs = matrix([], 6, coupling=coupling)[0].arcs()
         task, start = matrix(draw.choices(arcs, k=gates), 6, coupling=coupling, permute=gates > 4)
         orders = [draw.sample(range(6), 6) for _ in range(10)]
-        matrices = [(task_on(task, order), plan_on(start, order)) for order in orders]
+        matrices = [(task.restricted_to(order), plan_on(start, order)) for order in orders]
         workload, engine = Workload(matrices), Watched()
         workload.run(engine, Budget(jobs=2))
         results = workload.results(lambda task, plan: unsearched(task, plan, ""))
@@ -57,4 +59,4 @@ def test_time_that_one_matrix_leaves_goes_to_the_next():
 def test_engines_that_contradict_each_other_are_an_error():
     found = Outcome(matrix([(0, 1)], 2)[1], Metric.COUNT, "search")
     with pytest.raises(EngineError, match="contradicts"):
-        merged(found, replace(found, plan=None, lower_bound=2))
+        best_of(found, replace(found, plan=None, bound=Bound(2, Evidence.ARGUMENT)))

@@ -5,16 +5,18 @@ from importlib.util import find_spec
 import pytest
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from cnot_core.gf2 import matrix_of
-from cnot_core.task import MatrixTask, Metric
-from plan_cnot.portfolio.choice import ENGINE_NAMES, EngineChoice
+from cnot_core.task import MatrixTask
+from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.matrix import solve_matrix
+from plan_cnot.portfolio.registry import ENGINES
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves
 
 
-@pytest.mark.parametrize("name", ENGINE_NAMES)
+@pytest.mark.parametrize("name", ENGINES)
 def test_every_exact_engine_variant_and_metric_agrees_with_exhaustive_search(name):
     if name == "planner" and not find_spec("up_fast_downward"):
         pytest.skip("Fast Downward is not installed")
@@ -34,7 +36,7 @@ def test_every_exact_engine_variant_and_metric_agrees_with_exhaustive_search(nam
                 assert len(plan.cnots) == fewest_cnots_at_least_depth(task), task
 
 
-@pytest.mark.parametrize("name", ENGINE_NAMES)
+@pytest.mark.parametrize("name", ENGINES)
 def test_an_impossible_matrix_is_refused_before_any_engine_runs(name):
     backward = MatrixTask(matrix_of([(2, 0)], 3), coupling=graphs(3)["one-way line"])
     with pytest.raises(NoPlanError, match="no circuit exists"):

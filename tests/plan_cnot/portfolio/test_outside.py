@@ -6,10 +6,11 @@ import pytest
 from cnot_core.budget import Budget
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.errors import EngineError, InputError, NoPlanError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Outcome, Plan
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.matrix import solve_matrix
 from plan_cnot.portfolio.outside import Reordering
@@ -25,7 +26,7 @@ TWO_SLICES = CircuitTask(Circuit(3, (*NARROW, gate("h", 0), gate("h", 1), *WIDE)
 def sat_fails(monkeypatch, error, from_size):
     solve = SatEngine.solve
 
-    def failing(self, task, budget, start):
+    def failing(self, task, budget, start=None):
         if task.size >= from_size:
             raise error
         return solve(self, task, budget, start)

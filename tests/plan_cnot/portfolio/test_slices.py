@@ -7,13 +7,13 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import matrix_of
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.slices import optimize_slices
-from plan_cnot.portfolio.wires import task_on
 from plan_cnot.verify.results import check_circuit_result
 from tests.exhaustive import graphs, optimum
 from tests.random_circuits import ONE_QUBIT, random_qasm
@@ -70,7 +70,7 @@ def test_a_widened_bound_is_the_optimum_on_the_wires_named(graph, permute, metri
     for gates in range(2, 12):
         cnots = draw.choices(arcs, k=gates)
         _, (block,) = optimized(Circuit(4, tuple(cnot(*pair) for pair in cnots)), **rules)
-        named = task_on(MatrixTask(matrix_of(cnots, 4), **rules), block.qubits)
+        named = MatrixTask(matrix_of(cnots, 4), **rules).restricted_to(block.qubits)
         assert block.lower_bound == optimum(named), cnots
 
 

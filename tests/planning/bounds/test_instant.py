@@ -4,9 +4,10 @@ from dataclasses import replace
 import pytest
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import identity, matrix_of
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.bounds import is_solvable, lower_bound, spare_wires_of_use
 from planning.bounds.structure import Structure
 from planning.exact.engine import ExactSearch

@@ -4,8 +4,9 @@ import pytest
 
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.gf2 import matrix_of
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from planning.bounds.whole_circuit import whole_circuit_bound
 from problem_gen.generators import random_cnots
 from tests.exhaustive import optimum

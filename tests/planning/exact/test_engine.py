@@ -7,9 +7,10 @@ import pytest
 from numba import njit
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.gf2 import identity, inverse, matrix_of, transpose
 from cnot_core.plan import Plan, Status
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.bounds import lower_bound
 from planning.bounds.structure import Structure
 from planning.exact import prover
@@ -113,7 +114,7 @@ def test_out_of_effort_or_time_it_keeps_the_start_and_reports_the_gap(metric):
     ]:
         outcome = engine.solve(task, budget, start)
         assert (outcome.plan, outcome.status) == (start, Status.FEASIBLE)
-        assert outcome.lower_bound >= lower_bound(task).value and outcome.bound_by
+        assert outcome.lower_bound >= lower_bound(task).value and outcome.bound.reason
     assert ExactSearch(10_000).solve(task, Budget()).status is Status.UNKNOWN
 
 

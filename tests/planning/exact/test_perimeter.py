@@ -7,8 +7,9 @@ import pytest
 from numba import njit
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.gf2 import identity, inverse
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.exact.perimeter import Perimeter, may_be_within
 from planning.exact.symmetry import NOTHING, SYMMETRY_OF
 from tests.exhaustive import all_matrices, graphs, optimum

@@ -8,10 +8,11 @@ import psutil
 import pytest
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan, Status
-from cnot_core.task import CircuitTask, MatrixTask, Metric
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result
 from planning.external.engine import CircuitPlannerEngine, PlannerEngine
@@ -97,7 +98,7 @@ def test_a_stop_ends_the_planner_and_keeps_its_bound():
         stop.set()
         outcome = pending.result()
     assert outcome.plan == HARD_START
-    assert "ran out of time" in outcome.found_by
+    assert "ran out of time" in outcome.trouble
     assert 0 < outcome.lower_bound < 10
     assert not psutil.wait_procs(seen, timeout=10)[1] or seen[0].status() == psutil.STATUS_ZOMBIE
 
@@ -105,7 +106,7 @@ def test_a_stop_ends_the_planner_and_keeps_its_bound():
 def test_a_planner_out_of_memory_says_so():
     outcome = PlannerEngine("astar(blind())").solve(HARD, Budget(memory_mb=64))
     assert outcome.status is Status.UNKNOWN
-    assert outcome.found_by == "the planner ran out of memory"
+    assert outcome.trouble == "the planner ran out of memory"
 
 
 def test_a_bad_search_is_the_users_error():

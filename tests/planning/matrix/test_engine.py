@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import identity, matrix_of
 from cnot_core.plan import Outcome, Plan, Status
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from planning.matrix import race
 from planning.matrix.blocks import split
 from planning.matrix.engine import MatrixSearch

@@ -7,9 +7,10 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Circuit, cnot
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.plan import CircuitPlan, Status
-from cnot_core.task import CircuitTask, Metric
+from cnot_core.task import CircuitTask
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.verify.results import check_circuit_result
 from planning.whole.engine import WholeSearch

@@ -10,18 +10,21 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Cost
 from cnot_core.coupling import Coupling
 from cnot_core.engine import MatrixEngine
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Block, Layout, Outcome, Plan
-from cnot_core.task import MatrixTask, Metric
+from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.outcomes import block_of, unsearched
 from plan_cnot.portfolio.wires import with_paths
 from planning.bounds import is_solvable, lower_bound
 from problem_gen.slices import Replacement, Slice, Slicing, stay_on_edges
 
+_FAIR_TURNS = 4  # a slice may take so many times its part of the time, as most take none
 
-class Step(NamedTuple):
+
+class SliceChoice(NamedTuple):
     replacement: Replacement
     block: Block
 
@@ -31,15 +34,15 @@ class _Trail(NamedTuple):
 
     cost: int  # the sum over its slices
     layout: Layout
-    step: Step | None = None
+    step: SliceChoice | None = None
     earlier: "_Trail | None" = None
 
-    def then(self, step: Step) -> "_Trail":
+    def then(self, step: SliceChoice) -> "_Trail":
         layout = list(self.layout)
         step.replacement.place(layout)
         return _Trail(self.cost + step.block.after, tuple(layout), step, self)
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[SliceChoice]:
         steps, trail = [], self
         while trail.step and trail.earlier:
             steps.append(trail.step)
@@ -48,9 +51,11 @@ class _Trail(NamedTuple):
 
 
 @dataclass
-class Carrier:
+class LayoutBeam:
+    """A beam search over the layouts between slices."""
+
     coupling: Coupling
-    metric: Metric
+    metric: Cost
     engine: MatrixEngine
     most_wires: int  # of a task
     breadth: int  # how many layouts are followed
@@ -58,12 +63,14 @@ class Carrier:
     def __post_init__(self) -> None:
         self._known: dict[MatrixTask, Outcome[Plan]] = {}
 
-    def steps(self, slicing: Slicing, plain: Sequence[Step], budget: Budget) -> list[Step]:
+    def steps(
+        self, slicing: Slicing, plain: Sequence[SliceChoice], budget: Budget
+    ) -> list[SliceChoice]:
         """A step for each slice, no dearer in all than `plain`, where only the last may permute."""
         start = tuple(range(self.coupling.size))
         home, away = _Trail(0, start), list[_Trail]()
         for position, (piece, step) in enumerate(zip(slicing.slices, plain, strict=True)):
-            turn = budget.share(min(1.0, 4 / (len(plain) - position)))
+            turn = budget.share(min(1.0, _FAIR_TURNS / (len(plain) - position)))
             trails = [home.then(step)]
             if not budget.expired:
                 for trail in [home, *away]:
@@ -90,7 +97,7 @@ class Carrier:
 
     def _step(
         self, layout: Layout, piece: Slice, returning: list[int], below: int, budget: Budget
-    ) -> Step | None:
+    ) -> SliceChoice | None:
         began = time.monotonic()
         pairs = [(layout[a], layout[b]) for a, b in piece.cnots]
         groups = {*pairs, *((qubit, layout[qubit]) for qubit in returning)}
@@ -102,7 +109,9 @@ class Carrier:
         qubits = tuple(map(layout.index, wires))
         rows = matrix_of([(local[a], local[b]) for a, b in pairs], len(wires))
         coupling = self.coupling.restricted_to(wires)
-        free = MatrixTask(rows, coupling=coupling, permute=True, metric=self.metric)
+        free = MatrixTask(
+            rows, coupling=coupling, permute=True, metric=self.metric.restricted_to(wires)
+        )
         # Each qubit's home is among the wires, because all that are away are returning.
         rows = tuple(rows[local[layout[wire]]] for wire in wires) if returning else rows
         outcome = self._solved(replace(free, rows=rows, permute=not returning), below, budget)
@@ -114,7 +123,7 @@ class Carrier:
             outcome = replace(unsearched(free, plan, outcome.engine), found_by=outcome.found_by)
         written = Plan(piece.cnots, ())
         block = block_of(outcome, tuple(wires), written, time.monotonic() - began)
-        return Step(Replacement(qubits, plan), block)
+        return SliceChoice(Replacement(qubits, plan), block)
 
     def _solved(self, task: MatrixTask, below: int, budget: Budget) -> Outcome[Plan] | None:
         if task not in self._known:
