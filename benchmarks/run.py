@@ -10,7 +10,18 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from benchmarks import exact, matrices, paper, peers, qsynth, scaling, sets, transpile, verifier
+from benchmarks import (
+    exact,
+    matrices,
+    paper,
+    peers,
+    qsynth,
+    release,
+    scaling,
+    sets,
+    transpile,
+    verifier,
+)
 from cnot_core.budget import Budget, all_cores
 from planning.warm_up import compile_kernels
 
@@ -44,6 +55,11 @@ TOPICS = {
     "exact": Topic(lambda a: exact.rows(), ("median s",)),
     "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",)),
     "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",)),
+    "release": Topic(
+        lambda a: release.rows(a.data, a.release) if a.release else [],
+        ("seconds", "release's seconds"),
+        totalled=True,
+    ),
 }
 
 
@@ -74,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
             metavar="PYTHON",
             help="of a venv that has this peer",
         )
+    parser.add_argument("--release", type=Path, help="a checkout of plan-cnot to compare with")
     parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
     parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
     return parser

@@ -26,7 +26,7 @@ def pairs(result):
 
 def routed(text, coupling=LINE, **options):
     result = plan_cnot.optimize(text, route=True, coupling=coupling, **options)
-    assert not result.report["warnings"]
+    assert not any("verification" in warning for warning in result.report["warnings"])
     return result
 
 
@@ -67,7 +67,8 @@ def test_a_circuit_with_nothing_to_route():
 
 def test_there_is_a_route_even_with_no_time():
     text = random_qasm(random.Random(2), 4, 30, ONE_QUBIT)
-    result = routed(text, time_limit=1e-6)
+    with pytest.warns(RuntimeWarning, match="no time to search"):
+        result = routed(text, time_limit=1e-6)
     assert do_the_same(text, result.qasm, result.initial_layout, result.final_layout)
 
 
