@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from cnot_core.bound import Bound, Evidence
 from cnot_core.budget import Budget
 from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
@@ -64,16 +65,20 @@ def test_the_link_bound_is_tight_on_about_two_thirds_of_all_matrices():
 
 
 def test_a_cycle_of_wires_costs_three_for_each_swap():
-    assert lower_bound(MatrixTask((*identity(40)[1:], 1))) == (117, "components and rank")
+    assert lower_bound(MatrixTask((*identity(40)[1:], 1))) == Bound(
+        117, Evidence.ARGUMENT, "components and rank"
+    )
 
 
 def test_a_graph_adds_to_the_bound():
     line = Coupling.from_edges((i, i + 1) for i in range(9))
     far = MatrixTask(matrix_of([(0, 9)], 10), coupling=line)
-    assert lower_bound(far) == (17, "components and the wires between them")
-    assert lower_bound(replace(far, metric=Metric.DEPTH)) == (9, "distance on the graph")
+    assert lower_bound(far) == Bound(17, Evidence.ARGUMENT, "components and the wires between them")
+    assert lower_bound(replace(far, metric=Metric.DEPTH)) == Bound(
+        9, Evidence.ARGUMENT, "distance on the graph"
+    )
     reversal = MatrixTask(identity(10)[::-1], coupling=line)
-    assert lower_bound(reversal) == (50, "ranks across cuts of the graph")
+    assert lower_bound(reversal) == Bound(50, Evidence.ARGUMENT, "ranks across cuts of the graph")
 
 
 @pytest.mark.parametrize("permute", [False, True])
