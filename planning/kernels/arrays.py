@@ -54,11 +54,13 @@ class Record:
     """
 
     dtype: ClassVar[np.dtype]
+    _layout: ClassVar[np.dtype]  # for nesting: as an np.record, a dtype forgets its alignment
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
-        fields = [(name, _field_type(hint)) for name, hint in hints.items() if name != "dtype"]
-        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
+        own = {name: hint for name, hint in hints.items() if get_origin(hint) is not ClassVar}
+        cls._layout = np.dtype([(name, _field_type(own[name])) for name in own], align=True)
+        cls.dtype = np.dtype((np.record, cls._layout))
 
     @classmethod
     def zeros(cls, count: int) -> Records[Self]:
@@ -74,4 +76,4 @@ def _field_type(hint: Any) -> np.dtype:
         array, *shape = get_args(hint)
         (element,) = get_args(get_args(array)[1])
         return np.dtype((element, tuple(shape)))
-    return hint.dtype if issubclass(hint, Record) else np.dtype(_SCALARS.get(hint, hint))
+    return hint._layout if issubclass(hint, Record) else np.dtype(_SCALARS.get(hint, hint))
