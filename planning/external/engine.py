@@ -10,8 +10,9 @@ from cnot_core.plan import CircuitPlan, Outcome, P, Plan
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
+from planning.external.answer import Run
 from planning.external.planners import Planner, planner_named, weighted_search
-from planning.external.runs import Run, run_planner
+from planning.external.runs import run_planner
 
 _WEIGHTS = (3, 2, 1)  # of the heuristic, in one satisficing search after another
 _RELAXED_STEPS = "eval_modify_costs(ff(),cost_type=one)"  # free gates must count as progress

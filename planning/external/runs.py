@@ -1,26 +1,18 @@
 """Running an outside planner once, within a budget."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from cnot_core.budget import Budget
 from cnot_core.processes import Ending, call_in_child, private_folder
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.startup import start_quickly
-from domains.steps import Step
+from planning.external.answer import Run
 from planning.external.planners import Planner
 
 # A* fills any memory there is, so it is held to this unless the user sets a limit.
 DEFAULT_MEMORY_MB = 4096
-
-
-@dataclass(frozen=True)
-class Run:
-    steps: list[Step] | None = None
-    least_cost: int = 0  # proved: no plan of the problem costs less
-    unsolvable: bool = False
-    trouble: str = ""  # why there are no steps, as in "the planner ran out of memory"
 
 
 def run_planner(task: MatrixTask | CircuitTask, planner: Planner, budget: Budget) -> Run:

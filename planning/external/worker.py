@@ -16,8 +16,8 @@ from cnot_core.errors import EngineError, InputError
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.problems import task_problem
 from domains.steps import steps_cost, steps_of
+from planning.external.answer import Run
 from planning.external.planners import FAST_DOWNWARD, Planner
-from planning.external.runs import Run
 
 _TROUBLES = {
     Status.UNSOLVABLE_PROVEN: "found no plan",
