@@ -19,14 +19,20 @@ def run(before, after):
 
 
 @pytest.mark.parametrize(("engines", "skipped"), [(True, "ConfigSpace"), (False, "networkx")])
+@pytest.mark.skipif(not startup._is_tested_release(), reason="other releases start as usual")
 def test_a_quick_start_skips_libraries_and_leaves_no_stand_in(engines, skipped):
     unloaded = f"assert not {{'scipy.stats', {skipped!r}}} & set(sys.modules)"
     run(f"startup.start_quickly(engines={engines})", unloaded)
 
 
-def test_after_stand_ins_that_fail_a_problem_is_built_on_the_real_libraries():
+@pytest.mark.parametrize(
+    "surprise",
+    ["startup._TO_BUILD_PROBLEMS['networkx'].clear()", "startup.version = lambda name: '99.0'"],
+    ids=["stand-ins that fail", "a new release"],
+)
+def test_after_a_surprise_a_problem_is_built_on_the_real_libraries(surprise):
     run(
-        "startup._TO_BUILD_PROBLEMS['networkx'].clear(); startup.start_quickly(engines=False)",
+        f"{surprise}; startup.start_quickly(engines=False)",
         "import ConfigSpace, unified_planning.engines.engine as engine\n"
         "assert engine.ConfigurationSpace is ConfigSpace.ConfigurationSpace\n"
         "assert problem.environment.factory.engines",
