@@ -10,12 +10,12 @@ from unified_planning.engines.mixins import OneshotPlannerMixin
 from unified_planning.engines.results import LogLevel, LogMessage
 from unified_planning.environment import Environment, get_environment
 from unified_planning.model import Problem, ProblemKind
-from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_VERSION
 
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import InputError
 from cnot_core.plan import Outcome, Status
 from cnot_core.task import CircuitTask, MatrixTask
+from domains.normal_form import NormalForm
 from domains.recognition import steps_for, task_of
 from domains.steps import sequential_plan
 
@@ -40,7 +40,7 @@ class _OwnEngine(Engine, OneshotPlannerMixin):
 
     @staticmethod
     def supported_kind() -> ProblemKind:
-        return ProblemKind(_FEATURES.split(), version=LATEST_PROBLEM_KIND_VERSION)
+        return ProblemKind(_FEATURES.split(), version=Problem().kind.version)
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
@@ -61,16 +61,24 @@ class _OwnEngine(Engine, OneshotPlannerMixin):
         output_stream: IO[str] | None = None,
     ) -> PlanGenerationResult:
         try:
-            task = task_of(problem)
-            if not isinstance(task, self.TASK):
-                raise InputError(f"{self.name} does not take problems like {problem.name}")
+            return self._result(problem, timeout)
         except InputError as error:
             log = [LogMessage(LogLevel.ERROR, str(error))]
             return PlanGenerationResult(Result.UNSUPPORTED_PROBLEM, None, self.name, None, log)
+
+    def _result(self, problem: Problem, timeout: float | None) -> PlanGenerationResult:
+        task = task_of(problem)
+        if not isinstance(task, self.TASK):
+            raise InputError(f"{self.name} does not take problems like {problem.name}")
         deadline = None if timeout is None else time.monotonic() + timeout
         budget = Budget(deadline, jobs=self._jobs, seed=self._seed)
-        outcome = self._search(task, budget)
-        plan = outcome.plan and sequential_plan(problem, steps_for(problem, task, outcome.plan))
+        outcome, plan = self._search(task, budget), None
+        if outcome.plan:
+            steps = steps_for(problem, task, outcome.plan)
+            # As when an edge that a whole circuit uses was removed: the search starts from it.
+            if not NormalForm.of(problem).is_solved_by(steps):
+                raise InputError(f"{self.name} has no plan that is valid for {problem.name}")
+            plan = sequential_plan(problem, steps)
         metrics = {"lower_bound": str(outcome.lower_bound)}
         return PlanGenerationResult(_status(outcome, budget), plan, self.name, metrics)
 

@@ -64,3 +64,35 @@ def test_other_problems_are_declined():
     assert solve("plan-cnot-search", Problem("other")).status is Status.UNSUPPORTED_PROBLEM
     assert solve("plan-cnot-whole", task_problem(MatrixTask((1, 3)))).plan is None
     assert "plan-cnot-search" not in get_environment().factory.preference_list
+
+
+def remove_edge(problem, a, b):
+    for pair in ((a, b), (b, a)):
+        ends = [problem.object(f"q{wire}") for wire in pair]
+        problem.set_initial_value(problem.fluent("connected")(*ends), False)
+
+
+def test_an_edit_that_poses_another_task_is_solved_as_given():
+    rows = matrix_of([(0, 2)], 3)
+    problem = read_back(MatrixTask(rows))
+    remove_edge(problem, 0, 2)
+    result = solve("plan-cnot-exact", problem)
+    assert result.status is Status.SOLVED_OPTIMALLY
+    assert validated_cost(problem, result.plan) == 4
+
+
+def test_an_edited_action_is_refused_with_a_reason():
+    problem = task_problem(MatrixTask(matrix_of([(0, 2)], 3)))
+    cnot = problem.action("cnot")
+    cnot.add_precondition(problem.fluent("m")(cnot.c, cnot.t))
+    result = solve("plan-cnot-exact", problem)
+    assert (result.status, result.plan) == (Status.UNSUPPORTED_PROBLEM, None)
+    assert "differs in its actions" in result.log_messages[0].message
+
+
+@pytest.mark.parametrize("gate", ["cx", "cz"])
+def test_a_plan_that_the_problem_does_not_allow_is_not_returned(gate):
+    text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; {gate} q[0],q[1]; cx q[2],q[3];'
+    problem = task_problem(CircuitTask(parse_qasm(text, "cut off"), coupling=LINE))
+    remove_edge(problem, 0, 1)
+    assert solve("plan-cnot-whole", problem).status is Status.UNSUPPORTED_PROBLEM
