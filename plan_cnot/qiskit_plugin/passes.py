@@ -1,22 +1,23 @@
 """The transpiler pass."""
 
+import warnings
 from typing import Any
 
-from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap, Layout, PassManager, Target, TranspilerError
+from qiskit.passmanager import PropertySet
+from qiskit.transpiler import CouplingMap, Layout, Target, TranspilerError
 from qiskit.transpiler.basepasses import TransformationPass
-from qiskit.transpiler.passes import GateDirection, Optimize1qGatesDecomposition
-from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
 import plan_cnot
-
-_ROTATIONS = {"rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3"}
+from plan_cnot.qiskit_plugin.options import options_of, refusal
 
 
 class PlanCnotPass(TransformationPass):
     """Replans a circuit's CX, CZ, ECR and swap gates, and keeps the result if it has fewer.
+
+    The result is verified, in native gates and with its layout. If that fails, or anything
+    unexpected happens, the pass warns and returns its input.
 
     Args:
         target: the device. The circuit must be on its edges, and the result is in its gates.
@@ -24,6 +25,10 @@ class PlanCnotPass(TransformationPass):
         basis_gates: the result's gates, where there is no target.
         permute: outputs may end on other wires, which is recorded in the circuit's layout.
         options: for `plan_cnot.optimize`, such as `time_limit`, `seed` and `jobs`.
+
+    Raises:
+        TranspilerError: an option is unknown or its value is bad; or, when the pass runs, the
+            circuit is one that `plan_cnot.optimize` refuses.
     """
 
     def __init__(
@@ -35,76 +40,71 @@ class PlanCnotPass(TransformationPass):
         permute: bool = False,
         **options: Any,
     ) -> None:
+        from plan_cnot.qiskit_plugin.device import Device
+
         super().__init__()
-        if refused := {"coupling", "directed", "route"}.intersection(options):
-            raise TranspilerError(f"PlanCnotPass does not take {min(refused)!r}")
-        # Qiskit stands in a target without gates where it was given only edges.
-        self._target = target if target is not None and target.operation_names else None
-        self._edges = self._target.build_coupling_map() if self._target else coupling_map
-        self._basis = basis_gates
-        # A basis such as Clifford+T could not spell the rotations that we would make.
-        names = self._target.operation_names if self._target else basis_gates
-        self._may_rotate = not names or not _ROTATIONS.isdisjoint(names)
+        self.device = Device(target, coupling_map, basis_gates)
         self._options: dict[str, Any] = {
-            "merge_rotations": self._may_rotate,
+            "merge_rotations": self.device.has_rotations,
             "heuristic": True,
             "permute": permute,
             **options,
         }
+        _check_options(self._options)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-        from plan_cnot.passes.recovery import recovered
-
-        circuit = dag_to_circuit(dag, copy_operations=False)
-        if not (before := two_qubit_gates(circuit)):
-            return dag
-        if self._may_rotate:
-            circuit = to_qiskit(recovered(from_qiskit(circuit)))
         try:
-            coupling = two_way_graph(self._edges, range(circuit.num_qubits))
-            result = plan_cnot.optimize(circuit, coupling=coupling, **self._options)
+            return self._shortened(dag)
         except plan_cnot.InputError as error:
             raise TranspilerError(str(error)) from error
-        native = self._translation().run(result.circuit)
-        if two_qubit_gates(native) >= before:
+        except Exception as error:
+            warn_of_fallback(error)
             return dag
-        if list(result.final_layout) != sorted(result.final_layout):
-            self._record(Layout(dict(zip(dag.qubits, result.final_layout, strict=True))), dag)
-        return circuit_to_dag(native, copy_operations=False)
 
-    def _translation(self) -> PassManager:
-        if self._target is None and not self._basis:
-            return PassManager([GateDirection(self._edges)] if self._edges else [])
-        manager = generate_translation_passmanager(
-            self._target, self._basis, coupling_map=self._edges, qubits_initially_zero=False
-        )
-        manager.append(Optimize1qGatesDecomposition(self._basis, self._target))
-        return manager
+    def _shortened(self, dag: DAGCircuit) -> DAGCircuit:
+        from cnot_core.processes.forks import keep_qiskit_off_lost_threads
+        from plan_cnot.qiskit_plugin.device import two_qubit_gates
+        from plan_cnot.qiskit_plugin.history import History, layouts_of
+        from plan_cnot.qiskit_plugin.replanning import replanned
 
-    def _record(self, moved: Layout, dag: DAGCircuit) -> None:
-        """As a routing pass does."""
-        earlier = self.property_set["final_layout"]
-        self.property_set["final_layout"] = earlier.compose(moved, dag.qubits) if earlier else moved
+        keep_qiskit_off_lost_threads()
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        found = replanned(circuit, self.device, self._options) if two_qubit_gates(circuit) else None
+        if found is None:
+            return dag
+        result = circuit_to_dag(found.native, copy_operations=False)
+        properties = PropertySet(self.property_set)
+        if list(found.moved) != sorted(found.moved):  # recorded as a routing pass does
+            moved = Layout(dict(zip(dag.qubits, found.moved, strict=True)))
+            earlier = properties["final_layout"]
+            properties["final_layout"] = earlier.compose(moved, dag.qubits) if earlier else moved
+        history = History()
+        for version in (circuit, found.recovered):
+            history.add(version, layouts_of(dag, self.property_set))
+        history.add(found.planned, layouts_of(result, properties))
+        history.add_dag(result, properties)
+        history.verify()
+        self.device.check_fit(result, dag)
+        self.property_set.update(properties)
+        return result
 
 
-def two_way_graph(edges: CouplingMap | None, wires: Any) -> Any:
-    """The graph on `wires`. Translation turns a gate round with one-qubit gates alone."""
-    from plan_cnot.formats.couplings import as_coupling
-
-    if edges is None:
-        return None
-    if max(wires) >= edges.size():
-        raise TranspilerError("the circuit has more qubits than the device")
-    return as_coupling(edges).restricted_to(wires)
+def warn_of_fallback(error: Exception, what: str = "left this circuit to Qiskit") -> None:
+    """Our own errors and Qiskit's explain themselves; any other is a bug."""
+    if isinstance(error, plan_cnot.PlanCnotError | TranspilerError):
+        reason = getattr(error, "message", error)
+    else:
+        reason = f"{type(error).__name__}: {error}. Please report this bug."
+    warnings.warn(f"plan-cnot {what}: {reason}", stacklevel=2)
 
 
-def two_qubit_gates(circuit: QuantumCircuit) -> int:
-    """A swap counts three times, and a block once."""
-    count = 0
-    for item in circuit.data:
-        if item.is_control_flow():
-            count += sum(map(two_qubit_gates, item.operation.blocks))
-        elif len(item.qubits) == 2 and not item.is_directive():
-            count += 3 if item.name == "swap" else 1
-    return count
+def _check_options(options: dict[str, Any]) -> None:
+    from plan_cnot.settings import Settings
+
+    known = options_of(plan_cnot.optimize, but=("coupling", "directed", "route"))
+    if unknown := set(options).difference(known):
+        raise TranspilerError(refusal("PlanCnotPass", min(unknown), known))
+    try:
+        Settings.among(options)
+    except plan_cnot.InputError as error:
+        raise TranspilerError(str(error)) from error

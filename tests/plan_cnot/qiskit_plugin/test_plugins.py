@@ -13,7 +13,9 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 from plan_cnot.qiskit_plugin import PlanCnotPass
-from plan_cnot.qiskit_plugin.passes import two_qubit_gates
+from plan_cnot.qiskit_plugin.device import two_qubit_gates
+
+pytestmark = pytest.mark.filterwarnings("error:plan-cnot")
 
 ONE_WAY = [[0, 1], [2, 1], [2, 3], [4, 3]]
 ANGLE = Parameter("a")
