@@ -12,7 +12,9 @@ from cnot_core.cost import Cost
 Layout = tuple[int, ...]  # qubit i is on wire layout[i]
 
 
-class _Costed:
+class Costed:
+    """Any kind of plan."""
+
     cnots: tuple[tuple[int, int], ...]
 
     def key(self, metric: Cost) -> tuple[int, int]:
@@ -24,7 +26,7 @@ class _Costed:
 
 
 @dataclass(frozen=True)
-class Plan(_Costed):
+class Plan(Costed):
     """Solves a MatrixTask: after `cnots`, wire `layout[i]` carries row i."""
 
     cnots: tuple[tuple[int, int], ...]
@@ -32,7 +34,7 @@ class Plan(_Costed):
 
 
 @dataclass(frozen=True)
-class CircuitPlan(_Costed):
+class CircuitPlan(Costed):
     """Solves a CircuitTask: `circuit` leaves the task's output i on wire `layout[i]`."""
 
     circuit: Circuit
@@ -60,7 +62,7 @@ class Status(StrEnum):
     UNKNOWN = "unknown"  # no plan was found within the budget
 
 
-P = TypeVar("P", Plan, CircuitPlan)
+P = TypeVar("P", bound=Costed)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ signs: `circuit_of` finds them, with the one-qubit Cliffords, when it writes a c
 
 from cnot_core.network.reading import network_of
 from cnot_core.network.steps import ENTANGLER, Gate, Network, Pin, Schedule, Step, entangler
+from cnot_core.network.task import PauliTask
 from cnot_core.network.writing import circuit_of
 
 __all__ = [
     "ENTANGLER",
     "Gate",
     "Network",
+    "PauliTask",
     "Pin",
     "Schedule",
     "Step",

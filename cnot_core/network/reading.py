@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from cnot_core.circuit.angle import Angle, pi_times
-from cnot_core.circuit.endings import split_ending
+from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.gates import rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.circuit.terms import factors_of
@@ -25,15 +25,20 @@ def network_of(circuit: Circuit, *, relabels: bool = False, merges: bool = True)
     """
     body, ending = split_ending(circuit.operations)
     reader = _Reader(circuit.width, relabels, merges)
-    for operation in body:
-        reader.take(operation)
-    gates, steps = reader.survivors()
+    sealing = sealing_measurements([*body, *ending])
+    for position, operation in enumerate(body):
+        if position in sealing:
+            reader.seal(operation)
+        else:
+            reader.take(operation)
+    gates, steps, seals = reader.survivors()
     return Network(
         gates,
         tuple(zip(reader.frame.z, reader.frame.x, strict=True)),
         replace(circuit, operations=tuple(ending), phase=circuit.phase + reader.phase()),
         tuple(reader.cliffords),
         Schedule(steps, tuple(range(circuit.width))),
+        seals,
     )
 
 
@@ -55,6 +60,7 @@ class _Reader:
         self._pins = [[(wire, letter) for letter in range(4)] for wire in range(width)]
         self._gates: list[Gate | None] = []
         self._steps: list[Step] = []
+        self._seals: list[int] = []
         self._open: dict[int, tuple[int, int]] = {}  # fingerprint -> (gate, its stamp)
         self._turns: dict[tuple, tuple[list[tuple[int, Angle, int | None]], Angle]] = {}
         self._uses: Counter[tuple] = Counter()
@@ -78,8 +84,13 @@ class _Reader:
         else:
             self._keep(operation)
 
-    def survivors(self) -> tuple[tuple[Gate, ...], tuple[Step, ...]]:
-        """The gates that did not merge away, and the steps with their new numbers."""
+    def seal(self, measurement: Operation) -> None:
+        """Nothing may pass a wire's last measurement, not even what commutes with it."""
+        self._seals.append(len(self._gates))
+        self._keep(measurement._replace(needs=(Need.BOTH,) * len(measurement.qubits)))
+
+    def survivors(self) -> tuple[tuple[Gate, ...], tuple[Step, ...], tuple[int, ...]]:
+        """The gates that did not merge away, and the steps and seals with their new numbers."""
         kept = [(old, gate) for old, gate in enumerate(self._gates) if gate]
         number = {old: new for new, (old, _) in enumerate(kept)}
         steps = (
@@ -87,7 +98,11 @@ class _Reader:
             for step in self._steps
             if step.gate < 0 or step.gate in number
         )
-        return tuple(gate for _, gate in kept), tuple(steps)
+        return (
+            tuple(gate for _, gate in kept),
+            tuple(steps),
+            tuple(map(number.__getitem__, self._seals)),
+        )
 
     def phase(self) -> Angle:
         """What the one-qubit gates have beside their rotations."""

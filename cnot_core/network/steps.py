@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.pauli import Pauli
+from cnot_core.plan import Costed, Layout
 
 Pin = tuple[int, int]  # a wire and a letter
 ENTANGLER = -1
@@ -38,16 +39,16 @@ def entangler(a: int, p: int, b: int, q: int) -> Step:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Schedule(Costed):
     """Input qubit i starts on wire `initial[i]`, with its letters as they are."""
 
     steps: tuple[Step, ...]
-    initial: tuple[int, ...]
+    initial: Layout
 
     @cached_property
-    def pairs(self) -> list[tuple[int, int]]:
-        """The wires of each entangler."""
-        return [(pins[0][0], pins[1][0]) for gate, pins in self.steps if gate == ENTANGLER]
+    def cnots(self) -> tuple[tuple[int, int], ...]:  # type: ignore[override]
+        """The wires of each entangler, which is one CNOT when written."""
+        return tuple((pins[0][0], pins[1][0]) for gate, pins in self.steps if gate == ENTANGLER)
 
 
 # A CNOT as (control, target), or so many quarter turns as (wire, letter, quarters).
@@ -63,6 +64,7 @@ class Network:
     ending: Circuit  # the last measurements, with the registers and the phase beside `cliffords`
     cliffords: tuple[Clifford, ...]  # their product has the outputs, and fixes the global phase
     given: Schedule  # the circuit's own
+    seals: tuple[int, ...]  # the measurements among the gates whose wires must stay idle after
 
     @property
     def width(self) -> int:

@@ -17,6 +17,7 @@ import numpy as np
 
 BoolArray: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
 Int8Array: TypeAlias = np.ndarray[Any, np.dtype[np.int8]]
+Int16Array: TypeAlias = np.ndarray[Any, np.dtype[np.int16]]
 Int32Array: TypeAlias = np.ndarray[Any, np.dtype[np.int32]]
 Int64Array: TypeAlias = np.ndarray[Any, np.dtype[np.int64]]
 UInt8Array: TypeAlias = np.ndarray[Any, np.dtype[np.uint8]]

@@ -6,6 +6,8 @@ that. So whatever can wrap round goes through these functions, which work in uin
 
 import numpy as np
 
+from planning.kernels.arrays import Int64Array
+from planning.kernels.bits import lowest_bit
 from planning.kernels.compiling import inner
 
 
@@ -26,3 +28,16 @@ def scramble(value: int) -> int:
     mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return np.int64(mixed ^ mixed >> np.uint64(31))  # type: ignore[return-value]
+
+
+@inner
+def is_new(seen: Int64Array, beam_width: int, key: int) -> bool:
+    """Whether a beam meets a state for the first time. `seen` has a power of two of entries.
+
+    A new key overwrites an old one, so none is ever cleared. A narrow beam uses only the first
+    entries, which then stay in the processor's cache.
+    """
+    at = key >> 20 & min(len(seen), 512 << lowest_bit(beam_width)) - 1
+    new = seen[at] != key
+    seen[at] = key
+    return new

@@ -44,3 +44,11 @@ def replace_largest(heap: Heap, key: int) -> None:
 def vacate(heap: Heap) -> None:
     for at in range(len(heap)):
         heap[at] = VACANT
+
+
+@inner
+def sort_heap(heap: Heap, count: int) -> None:
+    """Put its `count` keys in ascending order, which ends it as a heap."""
+    for last in range(count - 1, 0, -1):
+        moved, heap[last] = heap[last], heap[0]
+        replace_largest(heap[:last], moved)

@@ -5,20 +5,18 @@ from typing import Annotated, NamedTuple
 
 from planning.kernels import inner, kernel, random_below
 from planning.kernels.arrays import Float64Array, Int64Array, Record, Records
+from planning.kernels.moves import MoveKind, between, next_move
+from planning.kernels.pins import Clocks
 from planning.kernels.randomness import RandomState, uniform
 from planning.kernels.steiner_table import SteinerTable, fill_steiner_table
 from planning.whole import tape_buffer
 from planning.whole.beam import Beam, Levels, search
 from planning.whole.moves import (
-    MoveKind,
-    between,
     draw_start,
     find_loose_wires,
-    next_move,
     prepare_beam,
     vary_scoring,
 )
-from planning.whole.pins import Clocks
 from planning.whole.score import Scorer
 from planning.whole.splice import holder, splice
 from planning.whole.tape_buffer import (

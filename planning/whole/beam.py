@@ -12,6 +12,7 @@ import numpy as np
 
 from planning.kernels import inner, lowest_bit, scramble
 from planning.kernels.arrays import Int32Array, Int64Array, Record, Records
+from planning.kernels.hashing import is_new
 from planning.kernels.heap import Heap, keep
 from planning.kernels.steiner_table import SteinerTable
 from planning.whole.score import Scorer, fewest_cnots_left, score
@@ -97,11 +98,7 @@ def _offer_children(beam: Beam, state: State, index: int, scorer: Scorer, window
 
 @inner
 def _is_new(beam: Beam, key: int, waiting: int) -> bool:
-    key ^= scramble(waiting)
-    at = key >> 20 & min(_SEEN_KEYS, 512 << lowest_bit(beam.width)) - 1
-    new = beam.seen[at] != key
-    beam.seen[at] = key
-    return new
+    return is_new(beam.seen, beam.width, key ^ scramble(waiting))
 
 
 @inner

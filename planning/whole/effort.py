@@ -8,7 +8,7 @@ from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
-from planning.whole.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
+from planning.kernels.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
 from planning.whole.replanner import Replanner
 
 # Work for each CNOT. One core does about 15 million a second.

@@ -1,14 +1,11 @@
 """The annealer's moves: which window to replan, and how to search it."""
 
-from typing import Annotated
-
 import numpy as np
 
 from planning.kernels import inner, random_below, scramble
-from planning.kernels.arrays import Int64Array, Record, Records
-from planning.kernels.randomness import RandomState, uniform
-from planning.whole.beam import Beam
-from planning.whole.pins import (
+from planning.kernels.arrays import Int64Array, Records
+from planning.kernels.moves import MoveKind
+from planning.kernels.pins import (
     CNOT_DEPTH,
     IN_PLACE,
     LAST,
@@ -18,19 +15,10 @@ from planning.whole.pins import (
     is_cnot,
     wire_of,
 )
+from planning.kernels.randomness import RandomState, uniform
+from planning.whole.beam import Beam
 from planning.whole.score import Scorer
 from planning.whole.window import Window, Wire
-
-
-class MoveKind(Record):
-    """Its ranges include both ends."""
-
-    share: int  # of the work
-    width: int  # of the beam: a power of two
-    wires: Annotated[Int64Array, 2]
-    cnots: Annotated[Int64Array, 2]
-    work: int  # spent on it so far
-
 
 _KINDS = np.array(
     [
@@ -47,21 +35,6 @@ _WORK_PER_WIDTH = 40_000  # that a run must have for a kind to get several turns
 
 def moves_for(work: int) -> Records[MoveKind]:
     return _KINDS[: max(1, np.count_nonzero(_KINDS["width"] * _WORK_PER_WIDTH <= work))].copy()
-
-
-@inner
-def next_move(moves: Records[MoveKind]) -> int:
-    """The kind that is furthest behind its share."""
-    chosen = 0
-    for i in range(1, len(moves)):
-        if moves[i].work * moves[chosen].share < moves[chosen].work * moves[i].share:
-            chosen = i
-    return chosen
-
-
-@inner
-def between(limits: Int64Array, random: RandomState) -> int:
-    return limits[0] + random_below(random, limits[1] - limits[0] + 1)
 
 
 @inner

@@ -11,11 +11,11 @@ import numpy as np
 from cnot_core.budget import Budget
 from cnot_core.plan import CircuitPlan, Layout
 from cnot_core.task import CircuitTask
+from planning.kernels import pins
 from planning.kernels.arrays import Int64Array
-from planning.whole import pins
+from planning.kernels.goals import Goal
+from planning.kernels.pins import Clocks, Tape
 from planning.whole.anneal import Surroundings
-from planning.whole.goals import Goal
-from planning.whole.pins import Clocks, Tape
 from planning.whole.segment import Rewrite, Segment
 from planning.whole.tape import Codec
 from planning.whole.tape_buffer import ENTRY, EXIT

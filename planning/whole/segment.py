@@ -8,13 +8,13 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from planning.kernels.arrays import BoolArray, Int64Array, Records
+from planning.kernels.goals import Goal
+from planning.kernels.pins import Tape
 from planning.kernels.steiner_table import all_to_all_table
 from planning.whole import tape_buffer
 from planning.whole.anneal import BEST, Annealer, Scratch, Surroundings, anneal
 from planning.whole.beam import new_levels
-from planning.whole.goals import Goal
 from planning.whole.moves import moves_for
-from planning.whole.pins import Tape
 from planning.whole.window import MAX_WIRES
 from planning.whole.wires import new_wires
 

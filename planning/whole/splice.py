@@ -2,9 +2,9 @@
 
 from planning.kernels import inner, lowest_bit
 from planning.kernels.arrays import Records
+from planning.kernels.pins import CONTROL, TARGET, Tape, copy_pins, end_of, moved_to, wire_of
 from planning.kernels.steiner_table import SteinerTable
 from planning.whole.beam import Beam
-from planning.whole.pins import CONTROL, TARGET, Tape, copy_pins, end_of, moved_to, wire_of
 from planning.whole.state import State, apply_cnot, begin, place_gates
 from planning.whole.window import Waits, Window, Wire
 

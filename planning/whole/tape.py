@@ -11,8 +11,8 @@ from cnot_core.circuit.operations import Kind, Need, Operation, cnot, without_sw
 from cnot_core.frame import Placement, placement
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
-from planning.whole import pins
-from planning.whole.pins import Tape
+from planning.kernels import pins
+from planning.kernels.pins import Tape
 
 _PLACEMENT_FLAGS = {
     Placement.ANYWHERE: 0,

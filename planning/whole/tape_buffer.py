@@ -14,7 +14,7 @@ import numpy as np
 
 from planning.kernels import inlined, inner
 from planning.kernels.arrays import Int64Array
-from planning.whole.pins import (
+from planning.kernels.pins import (
     CNOT_DEPTH,
     DEPTH,
     T_DEPTH,

@@ -16,7 +16,7 @@ from typing import Annotated, TypeAlias
 
 from planning.kernels import inner, lowest_bit
 from planning.kernels.arrays import Int64Array, Record, Records, UInt32Array
-from planning.whole.pins import (
+from planning.kernels.pins import (
     IN_PLACE,
     NEEDS_X,
     NEEDS_Z,

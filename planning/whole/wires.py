@@ -7,8 +7,8 @@ import numpy as np
 from cnot_core.coupling import Coupling
 from planning.kernels import inner, random_below
 from planning.kernels.arrays import BoolArray, Int64Array, Records
+from planning.kernels.pins import Tape, end_of, is_cnot, wire_of
 from planning.kernels.randomness import RandomState
-from planning.whole.pins import Tape, end_of, is_cnot, wire_of
 from planning.whole.window import Window, Wire
 
 # A row for each wire: twice each neighbour, plus 1 if an arc leads to it, padded with -1.

@@ -1,0 +1,25 @@
+"""The task of finding a schedule for a network."""
+
+from dataclasses import dataclass
+
+from cnot_core.network.steps import Network
+from cnot_core.task import Task
+
+
+@dataclass(frozen=True)
+class PauliTask(Task):
+    """Find entanglers among which the network's gates can be placed, and that end with its outputs.
+
+    Each is one native gate in either direction, so an arc of the coupling counts both ways. An
+    engine is given a network whose own schedule keeps to the graph, unless `moves_inputs`.
+    """
+
+    PLURAL = "circuits in the Pauli frame"
+
+    network: Network
+    moves_inputs: bool = False  # qubits may start on any wires of the graph
+    any_order: bool = False  # the gates are all rotations, which may pass one another
+
+    @property
+    def size(self) -> int:
+        return self.network.width
