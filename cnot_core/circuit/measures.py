@@ -27,7 +27,8 @@ def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
     """Layers of the CNOTs alone: other gates neither add to it nor hold wires together."""
     level: dict[int, int] = defaultdict(int)
     for control, target in cnots:
-        level[control] = level[target] = max(level[control], level[target]) + 1
+        a, b = level[control], level[target]
+        level[control] = level[target] = (a if a > b else b) + 1
     return max(level.values(), default=0)
 
 
@@ -35,17 +36,27 @@ def measure(operations: Iterable[Operation]) -> Measures:
     cnots, t_count = [], 0
     level: dict[int, int] = defaultdict(int)  # classical wire c has the key ~c
     t_level: dict[int, int] = defaultdict(int)
+    cnot, standard = Kind.CNOT, Kind.STANDARD
     for operation in flattened(operations):
-        if operation.kind is Kind.CNOT:
-            cnots.append(operation.qubits)
-        is_t = is_t_gate(operation)
+        kind, wires = operation.kind, operation.qubits
+        if kind is cnot:
+            cnots.append(wires)
+        is_t = kind is standard and is_t_gate(operation)
         t_count += is_t
-        wires = [*operation.qubits, *(~clbit for clbit in operation.clbits)]
-        if not wires:
-            continue
-        end = max([level[wire] for wire in wires]) + (operation.kind is not Kind.BARRIER)
-        t_end = max([t_level[wire] for wire in wires]) + is_t
-        for wire in wires:
-            level[wire], t_level[wire] = end, t_end
+        # The first two cases are short cuts of the third, for nearly all of a long circuit.
+        if kind is cnot and not operation.clbits:
+            control, target = wires
+            a, b = level[control], level[target]
+            level[control] = level[target] = (a if a > b else b) + 1
+            a, b = t_level[control], t_level[target]
+            t_level[control] = t_level[target] = a if a > b else b
+        elif kind is standard and len(wires) == 1 and not operation.clbits:
+            level[wires[0]] += 1
+            t_level[wires[0]] += is_t
+        elif wires := (*wires, *(~clbit for clbit in operation.clbits)):
+            end = max([level[wire] for wire in wires]) + (kind is not Kind.BARRIER)
+            t_end = max([t_level[wire] for wire in wires]) + is_t
+            for wire in wires:
+                level[wire], t_level[wire] = end, t_end
     depth, t_depth = (max(levels.values(), default=0) for levels in (level, t_level))
     return Measures(len(cnots), cnot_depth(cnots), depth, t_count, t_depth)

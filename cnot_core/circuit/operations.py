@@ -21,6 +21,8 @@ class Kind(Enum):
     CONTROL_FLOW = auto()  # a condition or a loop, with its bodies
     OTHER = auto()  # reset, delay, classical statements
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and slow
+
 
 class Need(IntEnum):
     """What an operation needs of an operand; as bits, BOTH is Z | X."""
@@ -45,7 +47,7 @@ class Operation(NamedTuple):
 
     def on(self, qubits: Iterable[int]) -> "Operation":
         """The same operation on other wires."""
-        return Operation(self.kind, self.name, tuple(qubits), *self[3:])
+        return tuple.__new__(Operation, (self[0], self[1], tuple(qubits), *self[3:]))
 
     def relabelled(self, wire_of: Sequence[int] | dict[int, int]) -> "Operation":
         return self.on([wire_of[qubit] for qubit in self.qubits])
@@ -78,8 +80,9 @@ def cnot(control: int, target: int) -> Operation:
 
 def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
     """The operations, with each swap as three CNOTs."""
+    swap = Kind.SWAP  # looking up an enum's member takes longer than the rest of a round
     for operation in operations:
-        if operation.kind is Kind.SWAP:
+        if operation.kind is swap:
             a, b = operation.qubits
             yield from (cnot(a, b), cnot(b, a), cnot(a, b))
         else:
@@ -88,8 +91,9 @@ def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
 
 def flattened(operations: Iterable[Operation]) -> Iterator[Operation]:
     """The operations as they are counted: swaps as CNOTs, and each branch or loop body once."""
+    control_flow = Kind.CONTROL_FLOW
     for operation in without_swaps(operations):
-        if operation.kind is Kind.CONTROL_FLOW:
+        if operation.kind is control_flow:
             for inner in flattened(operation.body):
                 yield inner.relabelled(operation.qubits)._replace(clbits=operation.clbits)
         else:

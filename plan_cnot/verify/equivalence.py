@@ -1,16 +1,18 @@
 """Whether two circuits do the same, up to global phase and their layouts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 from cnot_core.circuit.branches import lone_gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.verify.ledger import TOLERANCE, Ledger
-from plan_cnot.verify.steps import Valuation, aligned, describe, identity, is_known, unfolded
+from plan_cnot.verify.steps import aligned, are_alike, describe, identity, is_known, unfolded
+from plan_cnot.verify.valuation import Reading, Valuation
 
 _SURELY_NOT_ZERO = 1e-7
+_HARMLESS_ROUNDING = 1e-8  # radians; that of a float in the tens of millions
 
 
 class Answer(StrEnum):
@@ -31,20 +33,37 @@ def compare(
     final: Sequence[int] | None = None,
     *,
     barriers: bool = False,
+    however_rounded: bool = False,
 ) -> Verdict:
     """Qubit i of `before` starts on wire `initial[i]` of `after`, and ends on wire `final[i]`.
 
     The narrower circuit is taken to leave the other wires alone. With `barriers`, circuits are
-    equivalent only if nothing has crossed a barrier.
+    equivalent only if nothing has crossed a barrier. With `however_rounded`, the answer must not
+    depend on whether very large angles are read exactly or as floats.
     """
     width = max(before.width, after.width, len(initial or ()), len(final or ()))
-    pair = _Pair(before, after, initial or range(width), final or range(width), barriers)
-    verdict = pair.by_cancelling()
-    if verdict.answer is Answer.UNDECIDED:
-        verdict = pair.by_simulation() or verdict
-    if verdict.answer is Answer.DIFFERENT and pair.valuation.has_expressions:
-        return Verdict(Answer.UNDECIDED, "the circuits differ unless their expressions are related")
+    initial, final = initial or range(width), final or range(width)
+    in_place = list(initial) == list(final) == list(range(width))
+    if in_place and are_alike(before.operations, after.operations):
+        return Verdict(Answer.EQUIVALENT, "they have the same operations")
+    valuation = Valuation()
+    verdict = _Pair(before, after, initial, final, barriers, valuation).verdict()
+    if however_rounded and valuation.rounding > _HARMLESS_ROUNDING:
+        for reading in (Reading.EXACT, Reading.FLOAT):
+            other = _Pair(before, after, initial, final, barriers, Valuation(reading)).verdict()
+            if other.answer is not verdict.answer:
+                return Verdict(Answer.UNDECIDED, "it depends on how very large angles are rounded")
     return verdict
+
+
+def final_layout(before: Circuit, after: Circuit, initial: Sequence[int]) -> list[int] | None:
+    """The `final` with which `compare` would find that every gate cancels, if there is one."""
+    first, second = (_without_barriers(side) for side in aligned(before, after))
+    ledger, valuation = Ledger(len(initial)), Valuation()
+    _run(ledger, valuation, reversed(first), backwards=True)
+    ledger.relabel(initial)
+    stuck = _run(ledger, valuation, second, cancelling=True)
+    return None if stuck or ledger.has_opaque or ledger.angles_left else ledger.layout()
 
 
 def compare_with_matrix(
@@ -53,9 +72,7 @@ def compare_with_matrix(
     """Whether `after` leaves the parity `rows[i]` on wire `final[i]`, and spare qubits alone."""
     ledger, valuation = Ledger(len(final)), Valuation()
     ledger.relabel(initial)
-    for operation in unfolded(after):
-        if operation.kind is not Kind.BARRIER:
-            _run(ledger, valuation, operation, 1)
+    _run(ledger, valuation, _without_barriers(unfolded(after)))
     if ledger.has_opaque or ledger.angles_left:
         return Verdict(Answer.UNDECIDED, "the circuit is not made of Clifford gates alone")
     for qubit, wire in enumerate(final):
@@ -64,22 +81,40 @@ def compare_with_matrix(
     return Verdict(Answer.EQUIVALENT, "the circuit computes the matrix")
 
 
-def _run(ledger: Ledger, valuation: Valuation, op: Operation, direction: int) -> bool:
-    """Applies the operation (1) or its inverse (-1); False if it cannot be undone."""
-    kind, wires = op.kind, op.qubits
-    if kind is Kind.CNOT:
-        ledger.cnot(*wires)
-    elif kind is Kind.STANDARD and op.name == "h":
-        ledger.hadamard(wires[0])
-    elif is_known(op):
-        for letters, angle in valuation.rotations(op)[::direction]:
-            ledger.rotate(letters, wires, direction * angle)
-    else:
-        what = None if kind is Kind.BARRIER else identity(op)
-        if direction < 0:
-            return ledger.pop(what, wires, op.needs, op.clbits) or _pop_turned(ledger, op)
-        ledger.push(what, wires, op.needs, op.clbits)
-    return True
+def _without_barriers(operations: list[Operation]) -> list[Operation]:
+    barrier = Kind.BARRIER
+    return [op for op in operations if op.kind is not barrier]
+
+
+def _run(
+    ledger: Ledger,
+    valuation: Valuation,
+    operations: Iterable[Operation],
+    *,
+    backwards: bool = False,
+    cancelling: bool = False,
+) -> Operation | None:
+    """Applies each gate, or `backwards` its inverse. Opaque operations are entered, or when
+    `cancelling` struck out; returns the first that cannot be."""
+    cnot, standard, direction = Kind.CNOT, Kind.STANDARD, -1 if backwards else 1
+    rotate = ledger.rotate
+    for op in operations:
+        kind, wires = op.kind, op.qubits
+        if kind is cnot:
+            ledger.cnot(wires[0], wires[1])
+        elif kind is standard and op.name == "h":
+            ledger.hadamard(wires[0])
+        elif is_known(op):
+            rotations = valuation.rotations(op)
+            for letters, angle in reversed(rotations) if backwards else rotations:
+                rotate(letters, wires, direction * angle)
+        else:
+            what = None if kind is Kind.BARRIER else identity(op)
+            if not cancelling:
+                ledger.push(what, wires, op.needs, op.clbits)
+            elif not (ledger.pop(what, wires, op.needs, op.clbits) or _pop_turned(ledger, op)):
+                return op
+    return None
 
 
 def _pop_turned(ledger: Ledger, op: Operation) -> bool:
@@ -104,25 +139,31 @@ class _Pair:
         initial: Sequence[int],
         final: Sequence[int],
         barriers: bool,
+        valuation: Valuation,
     ) -> None:
         self.before, self.after, self.initial, self.final = before, after, initial, final
-        self.barriers = barriers
-        self.valuation = Valuation()
+        self.barriers, self.valuation = barriers, valuation
+
+    def verdict(self) -> Verdict:
+        verdict = self.by_cancelling()
+        if verdict.answer is Answer.UNDECIDED:
+            verdict = self.by_simulation() or verdict
+        if verdict.answer is Answer.DIFFERENT and self.valuation.has_expressions:
+            reason = "the circuits differ unless their expressions are related"
+            return Verdict(Answer.UNDECIDED, reason)
+        return verdict
 
     def by_cancelling(self) -> Verdict:
-        """Runs the first circuit, then the second backwards. Takes about linear time."""
-        first, second = (
-            [op for op in side if self.barriers or op.kind is not Kind.BARRIER]
-            for side in aligned(self.before, self.after)
-        )
+        """Runs the first circuit, then the second backwards. Takes linear time."""
+        first, second = aligned(self.before, self.after)
+        if not self.barriers:
+            first, second = _without_barriers(first), _without_barriers(second)
         ledger = Ledger(len(self.final))
-        for operation in first:
-            _run(ledger, self.valuation, operation, 1)
+        _run(ledger, self.valuation, first)
         ledger.relabel(self.final)
-        for operation in reversed(second):
-            if not _run(ledger, self.valuation, operation, -1):
-                reason = f"{describe(operation)} has no counterpart in the first circuit"
-                return Verdict(Answer.UNDECIDED, reason)
+        if stuck := _run(ledger, self.valuation, reversed(second), backwards=True, cancelling=True):
+            reason = f"{describe(stuck)} has no counterpart in the first circuit"
+            return Verdict(Answer.UNDECIDED, reason)
         left = ledger.angles_left
         if ledger.has_opaque:
             return Verdict(Answer.UNDECIDED, "an operation of the first circuit is missing")

@@ -6,18 +6,22 @@ backwards cancels entries in pairs, and leaves nothing if the two do the same.
 """
 
 import math
+import random
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cache
+from functools import cache, reduce
 
 from cnot_core.circuit.operations import Need
 
 TOLERANCE = 1e-11  # radians; what printing angles as decimals may cost
 _QUARTER = math.pi / 2
+_TAG_BITS = 120
 
-# (k, x, z, clashes) is i^k · X^x · Z^z, with one bit of x and z for each input qubit. Bit j of
-# `clashes` is set if it anticommutes with entry j. That is linear, so products keep it current,
-# and one bit_length() tells whether a gate commutes with everything after some entry.
+# (k, x, z, clashes) is i^k · X^x · Z^z, with one bit of x and z for each input qubit. Each entry
+# has a random tag, and `clashes` is the XOR of the tags of the entries that anticommute with the
+# Pauli. That is linear, so products keep it current. An entry pins every earlier one that it
+# anticommutes with. So it commutes with all that came since just if its Pauli's `clashes` are
+# what they were when it was entered, but for a chance of 2^-120.
 Pauli = tuple[int, int, int, int]
 _Z, _X = 0, 1  # wire w's Z is row 2w, and its X is row 2w + 1
 
@@ -25,16 +29,21 @@ _Z, _X = 0, 1  # wire w's Z is row 2w, and its X is row 2w + 1
 class Ledger:
     def __init__(self, width: int) -> None:
         self._rows = [row for qubit in range(width) for row in _unit_rows(qubit)]
-        self._next_entry = 0
-        self._rotations: dict[tuple[int, int], list[tuple[int, float]]] = {}  # (entry, angle)
+        self._random_bits = random.Random(0).getrandbits
+        self._pushes = 0
+        # Stacks of (tag, clashes, angle), and of (number, {Pauli: (tag, clashes)}).
+        self._rotations: dict[tuple[int, int], list[tuple[int, int, float]]] = {}
+        self._opaque: dict[Hashable, list[tuple[int, dict[Hashable, tuple[int, int]]]]] = {}
         self._dust: dict[tuple[int, int], float] = {}  # angles too small to stand in the way
-        self._opaque: dict[Hashable, list[tuple[int, dict[Hashable, int]]]] = {}
         self._on_clbit: dict[int, list[int]] = defaultdict(list)
 
     def cnot(self, control: int, target: int) -> None:
-        rows = self._rows
-        rows[2 * target] = _times(rows[2 * control], rows[2 * target])
-        rows[2 * control + 1] = _times(rows[2 * control + 1], rows[2 * target + 1])
+        """Two products, spelled out because this is the commonest step."""
+        rows, control, target = self._rows, 2 * control, 2 * target
+        (k, x, z, c), (k2, x2, z2, c2) = rows[control], rows[target]
+        rows[target] = (k + k2 + 2 * (z & x2).bit_count()) & 3, x ^ x2, z ^ z2, c ^ c2
+        (k, x, z, c), (k2, x2, z2, c2) = rows[control + 1], rows[target + 1]
+        rows[control + 1] = (k + k2 + 2 * (z & x2).bit_count()) & 3, x ^ x2, z ^ z2, c ^ c2
 
     def hadamard(self, wire: int) -> None:
         rows = self._rows
@@ -42,18 +51,19 @@ class Ledger:
 
     def rotate(self, letters: str, wires: Sequence[int], angle: float) -> None:
         """Merges with the last rotation about the same Pauli, if all that came since commutes."""
-        power, factors = _factors(letters)
-        rows = [2 * wires[operand] + half for operand, half in factors]
-        pauli = self._rows[rows[0]]
-        for row in rows[1:]:
-            pauli = _times(pauli, self._rows[row])
-        k, x, z, clashes = pauli
-        k += power
+        if letters == "z":  # the commonest by far
+            rows = [2 * wires[0]]
+            k, x, z, clashes = self._rows[rows[0]]
+        else:
+            power, factors = _factors(letters)
+            rows = [2 * wires[operand] + half for operand, half in factors]
+            k, x, z, clashes = reduce(_times, map(self._rows.__getitem__, rows))
+            k += power
         quarters = angle / _QUARTER
-        if quarters != round(quarters):
+        if quarters % 1:
             sign = -1 if (k - (x & z).bit_count()) & 2 else 1
             quarters = sign * self._enter((x, z), sign * angle, clashes, rows)
-        if turns := round(quarters) % 4:
+        if turns := int(quarters) & 3:
             # A row that anticommutes with P becomes row · exp(-iθP).
             factor = (2, 0, 0, 0) if turns == 2 else (k + turns + 2, x, z, clashes)
             for row in rows:
@@ -64,15 +74,16 @@ class Ledger:
     ) -> None:
         """Enters an opaque operation. If `what` is None, the order of its wires is no matter."""
         key, rows = self._labelled(what, wires, needs)
-        entries: dict[Hashable, int] = {}
-        for row in rows:
-            entries[self._rows[row][:3]] = self._next_entry
-            self._mark([row], self._next_entry)
-            self._next_entry += 1
-        self._next_entry += 1
-        self._opaque.setdefault(key, []).append((self._next_entry, entries))
+        tags = {row: self._random_bits(_TAG_BITS) for row in rows}
+        for row, tag in tags.items():
+            self._mark([row], tag)
+        entries: dict[Hashable, tuple[int, int]] = {
+            self._rows[row][:3]: (tag, self._rows[row][3]) for row, tag in tags.items()
+        }
+        self._pushes += 1
+        self._opaque.setdefault(key, []).append((self._pushes, entries))
         for clbit in set(clbits):
-            self._on_clbit[clbit].append(self._next_entry)
+            self._on_clbit[clbit].append(self._pushes)
 
     def pop(
         self, what: Hashable, wires: Sequence[int], needs: Sequence[Need], clbits: Sequence[int]
@@ -81,13 +92,14 @@ class Ledger:
         key, rows = self._labelled(what, wires, needs)
         if key not in self._opaque:
             return False
-        end, entries = self._opaque[key][-1]
-        if any(self._rows[row][3].bit_length() > end for row in rows):
+        number, entries = self._opaque[key][-1]
+        entered = {row: entries[self._rows[row][:3]] for row in rows}
+        if any(self._rows[row][3] != clashes for row, (_, clashes) in entered.items()):
             return False
-        if any(self._on_clbit[clbit][-1:] != [end] for clbit in clbits):
+        if any(self._on_clbit[clbit][-1:] != [number] for clbit in clbits):
             return False
-        for row in rows:
-            self._mark([row], entries[self._rows[row][:3]])
+        for row, (tag, _) in entered.items():
+            self._mark([row], tag)
         for clbit in set(clbits):
             self._on_clbit[clbit].pop()
         _pop_last(self._opaque, key)
@@ -107,6 +119,12 @@ class Ledger:
             for half, unit in enumerate(_unit_rows(i))
         )
 
+    def layout(self) -> list[int] | None:
+        """The wire to which the Clifford gate takes each input; None if it does more than that."""
+        wires = range(len(self._rows) // 2)
+        wire_of = sorted(wires, key=lambda wire: self._rows[2 * wire][2])
+        return wire_of if self.is_layout(wire_of) else None
+
     def parity(self, wire: int) -> int | None:
         """The inputs whose sum the Clifford gate leaves on `wire`; None if it does more there."""
         (z_sign, flips, parity, _), (x_sign, _, phases, _) = self._rows[2 * wire : 2 * wire + 2]
@@ -114,7 +132,7 @@ class Ledger:
 
     @property
     def angles_left(self) -> list[float]:
-        return [angle for stack in self._rotations.values() for _, angle in stack]
+        return [angle for stack in self._rotations.values() for _, _, angle in stack]
 
     @property
     def has_opaque(self) -> bool:
@@ -122,33 +140,34 @@ class Ledger:
 
     def _enter(self, key: tuple[int, int], angle: float, clashes: int, rows: list[int]) -> int:
         """Books a rotation; returns the quarter turns that it leaves to the Clifford gate."""
-        stack = self._rotations.get(key)
-        entry = None
-        if stack and clashes.bit_length() <= stack[-1][0]:
-            entry, earlier = _pop_last(self._rotations, key)
-            angle += earlier
-        angle = math.remainder(angle + self._dust.pop(key, 0.0), math.tau)
+        stack, tag = self._rotations.get(key), 0
+        if stack and stack[-1][1] == clashes:
+            tag, _, earlier = _pop_last(self._rotations, key)
+            if not (angle := angle + earlier):
+                self._mark(rows, tag)
+                return 0
+        if self._dust:
+            angle += self._dust.pop(key, 0.0)
+        angle = math.remainder(angle, math.tau)
         quarters = round(angle / _QUARTER)
         rest = angle - quarters * _QUARTER
         if abs(rest) <= TOLERANCE:
             if abs(rest) > TOLERANCE / 1000:
                 self._dust[key] = rest
-            if entry is not None:
-                self._mark(rows, entry)
+            if tag:
+                self._mark(rows, tag)
             return quarters
-        if entry is None:
-            entry = self._next_entry
-            self._next_entry += 1
-            self._mark(rows, entry)
-        self._rotations.setdefault(key, []).append((entry, angle))
+        if not tag:
+            tag = self._random_bits(_TAG_BITS)
+            self._mark(rows, tag)
+        self._rotations.setdefault(key, []).append((tag, clashes, angle))
         return 0
 
-    def _mark(self, rows: list[int], entry: int) -> None:
+    def _mark(self, rows: list[int], tag: int) -> None:
         """Adds or removes an entry that is the product of `rows`: only their partners clash."""
-        bit = 1 << entry
         for row in rows:
             k, x, z, clashes = self._rows[row ^ 1]
-            self._rows[row ^ 1] = k, x, z, clashes ^ bit
+            self._rows[row ^ 1] = k, x, z, clashes ^ tag
 
     def _labelled(
         self, what: Hashable, wires: Sequence[int], needs: Sequence[Need]
@@ -166,8 +185,8 @@ def _unit_rows(qubit: int) -> tuple[Pauli, Pauli]:
 
 
 def _times(a: Pauli, b: Pauli) -> Pauli:
-    k = a[0] + b[0] + 2 * (a[2] & b[1]).bit_count()
-    return k & 3, a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]
+    (k, x, z, clashes), (k2, x2, z2, clashes2) = a, b
+    return (k + k2 + 2 * (z & x2).bit_count()) & 3, x ^ x2, z ^ z2, clashes ^ clashes2
 
 
 @cache

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from operator import attrgetter
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
 from cnot_core.errors import EngineError
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.equivalence import Answer, compare
-from plan_cnot.verify.steps import describe
+from plan_cnot.verify.steps import are_alike, describe
 
 
 def check_matrix_result(
@@ -44,17 +46,19 @@ def check_circuit_result(
     if result.width != source.width:
         raise _fault(f"it has {result.width} qubits, not {source.width}")
     _check_layouts(task, source.width, initial, final)
-    for op in result.operations:
-        if len({q for q in op.qubits if 0 <= q < result.width}) != len(op.qubits):
+    for qubits in set(map(attrgetter("qubits"), result.operations)):
+        if len({q for q in qubits if 0 <= q < result.width}) != len(qubits):
+            op = next(op for op in result.operations if op.qubits == qubits)
             raise _fault(f"{describe(op)} has impossible operands")
     if task.coupling and (stray := first_off_graph(result.operations, task.coupling)):
         raise _fault(f"{describe(stray)} is not on the coupling graph")
-    # Angles that an expansion computed may have been rounded in print; `compare` allows for that.
-    wanted, found = (_survivors(c, rewritten, angles=not unexpanded) for c in (source, result))
-    if wanted != found:
-        raise _fault("operations other than CNOTs were added, dropped or changed")
-    if _last_measurements(source.operations) - _last_measurements(result.operations):
-        raise _fault("a measurement that was last on its wire no longer is")
+    if not are_alike(source.operations, result.operations):
+        # Angles that an expansion computed may have been rounded in print; `compare` allows for it.
+        wanted, found = (_survivors(c, rewritten, angles=not unexpanded) for c in (source, result))
+        if wanted != found:
+            raise _fault("operations other than CNOTs were added, dropped or changed")
+        if _last_measurements(source.operations) - _last_measurements(result.operations):
+            raise _fault("a measurement that was last on its wire no longer is")
     verdict = compare(unexpanded or source, result, initial, final, barriers=True)
     if verdict.answer is not Answer.EQUIVALENT:
         raise _fault(verdict.reason)
@@ -67,22 +71,29 @@ def _check_layouts(task: Task, width: int, initial: Sequence[int], final: Sequen
         raise _fault("its outputs are permuted")
 
 
-def _survivors(circuit: Circuit, rewritten: bool, angles: bool) -> Counter[Hashable]:
-    return Counter(
-        (op.kind, op.name, len(op.qubits), angles and op.params)
-        for op in flattened(op for op in circuit.operations if op.kind is not Kind.CNOT)
-        if op.kind is not Kind.CNOT
-        and not (rewritten and op.kind is Kind.STANDARD and len(op.qubits) == 1)
+def _survivors(circuit: Circuit, rewritten: bool, angles: bool) -> dict[Hashable, int]:
+    cnot, standard = Kind.CNOT, Kind.STANDARD
+    survivors = Counter[Hashable](
+        (kind, name, len(qubits), angles and params and tuple([_numbers(a) for a in params]))
+        for kind, name, qubits, _, params, _, _, _, _ in flattened(
+            [op for op in circuit.operations if op.kind is not cnot]
+        )
+        if kind is not cnot and not (rewritten and kind is standard and len(qubits) == 1)
     )
+    return dict(survivors)  # which compares faster
+
+
+def _numbers(angle: Angle) -> Hashable:
+    """Equal where angles are, and much faster to hash than fractions."""
+    return angle.pi.as_integer_ratio(), angle.radians.as_integer_ratio(), angle.symbols
 
 
 def _last_measurements(operations: Sequence[Operation]) -> Counter[tuple[int, ...]]:
     """The bits written by measurements that only barriers follow on their wire."""
-    last: dict[int, Operation] = {}
-    for operation in operations:
-        if operation.kind is not Kind.BARRIER:
-            for wire in operation.qubits:
-                last[wire] = operation
+    barrier = Kind.BARRIER
+    if Kind.MEASURE not in map(attrgetter("kind"), operations):
+        return Counter()
+    last = {wire: op for op in operations if op.kind is not barrier for wire in op.qubits}
     return Counter(op.clbits for op in last.values() if op.kind is Kind.MEASURE)
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cnot_core.circuit.operations import Kind, Operation
-from plan_cnot.verify.steps import Valuation
+from plan_cnot.verify.valuation import Valuation
 
 MAX_DENSE_QUBITS = 16
 MAX_WORK = 1 << 26  # amplitudes times rotations, for one circuit: a few seconds

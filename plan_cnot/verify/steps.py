@@ -1,50 +1,15 @@
-"""Operations in the verifier's terms: rotations, definitions, and what is opaque."""
+"""Operations in the verifier's terms: known gates, definitions, and what is opaque."""
 
-import math
-import random
 from collections import Counter
-from collections.abc import Container, Hashable, Iterator
+from collections.abc import Container, Hashable, Iterable, Sequence
+from operator import attrgetter
 
-from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.branches import without_lone_swaps
-from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
 from plan_cnot.verify.branches import opened
-from plan_cnot.verify.rotations import ROTATIONS, Rotations
 
 _KNOWN_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
 _KINDS_WITH_INSIDES = (Kind.CUSTOM, Kind.CONTROL_FLOW)
-
-
-class Valuation:
-    """Gives each symbol a random value: what holds at a random point holds everywhere."""
-
-    def __init__(self) -> None:
-        self._draw = random.Random(0)
-        self._symbols: dict[Hashable, float] = {}
-
-    @property
-    def has_expressions(self) -> bool:
-        """Whether some symbol is more than a name, so that two of them might be related."""
-        return any(not str(symbol).isidentifier() for symbol in self._symbols)
-
-    def rotations(self, gate: Operation) -> Rotations:
-        """Of a gate that `is_known`."""
-        kind = gate.kind
-        name = gate.name if kind is Kind.STANDARD else "cx" if kind is Kind.CNOT else "swap"
-        return ROTATIONS[name](*map(self._value, gate.params))
-
-    def _value(self, angle: Angle) -> float:
-        # Every gate has a period of 4π, and whole turns would only cost precision.
-        numerator, denominator = angle.pi.as_integer_ratio()
-        radians = float(angle.radians)
-        if abs(radians) > 4 * math.pi:
-            radians = 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
-        total = numerator % (4 * denominator) / denominator * math.pi + radians
-        for symbol, coefficient in angle.symbols:
-            if symbol not in self._symbols:
-                self._symbols[symbol] = self._draw.uniform(1, 2)
-            total += float(coefficient) * self._symbols[symbol]
-        return total
 
 
 def is_known(operation: Operation) -> bool:
@@ -53,12 +18,21 @@ def is_known(operation: Operation) -> bool:
 
 def identity(operation: Operation) -> Hashable:
     """Equal for operations that do the same to their operands, whichever file they are in."""
-    body = tuple((inner.qubits, identity(inner)) for inner in operation.body)
-    return operation._replace(qubits=(), body=(), line=0), body
+    kind, name, _, needs, params, clbits, body, source, _ = operation
+    inside = tuple([(inner.qubits, identity(inner)) for inner in body])
+    return kind, name, needs, params, clbits, source, inside
+
+
+def are_alike(first: Sequence[Operation], second: Sequence[Operation]) -> bool:
+    """Whether they are the same operations in the same order, on whatever lines."""
+    pairs = zip(first, second, strict=False)
+    return len(first) == len(second) and all(a[:-1] == b[:-1] for a, b in pairs)
 
 
 def aligned(before: Circuit, after: Circuit) -> tuple[list[Operation], list[Operation]]:
     """Both circuits, with definitions and control flow unfolded unless used equally often."""
+    if not any(_has(circuit, _KINDS_WITH_INSIDES) for circuit in (before, after)):
+        return list(before.operations), list(after.operations)
     before, after = (c.with_operations(without_lone_swaps(c.operations)) for c in (before, after))
     first, second = (
         Counter(identity(op) for op in circuit.operations if op.kind in _KINDS_WITH_INSIDES)
@@ -76,16 +50,45 @@ def aligned(before: Circuit, after: Circuit) -> tuple[list[Operation], list[Oper
     return spelled_out(before), spelled_out(after)
 
 
-def unfolded(circuit: Circuit, kept: Container[Hashable] = ()) -> Iterator[Operation]:
+def unfolded(circuit: Circuit, kept: Container[Hashable] = ()) -> list[Operation]:
     """Defined gates give way to their definitions, but for the identities `kept`."""
-    origin = circuit.origin
-    for op in circuit.operations:
-        opens = op.kind is Kind.CUSTOM and not op.clbits and identity(op) not in kept
-        if opens and origin and (inside := origin.definition(op)):
-            for part in unfolded(Circuit(inside.width, inside.operations, origin=origin)):
-                yield part.relabelled(op.qubits)._replace(line=op.line)
-        else:
-            yield op
+    return _Unfolder(circuit.origin).unfolded(circuit.operations, kept)
+
+
+def _has(circuit: Circuit, kinds: Iterable[Kind]) -> bool:
+    return not set(kinds).isdisjoint(map(attrgetter("kind"), circuit.operations))
+
+
+class _Unfolder:
+    """Opens each gate once, since nested definitions call the same few again and again."""
+
+    def __init__(self, origin: Origin | None) -> None:
+        self._origin = origin
+        self._insides: dict[Hashable, list[Operation] | None] = {}
+
+    def unfolded(
+        self, operations: Iterable[Operation], kept: Container[Hashable] = ()
+    ) -> list[Operation]:
+        found, custom = [], Kind.CUSTOM
+        for op in operations:
+            if op.kind is not custom or (inside := self._inside(op, kept)) is None:
+                found.append(op)
+                continue
+            distinct = {id(part): part for part in inside}
+            placed = {
+                key: part.relabelled(op.qubits)._replace(line=op.line)
+                for key, part in distinct.items()
+            }
+            found += map(placed.__getitem__, map(id, inside))
+        return found
+
+    def _inside(self, op: Operation, kept: Container[Hashable]) -> list[Operation] | None:
+        if op.clbits or self._origin is None or (what := identity(op)) in kept:
+            return None
+        if what not in self._insides:
+            definition = self._origin.definition(op)
+            self._insides[what] = self.unfolded(definition.operations) if definition else None
+        return self._insides[what]
 
 
 def describe(operation: Operation) -> str:

@@ -67,11 +67,12 @@ def test_a_wrong_expansion_is_caught():
         check_circuit_result(CircuitTask(wrong), wrong, (0, 1, 2), unexpanded=original)
 
 
-def test_only_a_route_may_swap_through_a_wire_whose_bit_is_still_needed():
+def test_not_even_a_route_may_swap_through_a_measured_wire():
     tested, swaps = "if(c==1) x q[2];", "swap q[0],q[1]; swap q[0],q[1];"
     measured, wires = "measure q[0] -> c[0];", (0, 1, 2)
     task, result = CircuitTask(circuit(measured + tested)), circuit(measured + swaps + tested)
-    check_circuit_result(task, result, wires, initial=wires)
+    with pytest.raises(EngineError, match="last on its wire"):
+        check_circuit_result(task, result, wires, initial=wires)
     with pytest.raises(EngineError, match="last on its wire"):
         check_circuit_result(task, result, wires)
     with pytest.raises(EngineError, match="last on its wire"):
