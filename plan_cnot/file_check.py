@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
-from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import InputError
+from cnot_core.plan import Layout
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm import read_layouts
+from plan_cnot.formats.qasm.layouts import padded
+from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
-from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix
+from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
 from plan_cnot.verify.steps import describe
 
 
@@ -30,36 +33,102 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
             reason = f"the gates inside {describe(hidden)} cannot be checked against a device"
             return Verdict(Answer.UNDECIDED, reason)
 
-    own, layouts = _layouts(first), _layouts(second)
-    size = source.width if isinstance(source, Circuit) else len(source)
-    width = max(size, result.width, *map(len, own + layouts))
-    own_initial, own_final, initial, final = (_padded(wires, width) for wires in own + layouts)
-    if not isinstance(source, Circuit):
-        return compare_with_matrix(source, result, initial, final)
-    verdict = compare(source, result, initial, final)
-    if verdict.answer is Answer.EQUIVALENT or own_initial == own_final == list(range(width)):
-        return verdict
-    # The second file may not have been made from the first: both may stand for a third.
-    sibling = compare(source, result, _between(own_initial, initial), _between(own_final, final))
-    if sibling.answer is Answer.EQUIVALENT:
-        return Verdict(sibling.answer, f"{sibling.reason}, with each file read by its own layouts")
-    return sibling if verdict.answer is Answer.DIFFERENT else verdict
+    if isinstance(source, Circuit):
+        return _with_declarations(_compare_circuits(first, second), source, result)
+    initial, final = _layouts(second)
+    if not _is_whole(final):
+        return Verdict(Answer.UNDECIDED, f"{second.name} does not say where every qubit ends")
+    width = max(len(source), result.width, len(initial), len(final))
+    return compare_with_matrix(source, result, padded(initial, width), padded(final, width))
 
 
-def _layouts(given: Input) -> list[Sequence[int]]:
+def _compare_circuits(first: Input, second: Input) -> Verdict:
+    """Each file's layouts lead from the qubits of one original, which may be the first file."""
+    source, result = first.content, second.content
+    assert isinstance(source, Circuit) and isinstance(result, Circuit)
+    (own_initial, own_final), (initial, final) = _layouts(first), _layouts(second)
+    width = max(source.width, result.width, *map(len, (own_initial, own_final, initial, final)))
+    start = _between(padded(own_initial, width), padded(initial, width))
+
+    def ending(end: Sequence[int], start: Sequence[int] = start) -> Verdict:
+        return compare(source, result, start, end, however_rounded=True)
+
+    is_short = _is_short(own_final, source) or _is_short(final, result)
+    verdict = None
+    if not is_short:
+        verdict = ending(_between(padded(own_final, width), padded(final, width)))
+        if verdict.answer is Answer.EQUIVALENT:
+            has_own = own_initial or own_final
+            return _because(verdict, ", with each file read by its own layouts" * bool(has_own))
+    if is_short or (final and final == _measured_wires(result)):
+        # MQT lists the measured wires in the order of their bits, and the rest may end anywhere.
+        outputs, ends = _measured_wires(source), _measured_wires(result)
+        end = final_layout(source, result, start) or _guessed(outputs, ends, width)
+        by_bits = ending(end)
+        if by_bits.answer is Answer.EQUIVALENT:
+            return _because(by_bits, ", with `// o` naming the measured wires")
+        if verdict is None:
+            return by_bits
+    assert verdict
+    if verdict.answer is Answer.DIFFERENT and (own_initial or own_final):
+        unmoved = ending(padded(final, width), padded(initial, width))
+        if unmoved.answer is Answer.EQUIVALENT:
+            reason = f"they agree only if the layouts of {first.name} are ignored"
+            return Verdict(Answer.UNDECIDED, reason)
+    return verdict
+
+
+def _with_declarations(verdict: Verdict, source: Circuit, result: Circuit) -> Verdict:
+    """Operations that are alike may still rest on declarations that are not."""
+    assert isinstance(source.origin, QasmOrigin) and isinstance(result.origin, QasmOrigin)
+    ours, theirs = source.origin.interface, result.origin.interface
+    if verdict.answer is Answer.EQUIVALENT and (reason := ours.disagreement(theirs)):
+        return Verdict(Answer.UNDECIDED, reason)
+    is_unsure = ours.has_unknown_constants or theirs.has_unknown_constants
+    if verdict.answer is Answer.DIFFERENT and is_unsure:
+        return Verdict(Answer.UNDECIDED, "it may depend on a constant that we cannot work out")
+    return verdict
+
+
+def _layouts(given: Input) -> tuple[Layout, Layout]:
     """Initial and final; empty where the file has none."""
     with naming(given.name):
         initial, final = read_layouts(given.text or "")
-        layouts: list[Sequence[int]] = [initial or (), final or initial or ()]
-        if any(sorted(layout) != list(range(len(layout))) for layout in layouts):
-            raise InputError("its `// i` and `// o` lines must each name every wire")
-    return layouts
+        initial, final = initial or (), final or initial or ()
+        circuit = given.content
+        assert isinstance(circuit, Circuit)
+        if not _is_whole(initial) or not (_is_whole(final) or _is_short(final, circuit)):
+            raise InputError(
+                "its `// i` and `// o` lines must each name every wire, or `// o` those measured"
+            )
+    return initial, final
 
 
-def _padded(layout: Sequence[int], width: int) -> list[int]:
-    return [*layout, *range(len(layout), width)]
+def _is_whole(layout: Layout) -> bool:
+    return sorted(layout) == list(range(len(layout)))
+
+
+def _is_short(final: Layout, circuit: Circuit) -> bool:
+    """Whether it names just the measured wires, and they are not all."""
+    return 0 < len(final) < circuit.width and final == _measured_wires(circuit)
+
+
+def _measured_wires(circuit: Circuit) -> Layout:
+    """In the order of the bits that they are measured into."""
+    wire_of = {op.clbits: op.qubits[0] for op in circuit.operations if op.kind is Kind.MEASURE}
+    return tuple(dict.fromkeys(wire for _, wire in sorted(wire_of.items())))
+
+
+def _guessed(outputs: Layout, ends: Layout, width: int) -> list[int]:
+    """A final layout that takes `outputs` to `ends`, and keeps the other wires in order."""
+    first, second = ([*dict.fromkeys([*named, *range(width)])] for named in (outputs, ends))
+    return _between(first, second)
 
 
 def _between(first: Sequence[int], second: Sequence[int]) -> list[int]:
     """For each wire of the first layout, the second's wire for the same qubit."""
     return [wire for _, wire in sorted(zip(first, second, strict=True))]
+
+
+def _because(verdict: Verdict, more: str) -> Verdict:
+    return verdict._replace(reason=verdict.reason + more)

@@ -13,7 +13,7 @@ from cnot_core.gf2 import Matrix, matrix_of
 from cnot_core.plan import Plan
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.couplings import as_coupling
-from plan_cnot.formats.files import decode, display_name, naming, read_bytes, read_text
+from plan_cnot.formats.files import decode, display_name, naming, printable, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.passes.expand import expand, expandable_gates
@@ -63,7 +63,7 @@ def load_matrix_or_circuit(source: Any) -> Input:
 def parse_matrix_or_circuit(content: bytes, name: str) -> Input:
     if name.lower().endswith(".qasm") or _QASM_WORDS.search(content, 0, 1 << 16):
         return _parsed(decode(content, name), name)
-    return Input(name, parse_matrix(content, name))
+    return Input(printable(name), parse_matrix(content, name))
 
 
 def circuit_task(given: Input, settings: Settings) -> CircuitTask:
@@ -154,4 +154,4 @@ def _is_qiskit_circuit(source: Any) -> bool:
 def _parsed(text: str, name: str) -> Input:
     if _BITS_ALONE.fullmatch(text):
         raise InputError(f"{name}: this is a matrix, not OpenQASM; `synth` takes matrices")
-    return Input(name, parse_qasm(text, name), text)
+    return Input(printable(name), parse_qasm(text, name), text)

@@ -17,9 +17,10 @@ from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
 
 # Seconds that it takes to measure, write, read back and verify a result.
-_SECONDS_PER_CNOT = 2e-5
-_SECONDS_PER_GATE = 8e-5
-_SECONDS_PER_GATE_SQUARED = 1.2e-10  # the verifier's bit sets have a bit for each gate
+_SECONDS_PER_CNOT = 1.5e-5
+_SECONDS_PER_GATE = 2e-5
+_SECONDS_PER_ANGLE = 2e-5
+_SECONDS_PER_BIT = 3e-6  # that an operation tests or writes
 
 
 class Candidate(NamedTuple):
@@ -40,8 +41,12 @@ class CircuitJob:
         self.source = self.task.circuit
         self.unexpanded = given.content if settings.expand else None
         self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
-        gates = len(self.source.operations)
-        self.finishing_seconds = gates * (_SECONDS_PER_GATE + gates * _SECONDS_PER_GATE_SQUARED)
+        self.finishing_seconds = sum(
+            _SECONDS_PER_GATE
+            + _SECONDS_PER_ANGLE * len(op.params)
+            + _SECONDS_PER_BIT * len(op.clbits)
+            for op in self.source.operations
+        )
 
     def plan(self, budget: Budget) -> Candidate:
         task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations

@@ -1,22 +1,21 @@
 """A run from end to end: plan, keep the input if that is better, verify, and record."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.cost import Metric
-from cnot_core.errors import EngineError, InputError, PlanCnotError
+from cnot_core.errors import EngineError, PlanCnotError
 from cnot_core.plan import Block
-from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
+from plan_cnot.delivery import Delivered, verified_qiskit, verified_text
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
 from plan_cnot.passes.expand import expandable_gates
 from plan_cnot.record import NO_TIME, Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
-from plan_cnot.verify.plain_text import plain_cnot_circuit
 
 Job = CircuitJob | MatrixJob
 _LEAST_RESERVE = 0.2  # seconds
@@ -36,7 +35,7 @@ def run(
         session.improved(_key(baseline, settings)[0])
     with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
         found = _search(job, session, budget)
-        found, after, qasm, warnings = _choose(job, given, session, found, baseline)
+        found, after, delivered, warnings = _choose(job, given, session, found, baseline)
     session.improved(_key(after, settings)[0])
     had_no_time = _had_no_time(settings, session, found, after, baseline)
     if had_no_time:
@@ -48,7 +47,7 @@ def run(
         scope=job.scope,
         source=job.source,
         circuit=found.circuit,
-        qasm=qasm,
+        delivered=delivered,
         initial_layout=found.initial,
         final_layout=found.final,
         before=before,
@@ -100,17 +99,17 @@ def _search(job: Job, session: Session, budget: Budget) -> Candidate | None:
 
 def _choose(
     job: Job, given: Input, session: Session, found: Candidate | None, baseline: Measures | None
-) -> tuple[Candidate, Measures, str | None, tuple[str, ...]]:
+) -> tuple[Candidate, Measures, Delivered, tuple[str, ...]]:
     """What was found, if it is right and no worse than a legal input; or else that input.
 
-    With it come its measures, its text and any warnings.
+    With it come its measures, what the user gets and any warnings.
     """
     warnings: tuple[str, ...] = ()
     if found:
         after = _measured(found.circuit)
         try:
             if baseline is None or not _is_worse(after, baseline, job.settings):
-                return found, after, _verified_text(job, given, found), warnings
+                return found, after, _delivered(job, given, found), warnings
         except EngineError as fault:
             if baseline is None:
                 raise
@@ -118,26 +117,16 @@ def _choose(
     if baseline is None:
         raise KeyboardInterrupt
     found = _unchanged(job, session, baseline)
-    return found, baseline, _verified_text(job, given, found), warnings
+    return found, baseline, _delivered(job, given, found), warnings
 
 
-def _verified_text(job: Job, given: Input, found: Candidate) -> str | None:
-    """What is verified is what the user gets: the text, read back, or else the circuit."""
+def _delivered(job: Job, given: Input, found: Candidate) -> Delivered:
+    """What is verified is what the user gets: the text or the QuantumCircuit, read back."""
+    check = partial(job.check, initial=found.initial, final=found.final)
+    routed = job.settings.route
     if given.from_qiskit:
-        job.check(found.circuit, found.initial, found.final)
-        return None
-    text = write_qasm(found.circuit, found.initial, found.final, routed=job.settings.route)
-    try:
-        written = plain_cnot_circuit(text) or parse_qasm(text, "the result")
-    except InputError as fault:
-        raise EngineError(f"a result failed verification: {fault}") from fault
-    # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
-    written = replace(written, width=max(written.width, found.circuit.width))
-    identity = tuple(range(written.width))
-    if [layout or identity for layout in read_layouts(text)] != [found.initial, found.final]:
-        raise EngineError("a result failed verification: its text gives other layouts")
-    job.check(written, found.initial, found.final)
-    return text
+        return verified_qiskit(found.circuit, found.final, check, routed=routed)
+    return verified_text(found.circuit, found.initial, found.final, check, routed=routed)
 
 
 def _measured(circuit: Circuit) -> Measures:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
@@ -21,7 +22,7 @@ class Record:
     scope: str  # "whole", "slices" or "matrix"
     source: Circuit | None  # what the result is judged against; None for a matrix
     circuit: Circuit
-    qasm: str | None  # the very text that was verified; None if the input came from Qiskit
+    delivered: Any  # the very text that was verified, or the QuantumCircuit if the input was one
     initial_layout: Layout
     final_layout: Layout
     before: Measures | None  # of `source`
@@ -39,6 +40,10 @@ class Record:
     def unplanned(self) -> int:
         """The result's operations that hold two-qubit gates of which no bound says anything."""
         return unplanned_entanglers(self.circuit.operations)
+
+    @property
+    def qasm(self) -> str | None:
+        return self.delivered if isinstance(self.delivered, str) else None
 
     @property
     def optimal(self) -> bool:

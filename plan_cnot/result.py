@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cnot_core.circuit.measures import Measures
 from cnot_core.plan import Block
+from plan_cnot.delivery import converted_to_qiskit, converted_to_text
 from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
@@ -38,20 +39,16 @@ class Result:
     @cached_property
     def circuit(self) -> "QuantumCircuit":
         """The result as a Qiskit circuit."""
-        from plan_cnot.formats.qiskit_circuits import to_qiskit
-
-        routed = self._record.settings.route
-        return to_qiskit(self._record.circuit, routed=routed, final_layout=self.final_layout)
+        if self._record.qasm is None:
+            return self._record.delivered.copy()  # `qasm` must not see the user's later edits
+        return converted_to_qiskit(self._record.circuit, routed=self._record.settings.route)
 
     @cached_property
     def qasm(self) -> str:
         """The result as OpenQASM, in the input's version if it had one."""
         if self._record.qasm is not None:
             return self._record.qasm
-        from plan_cnot.formats.qasm import write_qasm
-
-        layouts = self.initial_layout, self.final_layout
-        return write_qasm(self._record.circuit, *layouts, routed=self._record.settings.route)
+        return converted_to_text(self._record.delivered, self.initial_layout, self.final_layout)
 
     @property
     def report(self) -> dict[str, Any]:

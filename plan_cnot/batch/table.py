@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from plan_cnot.formats.files import printable
+
 Row = dict[str, Any]
 
 
@@ -13,7 +15,7 @@ def csv_bytes(columns: Sequence[str], rows: Iterable[Row]) -> bytes:
     writer = csv.writer(text)
     writer.writerow(columns)
     writer.writerows([_cell(row[column]) for column in columns] for row in rows)
-    return text.getvalue().encode(errors="backslashreplace")
+    return printable(text.getvalue()).encode()
 
 
 def _cell(value: Any) -> Any:

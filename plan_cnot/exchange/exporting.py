@@ -12,12 +12,12 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from cnot_core.task import MatrixTask
+from plan_cnot.delivery import as_text
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.manifest import FILE_NAME, SUFFIXES, Manifest
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.formats.qasm import write_qasm
 from plan_cnot.inputs import Input, circuit_task, load_matrix_or_circuit, matrix_task
 from plan_cnot.settings import Settings
 
@@ -55,7 +55,7 @@ def _manifest(given: Input, settings: Settings, format: str) -> Manifest:
     # The task is made from the user's own input first, so that errors name its lines.
     if isinstance(given.content, Circuit):
         task = circuit_task(given, settings)
-        scope, text = settings.scope or "slices", write_qasm(given.content)
+        scope, text = settings.scope or "slices", as_text(given.content)
     else:
         task = matrix_task(given, settings)[0]  # type: ignore[assignment]
         scope, text = "matrix", write_matrix(given.content)

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -13,6 +14,11 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_FILE_BYTES, check_limit
 
 PathLike = str | os.PathLike[str]
+
+
+def printable(text: str) -> str:
+    """With `\\xe9` for each byte of a file's name that is not UTF-8."""
+    return re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) & 0xFF:02x}", text)
 
 
 def display_name(path: PathLike) -> str:
@@ -62,7 +68,7 @@ def read_text(path: PathLike) -> str:
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Leaves the whole new file or the old one. Pipes, devices and "-" are written in place."""
-    data = content.encode() if isinstance(content, str) else content
+    data = printable(content).encode() if isinstance(content, str) else content
     try:
         if path == "-":
             sys.stdout.flush()

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from plan_cnot import __version__
+from plan_cnot.formats.files import printable
 from plan_cnot.record import Record
 
 FORMAT_VERSION = 1  # goes up when a field is removed or changes its meaning
@@ -46,7 +47,7 @@ def _options(record: Record) -> dict[str, Any]:
         for name, value in vars(record.settings).items()
     }
     if isinstance(options["coupling"], str | os.PathLike):
-        options["coupling"] = os.fspath(options["coupling"])
+        options["coupling"] = printable(os.fspath(options["coupling"]))
     elif record.task.coupling:
         options["coupling"] = [list(arc) for arc in sorted(record.task.coupling.arcs)]
     return options

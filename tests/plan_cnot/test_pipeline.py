@@ -93,6 +93,6 @@ def test_a_deeper_result_gives_way_only_under_keep_depth(monkeypatch):
 
 
 def test_the_text_is_what_is_verified(monkeypatch):
-    monkeypatch.setattr("plan_cnot.pipeline.write_qasm", lambda *a, **k: PAIR.replace("t q", "s q"))
+    monkeypatch.setattr("plan_cnot.delivery.write_qasm", lambda *a, **k: PAIR.replace("t q", "s q"))
     with pytest.raises(plan_cnot.EngineError, match="failed verification"):
         plan_cnot.optimize(PAIR)

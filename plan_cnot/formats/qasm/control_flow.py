@@ -2,28 +2,46 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager
+from typing import Protocol
 
 from cnot_core.circuit.operations import Kind, Need, Operation
 from cnot_core.errors import InputError
-from plan_cnot.formats.qasm.scope import TYPES
+from plan_cnot.formats.qasm.declarations import Declarations
+from plan_cnot.formats.qasm.scope import TYPES, Scope
+from plan_cnot.formats.qasm.statements import Statements
+from plan_cnot.formats.qasm.tally import Tally
 from plan_cnot.formats.qasm.text import NAME, Cursor, quoted, tokens
-
-if TYPE_CHECKING:
-    from plan_cnot.formats.qasm.reader import Reader
 
 Section = str | list[Operation]  # a line, or a body
 
 _LOOP_VARIABLE = re.compile(rf"(?:(\w++)\s*+(?:\[[^\]]*+\])?\s*+)??\b({NAME})\s++in\b")
 _INDEXED = re.compile(rf"\b({NAME})\s*+\[([^\[\]]*+)\]")
+_RANGE_OR_SET = re.compile(r"\[[^\]]*:[^\]]*\]|\bin\s*+\{[^}]*\}")
 _OLD_CONDITION = re.compile(rf"\s*+{NAME}\s*+(?:\[\s*+\d++\s*+\])?\s*+==\s*+\d++\s*+")
 
 
-def read_if(reader: "Reader") -> list[Operation]:
+class BlockReader(Protocol):
+    """What control flow needs of the reader, which reads its bodies."""
+
+    cursor: Cursor
+    scope: Scope
+    declarations: Declarations
+    statements: Statements
+    tally: Tally
+
+    def block(self) -> list[Operation]: ...
+
+    def read_all(self, cursor: Cursor) -> list[Operation]: ...
+
+    def inner_scope(self) -> AbstractContextManager[None]: ...
+
+
+def read_if(reader: BlockReader) -> list[Operation]:
     cursor = reader.cursor
     cursor.expect("if")
     condition = _condition(cursor)
-    if reader.origin.version == 2:
+    if reader.scope.version == 2:
         return _old_if(reader, condition)
     sections: list[Section] = [f"if ({condition}) {{", reader.block()]
     if cursor.accept("else"):
@@ -31,13 +49,13 @@ def read_if(reader: "Reader") -> list[Operation]:
     return [_assembled(reader, "if", [*sections, "}"])]
 
 
-def read_while(reader: "Reader") -> list[Operation]:
+def read_while(reader: BlockReader) -> list[Operation]:
     reader.cursor.expect("while")
     opening = f"while ({_condition(reader.cursor)}) {{"
     return [_assembled(reader, "while", [opening, reader.block(), "}"])]
 
 
-def read_box(reader: "Reader") -> list[Operation]:
+def read_box(reader: BlockReader) -> list[Operation]:
     """Or a bare block, which only limits the reach of its names."""
     cursor = reader.cursor
     opening = "{"
@@ -46,7 +64,7 @@ def read_box(reader: "Reader") -> list[Operation]:
     return [_assembled(reader, "box", [opening, reader.block(), "}"])]
 
 
-def read_switch(reader: "Reader") -> list[Operation]:
+def read_switch(reader: BlockReader) -> list[Operation]:
     cursor = reader.cursor
     cursor.expect("switch")
     sections: list[Section] = [f"switch ({_condition(cursor)}) {{"]
@@ -57,7 +75,7 @@ def read_switch(reader: "Reader") -> list[Operation]:
     return [_assembled(reader, "switch", [*sections, "}"])]
 
 
-def read_for(reader: "Reader") -> list[Operation]:
+def read_for(reader: BlockReader) -> list[Operation]:
     cursor = reader.cursor
     cursor.expect("for")
     cursor.peek()
@@ -86,13 +104,13 @@ def _condition(cursor: Cursor) -> str:
     raise InputError("the condition is empty")
 
 
-def _old_if(reader: "Reader", condition: str) -> list[Operation]:
+def _old_if(reader: BlockReader, condition: str) -> list[Operation]:
     """OpenQASM 2 has no blocks, so each operation of a broadcast gets the condition."""
     if not _OLD_CONDITION.fullmatch(condition) or reader.cursor.peek() in ("{", "if"):
         raise InputError("OpenQASM 2 has only conditions such as: if (c == 1) x q[0];")
     body = reader.block()
-    tested = set(reader.scope.uses(condition)[0])
-    if any(tested.intersection(operation.clbits) for operation in body[:-1]):
+    tested, wide = reader.scope.uses(condition)[0], reader.scope.wide_registers
+    if any(wide.include(tested, wire) for operation in body[:-1] for wire in operation.clbits):
         raise InputError("this measures a register into the bits that its own condition tests")
     return [_assembled(reader, "if", [f"if({condition})", [operation]]) for operation in body]
 
@@ -107,7 +125,7 @@ def _loop_values(cursor: Cursor) -> str:
     return word + (f"[{cursor.bracketed('[')}]" if cursor.peek() == "[" else "")
 
 
-def _chooses_qubits(reader: "Reader", variable: str, body: str) -> bool:
+def _chooses_qubits(reader: BlockReader, variable: str, body: str) -> bool:
     """Whether the variable indexes qubits, itself or by bounding an inner loop that does."""
     indices = [
         (name, set(tokens(index)))
@@ -120,7 +138,9 @@ def _chooses_qubits(reader: "Reader", variable: str, body: str) -> bool:
     return variable in of_qubits or (bounds_inner_loop and bool(inner_variables & of_qubits))
 
 
-def _unrolled(reader: "Reader", variable: str, values: Sequence[int], body: str) -> list[Operation]:
+def _unrolled(
+    reader: BlockReader, variable: str, values: Sequence[int], body: str
+) -> list[Operation]:
     """Such a loop could not be written on other wires, so its rounds are spelled out."""
     if stray := {"break", "continue", "const", *TYPES}.intersection(
         re.findall(r"(?:^|[;{})])\s*+(\w+)", body)
@@ -128,24 +148,29 @@ def _unrolled(reader: "Reader", variable: str, values: Sequence[int], body: str)
         raise InputError(f"{quoted(min(stray))} is not supported in a loop that indexes qubits")
     pieces = re.split(rf"(?<![\w.]){re.escape(variable)}\b", body)
     rounds = (
-        (values.stop - values.start) // values.step if isinstance(values, range) else len(values)
-    )
+        -((values.start - values.stop) // values.step) if isinstance(values, range) else len(values)
+    )  # len() overflows on a vast range
+    rounds_vary = any(variable in tokens(part) for part in _RANGE_OR_SET.findall(body))
     operations: list[Operation] = []
-    outer, before = reader.repeats, reader.size
+    tally = reader.tally
+    outer, before = tally.repeats, tally.size
     for done, value in enumerate(values, 1):
         # A first round foretells the size; halved, since later rounds may be shorter.
-        reader.repeats = outer * max(rounds // 2, 1) if done == 1 else 1
-        reader.charge(1)
+        tally.repeats = outer * max(rounds // 2, 1) if done == 1 else 1
+        tally.charge(1, generated=1)
         text = (str(value) if value >= 0 else f"({value})").join(pieces)
         with reader.inner_scope():
             operations += reader.read_all(Cursor(text, reader.cursor.name, reader.cursor.line))
         if done == 1:
-            reader.check_room((reader.size - before) * (reader.repeats - 1))
-    reader.repeats = outer
+            tally.check_room((tally.size - before) * (tally.repeats - 1))
+        if tally.is_counting and not rounds_vary:
+            tally.charge((tally.size - before) * (rounds - 1))
+            break
+    tally.repeats = outer
     return operations
 
 
-def _assembled(reader: "Reader", name: str, sections: list[Section]) -> Operation:
+def _assembled(reader: BlockReader, name: str, sections: list[Section]) -> Operation:
     body = [op for section in sections if not isinstance(section, str) for op in section]
     source, wires = reader.statements.template(
         [section if isinstance(section, str) else len(section) for section in sections]

@@ -7,6 +7,7 @@ from typing import Any
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
+from plan_cnot.formats.qasm.interface import Declared
 from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES, prototype
 from plan_cnot.formats.qasm.origin import QasmOrigin, Register
 from plan_cnot.formats.qasm.scope import Scope, Variable, Wires, concatenated
@@ -46,6 +47,7 @@ class Declarations:
         register = self._register(match, self.width, MAX_QUBITS, "qubits")
         self.width = register.wires.stop
         self.origin.qubit_registers.append(register)
+        self.origin.interface.qubits.append(register.name)
         self.scope.qubits[register.name] = Wires(register.wires, register.scalar)
 
     def variable(self, statement: str) -> tuple[str, str]:
@@ -59,20 +61,23 @@ class Declarations:
             raise InputError(f"the constant {name!r} depends on the run")
         assignment = f"{name} = {value.strip()}" if waits else ""
         declaration = statement[: match.start("value") - 1].rstrip() if waits else statement
-        meaning = digest([tokens(declaration), () if waits else self.scope.uses(value)[1]])
+        named = [w for w in tokens(declaration) if w in self.scope.variables]
+        meaning = digest([tokens(declaration), self.scope.uses(" ".join(named))[1]])
         known = self._constant(kind, facts["size"], value) if role == "const" else None
         read_only = role in ("const", "input")
         if kind == "bit" and not read_only and not self.scope.depth:
             register = self._register(match, self._clbits, MAX_CLBITS, "classical bits")
             self._clbits = register.wires.stop
             self.origin.bit_registers.append(register)
-            meaning = meaning if value and not waits else f"{len(register.wires)} bits"
+            is_result = bool(role or (value and not waits))
+            meaning = meaning if is_result else f"{len(register.wires)} bits"
             variable = Variable(meaning, Wires(register.wires, register.scalar), is_bits=True)
         else:
             self._claim(name)
             wires = Wires(()) if read_only or self.scope.depth else self._new_wire()
-            variable = Variable(meaning, wires, read_only=read_only)
-        self.scope.variables[name] = variable
+            variable, is_result = Variable(meaning, wires, read_only=read_only), not read_only
+        self._enter(name, variable, is_result=is_result, is_worked_out=known is not None)
+        self.origin.interface.has_unknown_constants |= role == "const" and known is None
         self.scope.values[name] = known or unknown(name, integer=kind not in ("float", "angle"))
         return declaration, assignment
 
@@ -96,7 +101,8 @@ class Declarations:
             return False
         self._claim(name)
         wires = bits[0] if len(bits) == 1 else concatenated(bits)
-        self.scope.variables[name] = Variable(" ".join(tokens(statement)), wires, is_bits=True)
+        meaning = digest([tokens(statement), self.scope.uses(target)[1]])
+        self._enter(name, Variable(meaning, wires, is_bits=True))
         self.scope.values[name] = unknown(name, integer=True)
         return True
 
@@ -115,9 +121,8 @@ class Declarations:
         meaning += [variables[word].declaration for word in words if word in variables]
         self._claim(match[1])
         joins = any(map(self._joins_qubits, words))
-        variables[match[1]] = Variable(
-            digest(meaning), self._new_wire(), read_only=True, joins_qubits=joins
-        )
+        wire = self._new_wire()
+        self._enter(match[1], Variable(digest(meaning), wire, read_only=True, joins_qubits=joins))
 
     def library(self, name: str) -> None:
         gates = self.origin.gates
@@ -134,8 +139,16 @@ class Declarations:
         if meant in KNOWN_GATES and (name == meant or meant not in gates.standard.values()):
             from plan_cnot.formats.qiskit_circuits.gates import is_known_gate
 
-            if is_known_gate(self.origin, name, meant):
+            if is_known_gate(gates, name, meant):
                 gates.standard[name] = meant
+
+    def _enter(self, name: str, variable: Variable, **facts: bool) -> None:
+        self.scope.variables[name] = variable
+        if not self.scope.depth:
+            numbers = variable.wires.numbers
+            wires = (numbers[0], len(numbers)) if numbers else None
+            declared = Declared(variable.declaration, wires, variable.is_bits, **facts)
+            self.origin.interface.classical[name] = declared
 
     def _joins_qubits(self, word: str) -> bool:
         gates = self.origin.gates
@@ -166,7 +179,13 @@ class Declarations:
         angle = self.scope.value(text).angle
         if kind == "float":
             return Value(angle) if (size or "64").strip() == "64" else None
-        return None if (integer := as_integer(angle)) is None else whole(integer)
+        integer = as_integer(angle)
+        if integer is None or (kind == "uint" and integer < 0):
+            return None
+        bits = (~integer if integer < 0 else integer).bit_length() + (kind == "int")
+        return (
+            whole(integer) if bits <= (self.scope.integer(size.strip()) if size else 64) else None
+        )
 
     def _claim(self, name: str) -> None:
         scope = self.scope

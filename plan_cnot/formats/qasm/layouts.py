@@ -12,6 +12,8 @@ LAYOUT_LINE = re.compile(r"^// ?([io])((?:[ \t]+[0-9]{1,9})+)[ \t\r]*(?:\n|\Z)",
 def read_layouts(text: str) -> tuple[Layout | None, Layout | None]:
     """(initial, final), each None where the text has no such line."""
     found: dict[str, Layout] = {}
+    if "//" not in text:
+        return None, None
     for letter, numbers in LAYOUT_LINE.findall(text.removeprefix("\ufeff")):
         layout = found.setdefault(letter, tuple(map(int, numbers.split())))
         if len(set(layout)) < len(layout):
@@ -19,11 +21,45 @@ def read_layouts(text: str) -> tuple[Layout | None, Layout | None]:
     return found.get("i"), found.get("o")
 
 
-def layout_lines(initial: Sequence[int] | None, final: Sequence[int] | None, width: int) -> str:
-    """Both lines, or nothing if both layouts are the identity."""
-    identity = list(range(width))
-    start = identity if initial is None else list(initial)
-    end = start if final is None else list(final)
-    if start == end == identity:
+def given_layouts(text: str, width: int) -> tuple[Layout, Layout] | None:
+    """(initial, final) of an input; None unless its lines can be layouts of its `width` wires."""
+    try:
+        initial, final = read_layouts(text)
+    except InputError:
+        return None
+    if not initial and not final:
+        return None
+    initial = initial or tuple(range(max(width, len(final or ()))))
+    if sorted(initial) != list(range(len(initial))):
+        return None
+    initial = padded(initial, width)
+    return (initial, final or initial) if max(final or initial) < len(initial) else None
+
+
+def padded(layout: Sequence[int], width: int) -> Layout:
+    """Further qubits stay on their own wires."""
+    return (*layout, *range(len(layout), width))
+
+
+def layout_lines(
+    initial: Sequence[int] | None,
+    final: Sequence[int] | None,
+    width: int,
+    earlier: tuple[Layout, Layout] | None = None,
+) -> str:
+    """Both lines, or nothing if both layouts are the identity.
+
+    They lead on from the `earlier` layouts, which the input came with.
+    """
+    start = padded(initial or (), width)
+    end = start if final is None else tuple(final)
+    if earlier:
+        first, last = earlier
+        width = max(width, len(first))
+        start, end = padded(start, width), padded(end, width)
+        start = tuple(start[wire] for wire in padded(first, width))
+        # A line that names only the measured qubits stays that short.
+        end = tuple(end[wire] for wire in (last if len(last) < len(first) else padded(last, width)))
+    if start == end == tuple(range(width)):
         return ""
     return f"// i {' '.join(map(str, start))}\n// o {' '.join(map(str, end))}\n"

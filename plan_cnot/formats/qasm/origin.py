@@ -6,8 +6,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Operation
+from cnot_core.plan import Layout
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
+from plan_cnot.formats.qasm.interface import Interface
 
 
 class Register(NamedTuple):
@@ -56,6 +58,8 @@ class QasmOrigin:
     bit_registers: list[Register] = field(default_factory=list)
     physical: bool = False  # qubits are $0, $1, ... and have no declaration
     names: set[str] = field(default_factory=set)  # all that it declares, in any scope
+    interface: Interface = field(default_factory=Interface)
+    layouts: tuple[Layout, Layout] | None = None  # of its `// i` and `// o` lines
     synthesized: dict[tuple, Circuit | None] = field(default_factory=dict)
 
     @property
@@ -70,7 +74,7 @@ class QasmOrigin:
             from plan_cnot.formats.qiskit_circuits.gates import modified_definition
 
             if (key := (call, operation.params)) not in self.synthesized:
-                self.synthesized[key] = modified_definition(operation, self)
+                self.synthesized[key] = modified_definition(operation, self.gates)
             found = self.synthesized[key]
             return found and replace(found, origin=self)
         known = self.gates.defined.get(call.gate)

@@ -3,22 +3,24 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import read_text
-from plan_cnot.formats.limits import MAX_NESTING, MAX_OPERATIONS, check_limit
+from plan_cnot.formats.limits import MAX_NESTING, check_limit
 from plan_cnot.formats.qasm import control_flow
 from plan_cnot.formats.qasm.angles import constants
 from plan_cnot.formats.qasm.declarations import Declarations
 from plan_cnot.formats.qasm.gate_table import GateTable, size_of
+from plan_cnot.formats.qasm.layouts import given_layouts
 from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES
 from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin
 from plan_cnot.formats.qasm.scope import TYPES, Scope
 from plan_cnot.formats.qasm.statements import Statements
+from plan_cnot.formats.qasm.tally import CountFirst, Tally
 from plan_cnot.formats.qasm.text import Cursor, quoted, tokens
 
 _VERSION = re.compile(r"\s*+OPENQASM\s++([23])(?:\.\d++)?\s*+;")
@@ -47,7 +49,15 @@ _KEYWORDS = {
 
 def parse_qasm(text: str, name: str = "the circuit") -> Circuit:
     """`name` heads each message, and files are included from its folder."""
-    reader = Reader(Cursor(text.removeprefix("\ufeff").replace("\r\n", "\n"), name))
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n")
+    with suppress(CountFirst):
+        return _read(text, name, Tally(allowance=1000 + len(text) // 64))
+    _read(text, name, Tally(is_counting=True))
+    return _read(text, name, Tally())
+
+
+def _read(text: str, name: str, tally: Tally) -> Circuit:
+    reader = Reader(Cursor(text, name), tally)
     try:
         return reader.circuit()
     except (InputError, RecursionError) as error:
@@ -63,17 +73,15 @@ def includes_files(text: str) -> bool:
 class Reader:
     """After an error, `cursor` is still where it happened."""
 
-    def __init__(self, cursor: Cursor) -> None:
-        self.cursor = cursor
+    def __init__(self, cursor: Cursor, tally: Tally) -> None:
+        self.cursor, self.tally = cursor, tally
         stated = _VERSION.match(cursor.code)
         version = int(stated[1]) if stated else 2 + bool(_SIGNS_OF_VERSION_3.search(cursor.code))
         names = constants(version)
         self.origin = QasmOrigin(GateTable(version, names, dict(BUILT_IN[version])))
         self.scope = Scope(version, names)
         self.declarations = Declarations(self.origin, self.scope)
-        self.statements = Statements(self.origin.gates, self.scope)
-        self.size = 0
-        self.repeats = 1  # about how often the loops being unrolled will read this place
+        self.statements = Statements(self.origin.gates, self.scope, counting=tally.is_counting)
         self._keywords = _KEYWORDS[version]
         self._includes = 0
         self._kept_until = 0  # in the cursor's text
@@ -86,12 +94,13 @@ class Reader:
         if not _VERSION.match(self.cursor.code):
             self.origin.header.append(Declaration(f"OPENQASM {self.origin.version}.0;\n"))
         operations, phase = [], Angle()
-        for operation in self.read_all(self.cursor):
+        for operation in self.scope.wide_registers.resolved(self.read_all(self.cursor)):
             if operation.name == "gphase" and operation.kind is Kind.OTHER:
                 angle = operation.params[0]
                 phase = angle if phase == Angle() else phase + angle
             else:
                 operations.append(operation)
+        self.origin.layouts = given_layouts(self.cursor.text, self.declarations.width)
         return Circuit(self.declarations.width, tuple(operations), phase, self.origin)
 
     def read_all(self, cursor: Cursor) -> list[Operation]:
@@ -99,8 +108,7 @@ class Reader:
         operations: list[Operation] = []
         while word := cursor.start_statement():
             operations += self._statement(word)
-            room = MAX_OPERATIONS - self.size
-            self.charge(self.statements.read_familiar(cursor, operations, room))
+            self.tally.charge(self.statements.read_familiar(cursor, operations, self.tally.room))
         self.cursor = outer
         return operations
 
@@ -125,27 +133,18 @@ class Reader:
         if self.scope.leave():
             self.statements.forget()
 
-    def check_room(self, operations: int) -> None:
-        if self.size + operations > MAX_OPERATIONS:
-            raise InputError(
-                f"the circuit exceeds the limit of {MAX_OPERATIONS:,} operations, "
-                "counting broadcasts, unrolled loops and nested gate definitions"
-            )
-
-    def charge(self, operations: int) -> None:
-        self.check_room(operations)
-        self.size += operations
-
     def _statement(self, word: str) -> list[Operation]:
         line = self.cursor.line
         if word not in self._keywords:
             statement = self.cursor.simple_statement()
             found = self.statements.read(word, statement, self.declarations.width)
             # A barrier over thousands of wires takes the memory of many gates.
-            self.charge(sum([size_of(op) + (len(op.qubits) >> 5) for op in found]))
+            size = sum([size_of(op) + (len(op.qubits) >> 5) for op in found])
+            generated = sum([1 + (len(op.qubits) >> 5) for op in found]) - bool(found)
+            self.tally.charge(size * self.statements.copies, generated=generated)
         elif word in _CONTROL_FLOW:
             found = _CONTROL_FLOW[word](self)
-            self.charge(1)
+            self.tally.charge(1)
         else:
             found = self._declaration(word)
             self.statements.forget()
@@ -196,8 +195,10 @@ class Reader:
         words = tokens(line)
         if "pragma" not in words[:2]:
             raise InputError(f"cannot read {quoted(line)}: a comment starts with //")
-        if self.size or "verbatim" in words or any(word in self.scope.qubits for word in words):
+        names_qubits = any(word in self.scope.qubits for word in words)
+        if self.tally.size or "verbatim" in words or names_qubits:
             raise InputError(f"a pragma about qubits or gates is not supported: {quoted(line)}")
+        self.origin.interface.pragmas.append(words[words.index("pragma") :])
 
     def _classical(self, word: str, start: int) -> list[Operation]:
         statement = self.cursor.simple_statement()

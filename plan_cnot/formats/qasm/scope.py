@@ -10,6 +10,7 @@ from plan_cnot.formats.limits import MAX_CLBITS, check_limit
 from plan_cnot.formats.qasm.angles import FUNCTIONS, Value, as_integer, evaluate
 from plan_cnot.formats.qasm.expressions import parse_expression
 from plan_cnot.formats.qasm.text import NAME, listed, quoted, split, tokens
+from plan_cnot.formats.qasm.wide_registers import WideRegisters
 
 TYPES = ("bit", "int", "uint", "float", "angle", "bool", "complex", "duration", "stretch", "array")
 _OTHER_WORDS = (
@@ -41,6 +42,7 @@ class Scope:
         self.values = ChainMap(values)
         self.qubits: ChainMap[str, Wires] = ChainMap()
         self.variables: ChainMap[str, Variable] = ChainMap()
+        self.wide_registers = WideRegisters()
 
     @property
     def depth(self) -> int:
@@ -104,7 +106,7 @@ class Scope:
                 opening, index, end = words[at + 1 : at + 4]
                 one_bit = variable.is_bits and (opening, end) == ("[", "]") and index.isdigit()
                 used = self._indexed(word, variable.wires, index if one_bit else None)
-                wires.update(used.numbers)
+                wires.update(self.wide_registers.abridged(used.numbers))
                 declarations[word] = variable.declaration
             elif word in self.qubits:
                 raise InputError(f"the qubit {word!r} cannot be used in {quoted(text)}")
@@ -128,12 +130,13 @@ class Scope:
             raise InputError(f"{name!r} is not a register, so it takes no index")
         size, index = len(wires.numbers), index.strip()
         scalar = ":" not in index and "{" not in index
-        chosen = []
-        for at in [self.integer(index)] if scalar else self.sequence(index, size):
+        chosen = [self.integer(index)] if scalar else self.sequence(index, size)
+        if isinstance(chosen, range) and chosen and 0 <= chosen[0] <= chosen[-1] < size:
+            return Wires(wires.numbers[chosen.start : chosen.stop : chosen.step])
+        for at in chosen:
             if not (-size if self.version == 3 else 0) <= at < size:
                 raise InputError(f"index {at} is out of range: {name!r} has size {size}")
-            chosen.append(wires.numbers[at])
-        return Wires(chosen, scalar)
+        return Wires([wires.numbers[at] for at in chosen], scalar)
 
 
 def concatenated(parts: list[Wires]) -> Wires:

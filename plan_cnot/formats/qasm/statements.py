@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Kind, Need, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
-from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed
+from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed, size_of
 from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import Scope, Wires
 from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
@@ -14,46 +17,73 @@ from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, t
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
 _MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)
 _REFERENCE = re.compile(rf"(?<![\w.])(\$\d+|{NAME})(?:\s*+\[[^\[\]]*+\])?")
-_PLAIN_GATE = re.compile(r"(\w++(?:\([^;\n]*\))?+) *+([^;\n]*+);(\s*+)")
+_PLAIN_GATE = re.compile(r"((\w++(?:\([^;\n]*\))?+) *+([^;\n]*+));(\s*+)")
+_DECIMAL = r" *+-?[0-9]{1,30}\.[0-9]{0,60}(?:[eE][-+]?[0-9]{1,2})? *+"
+_DECIMAL_CALL = re.compile(rf"(\w++)\(({_DECIMAL}(?:,{_DECIMAL})*+)\)")
 _MAX_REMEMBERED = 1 << 16
 
 
 class Statements:
     """Remembers what it has read, since most of a long file repeats earlier lines."""
 
-    def __init__(self, gates: GateTable, scope: Scope) -> None:
-        self.gates, self.scope = gates, scope
+    def __init__(self, gates: GateTable, scope: Scope, *, counting: bool) -> None:
+        self.gates, self.scope, self._counting = gates, scope, counting
+        self.copies = 1  # for how many operations each of the last statement's stands
         self._heads: dict[str, Operation] = {}
         self._single_qubits: dict[str, int] = {}
+        self._operands: dict[str, tuple[int, ...]] = {}
+        self._lines: dict[str, tuple[tuple, int]] = {}  # all fields but the line, and the size
+        self._barriers: dict[str, list[Operation]] = {}
 
     def forget(self) -> None:
         """To be called when a name may have changed its meaning."""
-        self._heads.clear()
-        self._single_qubits.clear()
+        for known in self._heads, self._single_qubits, self._operands, self._lines, self._barriers:
+            known.clear()
 
     def read_familiar(self, cursor: Cursor, into: list[Operation], room: int) -> int:
         """The fast path: reads on while gates and their qubits have each been seen before.
 
         Returns their size, which exceeds `room` by at most one gate's.
         """
-        code, heads, wire_of, size = cursor.code, self._heads, self._single_qubits, 0
         cursor.start_statement()
-        position, line = cursor.position, cursor.line
-        while size <= room and (match := _PLAIN_GATE.match(code, position)):
-            head, operands, gap = match.groups()
-            try:
-                kind, name, _, needs, params, clbits, _, source, _ = heads[head]
-                qubits = tuple([wire_of[text.strip()] for text in operands.split(",")])
-            except KeyError:
+        code, position, line, total = cursor.code, cursor.position, cursor.line, 0
+        next_gate, known, new = _PLAIN_GATE.match, self._lines.get, tuple.__new__
+        while total <= room and (match := next_gate(code, position)):
+            if not (found := known(match[1]) or self._familiar(*match.group(1, 2, 3))):
                 break
-            if not len(needs) == len(qubits) == len(set(qubits)):
-                break
-            into.append(Operation(kind, name, qubits, needs, params, clbits, (), source, line))
-            size += source.size if isinstance(source, Call) else 1
+            into.append(new(Operation, (*found[0], line)))
+            total += found[1]
             position = match.end()
-            line += gap.count("\n")
+            line += match[4].count("\n")
         cursor.position = position
-        return size
+        return total
+
+    def _familiar(self, statement: str, head: str, operands: str) -> tuple[tuple, int] | None:
+        gate = seen = self._heads.get(head)
+        params = gate.params if gate else ()
+        if not gate and (call := _DECIMAL_CALL.fullmatch(head)):
+            # Such angles seldom repeat, so the gate is taken from another call of it.
+            params = tuple(map(_decimal_angle, call[2].split(",")))
+            gate = self._heads.get(f"{call[1]}/{len(params)}")
+        qubits = self._operands.get(operands) or self._distinct_qubits(operands)
+        if not gate or not qubits or len(qubits) != len(gate.needs):
+            return None
+        kind, name, _, needs, _, clbits, _, source, _ = gate
+        found = (kind, name, qubits, needs, params, clbits, (), source), size_of(gate)
+        if seen and len(self._lines) < _MAX_REMEMBERED:
+            self._lines[statement] = found
+        return found
+
+    def _distinct_qubits(self, operands: str) -> tuple[int, ...] | None:
+        try:
+            qubits = tuple([self._single_qubits[text.strip()] for text in operands.split(",")])
+        except KeyError:
+            return None
+        if len(set(qubits)) < len(qubits):
+            return None
+        if len(self._operands) < _MAX_REMEMBERED:
+            self._operands[operands] = qubits
+        return qubits
 
     def classical(self, statement: str) -> Operation:
         """An assignment, call or local declaration, which may be given qubits."""
@@ -81,12 +111,15 @@ class Statements:
         return Template(tuple(parts), (*words, declarations)), wires
 
     def read(self, word: str, statement: str, width: int) -> list[Operation]:
-        rest = statement[len(word) :]
+        rest, self.copies = statement[len(word) :], 1
         if word == "measure":
             qubits, _, bits = rest.partition("->")
             return self._measure(qubits.strip(), bits.strip())
         if word == "barrier":
-            return [barrier(wires)] if (wires := self._all_of(rest, width)) else []
+            if rest not in self._barriers:
+                wires = self._all_of(rest, width)
+                self._barriers[rest] = [barrier(wires)] if wires else []
+            return self._barriers[rest]
         if word == "reset":
             return self._broadcast(Operation(Kind.OTHER, word, (), (Need.BOTH,)), rest)
         if self.scope.version == 3:
@@ -113,6 +146,8 @@ class Statements:
                 operation = self._varying(self.gates.as_custom(operation, head.name), names)
         if len(self._heads) < _MAX_REMEMBERED:
             self._heads[text] = operation
+        if _DECIMAL_CALL.fullmatch(text):
+            self._heads[f"{head.name}/{len(head.arguments)}"] = operation
         return operation
 
     def _varies(self, word: str) -> bool:
@@ -148,8 +183,13 @@ class Statements:
             raise InputError(f"the registers in {quoted(text)} differ in size")
         return [
             placed(operation, tuple([numbers[0 if scalar else i] for numbers, scalar in operands]))
-            for i in range(sizes.pop() if sizes else 1)
+            for i in self._positions(sizes.pop() if sizes else 1)
         ]
+
+    def _positions(self, size: int) -> range:
+        """Those of a broadcast that are built: all, or only the first while counting."""
+        self.copies = size if self._counting else 1
+        return range(min(size, 1) if self._counting else size)
 
     def _assign(self, name: str, statement: str) -> list[Operation]:
         if name in self.scope.variables and self.scope.variables[name].read_only:
@@ -170,8 +210,8 @@ class Statements:
                 f"cannot measure {len(qubits)} qubit(s) into {len(bits.numbers)} bit(s)"
             )
         return [
-            Operation(Kind.MEASURE, "measure", (qubit,), (Need.Z,), clbits=(bit,))
-            for qubit, bit in zip(qubits, bits.numbers, strict=True)
+            Operation(Kind.MEASURE, "measure", (qubits[i],), (Need.Z,), clbits=(bits.numbers[i],))
+            for i in self._positions(len(qubits))
         ]
 
     def _idle(self, word: str, rest: str, width: int) -> Operation:
@@ -186,3 +226,7 @@ class Statements:
         source, wires = self.template(parts)
         needs = (Need.BOTH,) * len(qubits)
         return placed(Operation(Kind.OTHER, name, (), needs, (), wires, (), source), tuple(qubits))
+
+
+def _decimal_angle(text: str) -> Angle:
+    return Angle(radians=Fraction(*Decimal(text).as_integer_ratio()), spelling=text.strip())

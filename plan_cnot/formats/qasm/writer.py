@@ -1,5 +1,6 @@
 """Writes a circuit in the version, and under the declarations, of the file that it came from."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -14,6 +15,8 @@ from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, parameter_count,
 from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin, Register, Template
 from plan_cnot.formats.qasm.text import fresh_name
 
+_GATES = (Kind.CNOT, Kind.STANDARD, Kind.SWAP)
+
 
 def write_qasm(
     circuit: Circuit,
@@ -23,12 +26,9 @@ def write_qasm(
     routed: bool = False,
 ) -> str:
     """Wires beyond the origin's go in one added register; `routed` puts all in a single one."""
-    heading = layout_lines(initial_layout, final_layout, circuit.width)
     origin = circuit.origin or _plain_origin(circuit)
-    if not isinstance(origin, QasmOrigin):
-        from plan_cnot.formats.qiskit_circuits.writer import qasm_by_qiskit
-
-        return heading + qasm_by_qiskit(circuit, routed=routed)
+    assert isinstance(origin, QasmOrigin)
+    heading = layout_lines(initial_layout, final_layout, circuit.width, origin.layouts)
     return heading + _Writer(origin, circuit.width, routed).text(circuit)
 
 
@@ -62,11 +62,6 @@ class _Writer:
         self.qubit_names = [name for register in self.registers for name in register.names()]
         if origin.physical:
             self.qubit_names = [f"${wire}" for wire in range(width)]
-        self.bit_names = {
-            wire: name
-            for register in origin.bit_registers
-            for wire, name in zip(register.wires, register.names(), strict=True)
-        }
         standard = origin.gates.standard
         self.taken = {*origin.names, *standard, *(register.name for register in self.registers)}
         self.gate_names: dict[str, str] = {}  # as the file calls them, if it does
@@ -92,18 +87,31 @@ class _Writer:
         yield from self._statements(circuit.operations, names)
 
     def _statements(self, operations: Iterable[Operation], names: Sequence[str]) -> Iterator[str]:
+        endings: dict[tuple[int, ...], str] = {}
         for operation in operations:
-            operands = [names[qubit] for qubit in operation.qubits]
-            if operation.kind is Kind.CONTROL_FLOW:
+            kind, name, qubits, _, params, _, _, source, _ = operation
+            if source is None and kind in _GATES and name in self.gate_names:  # a short cut
+                if qubits not in endings:
+                    endings[qubits] = f" {self.comma.join([names[qubit] for qubit in qubits])};"
+                angles = f"({self.comma.join(map(spell, params))})" if params else ""
+                yield self.gate_names[name] + angles + endings[qubits]
+                continue
+            operands = [names[qubit] for qubit in qubits]
+            if kind is Kind.CONTROL_FLOW:
                 yield from self._control_flow(operation, operands)
-            elif isinstance(operation.source, Template):
-                yield from self._filled(operation.source, operands)
-            elif operation.kind is Kind.MEASURE:
-                bit = self.bit_names[operation.clbits[0]]
+            elif isinstance(source, Template):
+                yield from self._filled(source, operands)
+            elif kind is Kind.MEASURE:
+                bit = self._bit_name(operation.clbits[0])
                 measure = f"measure {operands[0]}"
                 yield f"{bit} = {measure};" if self.is_new else f"{measure} -> {bit};"
             else:
                 yield f"{self._head(operation)} {self.comma.join(operands)}".rstrip() + ";"
+
+    def _bit_name(self, wire: int) -> str:
+        registers = self.origin.bit_registers
+        name, wires, scalar = registers[bisect_right(registers, wire, key=_first_wire) - 1]
+        return name if scalar else f"{name}[{wires.index(wire)}]"
 
     def _head(self, operation: Operation) -> str:
         name = operation.name
@@ -162,6 +170,10 @@ class _Writer:
         signature = f"{name}({self.comma.join(parameters)})" if parameters else name
         self.added_definitions.append(f"gate {signature} {self.comma.join(operands)} {{ {body} }}")
         return name
+
+
+def _first_wire(register: Register) -> int:
+    return register.wires.start
 
 
 def _modifier(modifier: tuple[str, Angle]) -> str:

@@ -1,5 +1,6 @@
 """What we ask Qiskit about the gates of an OpenQASM file."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -11,49 +12,67 @@ from qiskit.quantum_info import Operator
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.errors import InputError
-from plan_cnot.formats.qasm.angles import number
-from plan_cnot.formats.qasm.gate_table import size_of
+from plan_cnot.formats.qasm.angles import number, unknown
+from plan_cnot.formats.qasm.calls import Call
+from plan_cnot.formats.qasm.gate_table import Definition, GateTable, size_of
 from plan_cnot.formats.qasm.library import parameter_count, prototype
-from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.qiskit_circuits.builder import Builder
 from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
-from plan_cnot.formats.qiskit_circuits.writer import Builder
 
 _SAMPLES = ((0.7310586, -2.1972246, 1.3132617, 2.9444390), (-7.4161985, 4.6051702, -0.51, 9.21))
 _MAX_COMPARED_GATES = 500
 _MAX_SYNTHESIS_WORK = 100_000  # gates times the square of the number of qubits
 
 
-def is_known_gate(origin: QasmOrigin, name: str, known: str) -> bool:
+def is_known_gate(table: GateTable, name: str, known: str) -> bool:
     """Whether the file's gate `name` is ours: exactly, or up to phase where that has no meaning."""
-    definition, count = origin.gates.defined[name], parameter_count(known)
+    definition, count = table.defined[name], parameter_count(known)
     shape = len(definition.parameters), definition.width
     if shape != (count, len(prototype(known).needs)) or definition.size > _MAX_COMPARED_GATES:
         return False
-    if definition.body is None:
+    symbols = [unknown(f"#{i}").angle for i in range(count)]
+    if definition.body is None or not _is_simply_linear(table, definition, symbols):
         return False
-    builder = Builder(origin)
+    builder = Builder(table)
     for sample in _SAMPLES[: 2 if count else 1]:
         params = tuple(map(number, sample[:count]))
         try:
-            body = origin.gates.instantiate(definition, params)
+            body = table.instantiate(definition, params)
             theirs = Operator(builder.filled(QuantumCircuit(body.width), body)).data
         except (QiskitError, InputError, TypeError):
             return False
         ours = Operator(builder.instruction(prototype(known)._replace(params=params))).data
-        phase = np.vdot(ours, theirs) / len(ours) if origin.version == 2 else 1
+        phase = np.vdot(ours, theirs) / len(ours) if table.version == 2 else 1
         if abs(abs(phase) - 1) > 1e-12 or np.abs(ours * phase - theirs).max() > 1e-12:
             return False
     return True
 
 
-def modified_definition(operation: Operation, origin: QasmOrigin) -> Circuit | None:
+def _is_simply_linear(table: GateTable, definition: Definition, params: Sequence[Angle]) -> bool:
+    """Whether its angles are simple multiples of its parameters: only then do samples tell."""
+    for operation in (body := table.instantiate(definition, params)).operations:
+        call = operation.source
+        powers = [number for _, number in call.modifiers] if isinstance(call, Call) else []
+        if any(power.symbols for power in powers) or not all(map(_is_simple, operation.params)):
+            return False
+        inner = table.defined.get(call.gate) if isinstance(call, Call) else None
+        if inner and not _is_simply_linear(table, inner, operation.params):
+            return False
+    return _is_simple(body.phase)
+
+
+def _is_simple(angle: Angle) -> bool:
+    return all(str(s).startswith("#") and c.denominator <= 1024 for s, c in angle.symbols)
+
+
+def modified_definition(operation: Operation, table: GateTable) -> Circuit | None:
     """A gate under modifiers as known gates; None if it is opaque, or too large to synthesize."""
     width = len(operation.needs)
     if size_of(operation) * width**2 > _MAX_SYNTHESIS_WORK:
         return None
     built = QuantumCircuit(width)
     try:
-        built.append(Builder(origin, cache(Parameter)).instruction(operation), built.qubits)
+        built.append(Builder(table, cache(Parameter)).instruction(operation), built.qubits)
         return _with_known_gates(from_qiskit(built))
     except (QiskitError, TypeError):
         return None

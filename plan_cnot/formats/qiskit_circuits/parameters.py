@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
@@ -16,6 +17,7 @@ from plan_cnot.formats.qasm.angles import FUNCTIONS, number
 from plan_cnot.formats.qasm.expressions import Tree, parse_expression
 
 _PI_STEPS = 1 << 12
+_NOT_SMOOTH = re.compile(r"\b(?:sign|abs|conj)\(")  # their gradients fail or mislead
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -29,12 +31,24 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 def as_angle(value: Any) -> Angle:
     if not isinstance(value, ParameterExpression) or not value.parameters:
         return _numeric(float(value))
-    slopes = {parameter: value.gradient(parameter) for parameter in value.parameters}
-    if any(getattr(slope, "parameters", None) for slope in slopes.values()):
-        return Angle(symbols=frozenset({(value, Fraction(1))}), spelling=value)
-    symbols = frozenset((p, Fraction(repr(complex(s).real))) for p, s in slopes.items() if s != 0)
-    offset = _numeric(float(value.bind(dict.fromkeys(slopes, 0))))
-    return replace(offset, symbols=symbols, spelling=value)
+    linear = _linear(value)
+    return replace(linear or Angle(symbols=frozenset({(value, Fraction(1))})), spelling=value)
+
+
+def _linear(value: ParameterExpression) -> Angle | None:
+    """None unless it is a real sum of multiples of its parameters."""
+    if isinstance(value, Parameter):
+        return Angle(symbols=frozenset({(value, Fraction(1))}))
+    if _NOT_SMOOTH.search(str(value)):
+        return None
+    try:
+        slopes = {parameter: value.gradient(parameter) for parameter in value.parameters}
+        if any(getattr(slope, "parameters", None) for slope in slopes.values()):
+            return None
+        symbols = frozenset((p, Fraction(repr(float(s)))) for p, s in slopes.items() if s != 0)
+        return replace(_numeric(float(value.bind(dict.fromkeys(slopes, 0)))), symbols=symbols)
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        return None
 
 
 def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any]) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -15,6 +16,7 @@ from qiskit.circuit import (
     Store,
 )
 from qiskit.circuit.classical import expr
+from qiskit.circuit.library import PermutationGate
 from qiskit.exceptions import QiskitError
 
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
@@ -23,6 +25,7 @@ from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
 from plan_cnot.formats.qiskit_circuits.blocks import outline_of, with_replacements
+from plan_cnot.formats.qiskit_circuits.names import renamed
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 
 _PLAIN = {"measure": Kind.MEASURE, "barrier": Kind.BARRIER, "reset": Kind.OTHER}
@@ -36,19 +39,28 @@ class Kept:
     clbits: tuple[Clbit, ...] = ()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Kept) and (
-            self.operation is other.operation or self.operation == other.operation
-        )
+        if not isinstance(other, Kept):
+            return False
+        ours, theirs = self.operation, other.operation
+        return ours is theirs or (_numbers(ours) == _numbers(theirs) and ours == theirs)
 
     def __hash__(self) -> int:
-        numbers = [p for p in getattr(self.operation, "params", ()) if isinstance(p, float)]
-        return hash((self.operation.name, self.operation.num_qubits, *numbers))
+        return hash((self.operation.name, self.operation.num_qubits, _numbers(self.operation)))
 
     def outline(self) -> tuple[Hashable, list[int]]:
         return outline_of(self.operation)
 
     def rewritten(self, replacements: Sequence[Sequence[Operation] | None]) -> "Kept":
         return Kept(with_replacements(self.operation, replacements), self.clbits)
+
+
+def _numbers(operation: Any) -> tuple:
+    """Its numeric parameters exactly, since Qiskit's equality lets them differ a little."""
+    return tuple(
+        param.tobytes() if isinstance(param, np.ndarray) else param
+        for param in getattr(operation, "params", ())
+        if isinstance(param, float | complex | np.ndarray)
+    )
 
 
 @dataclass(eq=False)
@@ -165,8 +177,8 @@ def _bits_in(value: Any) -> list[Clbit]:
 
 def _definition(operation: Any) -> QuantumCircuit | None:
     try:
-        if isinstance(operation, AnnotatedOperation) or operation.name == "permutation":
-            return _synthesized(operation)
+        if isinstance(operation, AnnotatedOperation | PermutationGate):
+            return _synthesized(renamed(operation))
         return operation.definition
     except QiskitError:
         return None

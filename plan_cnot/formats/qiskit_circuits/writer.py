@@ -1,36 +1,23 @@
 """Builds a QuantumCircuit from a circuit of any origin."""
 
-from collections.abc import Callable, Hashable, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
-from typing import Any
 
 from qiskit import QuantumCircuit, qasm2, qasm3
-from qiskit.circuit import (
-    Barrier,
-    CircuitInstruction,
-    ClassicalRegister,
-    Gate,
-    Measure,
-    QuantumRegister,
-    Reset,
-)
-from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapping
+from qiskit.circuit import ClassicalRegister, QuantumRegister
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout
 
-from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
-from plan_cnot.formats.qasm.angles import as_integer
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.origin import QasmOrigin, Template
-from plan_cnot.formats.qasm.text import fresh_name
+from plan_cnot.formats.qasm.text import NAME, fresh_name, tokens
 from plan_cnot.formats.qasm.writer import qubit_registers, write_qasm
-from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
-from plan_cnot.formats.qiskit_circuits.reader import Kept, QiskitOrigin
-
-_MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
+from plan_cnot.formats.qiskit_circuits.builder import Builder
+from plan_cnot.formats.qiskit_circuits.names import unmistakable, with_gates_renamed
+from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
 
 
 def to_qiskit(
@@ -56,89 +43,39 @@ def to_qiskit(
     try:
         if any(_is_classical(operation) for operation in circuit.operations):
             return _read_by_qiskit(circuit, routed)
-        return Builder(origin).filled(_declared(origin, circuit, routed), circuit)
+        return Builder(origin.gates if origin else None).filled(
+            _declared(origin, circuit, routed), circuit
+        )
     except (QiskitError, ImportError) as error:
         raise InputError(f"Qiskit cannot hold this circuit: {error}") from None
 
 
-def qasm_by_qiskit(circuit: Circuit, *, routed: bool) -> str:
+def qasm_by_qiskit(built: QuantumCircuit) -> str:
     """OpenQASM 3, because Qiskit's writer of version 2 rounds angles and drops parameters."""
-    built = to_qiskit(circuit, routed=routed)
+    plain = with_gates_renamed(built)
+    if _declaration_order(built, built.qubits, built.qregs) != list(range(built.num_qubits)):
+        # One register, so that the wires keep their order.
+        plain, steps = _widened(built, built.num_qubits, routed=True), plain.data
+        moved = dict(zip(built.qubits, plain.qubits, strict=True))
+        for step in steps:
+            plain._append(step.replace(qubits=[moved[qubit] for qubit in step.qubits]))
     try:
-        text = qasm3.dumps(built, disable_constants=True)
+        text = qasm3.dumps(plain, disable_constants=True)
     except QiskitError as error:
         raise InputError(f"Qiskit cannot write this circuit as OpenQASM: {error}") from None
     return text + f"gphase({built.global_phase});\n" * (built.global_phase != 0)
 
 
-class Builder:
-    def __init__(
-        self, origin: QasmOrigin | None, symbols: Callable[[Hashable], Any] | None = None
-    ) -> None:
-        self._origin, self._symbols = origin, symbols or Symbols()
-        self._gates: dict[tuple, Any] = {}
-
-    def filled(self, empty: QuantumCircuit, circuit: Circuit) -> QuantumCircuit:
-        qubits, clbits = list(empty.qubits), list(empty.clbits)
-        for operation in circuit.operations:
-            source = operation.source
-            bits = (
-                source.clbits if isinstance(source, Kept) else [clbits[c] for c in operation.clbits]
-            )
-            operands = [qubits[wire] for wire in operation.qubits]
-            empty._append(CircuitInstruction(self.instruction(operation), operands, bits))
-        empty.global_phase = as_parameter(circuit.phase, self._symbols)
-        return empty
-
-    def instruction(self, operation: Operation) -> Any:
-        source = operation.source
-        if isinstance(source, Kept) and operation.kind is not Kind.STANDARD:
-            return source.operation
-        if operation.kind is Kind.BARRIER:
-            return Barrier(len(operation.qubits))
-        if operation.kind in (Kind.MEASURE, Kind.OTHER):
-            return Measure() if operation.kind is Kind.MEASURE else Reset()
-        if not isinstance(source, Call):
-            label = source.operation.label if isinstance(source, Kept) else None
-            return _standard()[operation.name](*self._values(operation.params), label=label)
-        if (key := (source, operation.params)) not in self._gates:
-            gate = self._called(source, operation.params)
-            for word, number in reversed(source.modifiers):
-                gate = _modified(gate, word, number)
-            self._gates[key] = gate
-        return self._gates[key]
-
-    def _called(self, call: Call, params: tuple[Angle, ...]) -> Any:
-        assert self._origin
-        if call.meaning in _standard():
-            return _standard()[call.meaning](*self._values(params))
-        known = self._origin.gates.defined.get(call.gate)
-        gate = Gate(call.gate, known.width if known else 1, self._values(params))
-        if known is None or known.body is not None:
-            gate.definition = QuantumCircuit(gate.num_qubits)
-        if known and known.body is not None:
-            self.filled(gate.definition, self._origin.gates.instantiate(known, params))
-        return gate
-
-    def _values(self, params: tuple[Angle, ...]) -> list[Any]:
-        return [as_parameter(angle, self._symbols) for angle in params]
+def exported_bits(built: QuantumCircuit) -> list[int]:
+    """Its classical wires in the order in which `qasm_by_qiskit` declares them."""
+    return _declaration_order(built, built.clbits, built.cregs)
 
 
-@cache
-def _standard() -> dict[str, Any]:
-    classes = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
-    return classes | {"gphase": classes["global_phase"], "c3x": C3XGate, "c4x": C4XGate}
-
-
-def _modified(gate: Any, word: str, number: Angle) -> Any:
-    count = as_integer(number)
-    if word == "inv" or (word == "pow" and count == -1):
-        return gate.inverse()
-    if word != "pow":
-        return gate.control(count, ctrl_state=0 if word == "negctrl" else None, annotated=False)
-    if number.symbols or gate.num_qubits > _MAX_POWER_QUBITS or gate.is_parameterized():
-        raise QiskitError(f"this power of {gate.name!r} cannot be worked out")
-    return gate.power(float(number) if count is None else count)
+def _declaration_order(circuit: QuantumCircuit, bits: Sequence, registers: Sequence) -> list[int]:
+    """Qiskit writes loose bits first, and then each register."""
+    loose = [bit for bit in bits if not circuit.find_bit(bit).registers]
+    listed = [*loose, *(bit for register in registers for bit in register)]
+    return [circuit.find_bit(bit).index for bit in listed]
 
 
 def _is_classical(operation: Operation) -> bool:
@@ -150,6 +87,16 @@ def _read_by_qiskit(circuit: Circuit, routed: bool) -> QuantumCircuit:
     """Conditions and classical statements are only text to us."""
     assert isinstance(circuit.origin, QasmOrigin)
     text, gates = write_qasm(circuit, routed=routed), circuit.origin.gates
+    # A register may share a gate's name in version 2, and must keep it.
+    registers = {r.name for r in (*circuit.origin.qubit_registers, *circuit.origin.bit_registers)}
+    taken = set(tokens(text))
+    new_names = {
+        name: fresh_name(name, taken)
+        for name, known in gates.defined.items()
+        if unmistakable(name) != name and known.body is not None
+        if name not in gates.standard and name not in registers
+    }
+    text = re.sub(rf"\b{NAME}", lambda word: new_names.get(word[0], word[0]), text)
     if gates.version == 3:
         return qasm3.loads(text)
     known = {*gates.standard, *gates.fallbacks} - {*gates.defined}

@@ -8,7 +8,8 @@ from qiskit.circuit.library import HGate, PermutationGate, UnitaryGate
 from qiskit.quantum_info import Operator, random_unitary
 
 from cnot_core.circuit.operations import Kind, Need
-from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.delivery import converted_to_text
+from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from tests.qasm_samples import HEAD_2, HEAD_3
 
@@ -65,7 +66,7 @@ def test_a_users_gate_named_cx_is_no_cnot():
 def test_a_qiskit_circuit_as_qasm_keeps_tiny_angles_and_phase():
     circuit = QuantumCircuit(1, global_phase=0.25)
     circuit.rz(1e-20, 0)
-    again = parse_qasm(write_qasm(from_qiskit(circuit)))
+    again = parse_qasm(converted_to_text(circuit))
     assert (float(again.operations[0].params[0]), float(again.phase)) == (1e-20, 0.25)
 
 

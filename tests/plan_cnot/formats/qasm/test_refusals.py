@@ -5,7 +5,7 @@ import re
 import pytest
 
 from cnot_core.errors import InputError
-from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.formats.qasm import parse_qasm, statements, write_qasm
 from plan_cnot.inputs import load_circuit
 from tests.qasm_samples import HEAD_2, HEAD_3, RICH_2, RICH_3
 
@@ -97,3 +97,21 @@ def test_nested_loops_are_refused_before_they_are_unrolled():
     loops = "".join(f"for int {name} in [0:1500] {{" for name in "ijk")
     with pytest.raises(InputError, match="exceeds the limit"):
         parse_qasm(f"qubit[2] q; {loops} U(0, 0, 0) q[(i + j + k) % 2]; }}}}}}")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "qubit[8000] r;" + "".join(f"rz({k}) r[0:7999];" for k in range(501)),
+        "qubit[8000] r; bit[8000] m;" + "m = measure r;" * 501,
+        "for int i in [0:3000] { for int j in [1:i*i*i*i] { cx q[(i+j)%2], q[2]; } }",
+        "for int i in [1:2500000] { h q[i % 3]; }",
+    ],
+    ids=["broadcasts", "measurements", "growing loops", "a loop just past it"],
+)
+def test_what_is_past_the_limit_is_not_built(body, monkeypatch):
+    built, place = [], statements.placed
+    monkeypatch.setattr(statements, "placed", lambda *a: built.append(None) or place(*a))
+    with pytest.raises(InputError, match="exceeds the limit"):
+        parse_qasm(HEAD_3 + body)
+    assert len(built) < 10_000

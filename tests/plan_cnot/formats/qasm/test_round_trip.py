@@ -48,10 +48,44 @@ def test_the_header_and_angles_are_kept_verbatim():
     assert write_qasm(parse_qasm(text)) == text
 
 
-def test_layouts_replace_earlier_ones():
-    circuit = parse_qasm("// i 0 1 2\n// o 2 1 0\n" + HEAD_2)
-    assert read_layouts(write_qasm(circuit)) == (None, None)
-    assert read_layouts(write_qasm(circuit, (0, 1, 2), (1, 2, 0))) == ((0, 1, 2), (1, 2, 0))
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("", ((1, 0, 2, 3), (1, 2, 3, 0))),
+        ("// i 0 2 1\n// o 2 1 0\n", ((1, 2, 0, 3), (3, 2, 1, 0))),
+        ("// i 0 2 1\n", ((1, 2, 0, 3), (1, 3, 2, 0))),
+        ("// i 0 1 2\n// o 2 0\n", ((1, 0, 2, 3), (3, 1))),
+        ("// i 7 7\n", ((1, 0, 2, 3), (1, 2, 3, 0))),
+    ],
+)
+def test_layouts_lead_on_from_earlier_ones(lines, expected):
+    circuit = replace(parse_qasm(lines + HEAD_2), width=4)
+    assert read_layouts(write_qasm(circuit, (1, 0, 2, 3), (1, 2, 3, 0))) == expected
+
+
+def test_a_wide_register_orders_only_the_bits_that_are_named():
+    text = HEAD_2 + "creg w[100000]; if(w==1) x q[0]; measure q[1] -> w[7]; if(c==1) x q[0];"
+    circuit = parse_qasm(text)
+    assert [op.clbits for op in circuit.operations] == [(3, 10), (10,), (0, 1, 2)]
+    assert meanings(parse_qasm(write_qasm(circuit))) == meanings(circuit)
+    text = HEAD_3 + "bit[999] w; let v = w[500:998]; if (v == 1) x q[0]; w = ~w;"
+    test, assignment = parse_qasm(text).operations
+    assert set(test.clbits) & set(assignment.clbits)
+
+
+def test_the_fast_path_reads_what_the_full_one_does():
+    calls = ["rz(0.5)", "rz(-1.25e-3)", "u2(1., -0.0)", "u2(0.1,2.5)", "g(0.3)", "g(0.4)", "g(0.3)"]
+    head, lines = HEAD_2 + "gate g(t) a { rx(t) a; }", [f"{call} q[0];" for call in calls]
+    alone = [meanings(parse_qasm(head + line))[0] for line in lines]
+    together = parse_qasm("\n".join([head, *lines]))
+    assert meanings(together) == alone
+    assert [op.line for op in together.operations] == list(range(6, 13))
+
+
+def test_a_counted_file_is_then_built_in_full():
+    text = HEAD_3 + "qubit[700] r; bit[700] m; h r; m = measure r;"
+    text += "for int i in [0:29] { for int j in [0:i] cx r[j], q[0]; }"
+    assert len(parse_qasm(text).operations) == 1400 + 465
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,144 @@
+"""A result in the form in which the user gets it, read back and verified in that form."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
+
+from cnot_core.circuit.operations import Circuit
+from cnot_core.errors import EngineError, InputError
+from cnot_core.plan import Layout
+from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
+from plan_cnot.formats.qasm.layouts import layout_lines
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.verify.conversions import Side, compare_formats
+from plan_cnot.verify.equivalence import Answer, Verdict
+from plan_cnot.verify.plain_text import plain_cnot_circuit
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+Delivered: TypeAlias = "str | QuantumCircuit"
+Check = Callable[[Circuit], None]  # raises EngineError unless the circuit is a right result
+
+
+def verified_text(
+    circuit: Circuit, initial: Layout, final: Layout, check: Check, *, routed: bool
+) -> str:
+    """Of a circuit that did not come from Qiskit."""
+    text = write_qasm(circuit, initial, final, routed=routed)
+    try:
+        written = plain_cnot_circuit(text) or parse_qasm(text, "the result")
+    except InputError as fault:
+        raise _fault(str(fault)) from fault
+    given, found = circuit.origin, written.origin
+    earlier = given.layouts if isinstance(given, QasmOrigin) else None
+    _check_layout_lines(text, earlier, initial, final)
+    if isinstance(given, QasmOrigin) and isinstance(found, QasmOrigin):
+        reason = given.interface.disagreement(found.interface)
+        if reason:
+            raise _fault(reason)
+    # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
+    check(replace(written, width=max(written.width, circuit.width)))
+    return text
+
+
+def verified_qiskit(
+    circuit: Circuit, final: Layout, check: Check, *, routed: bool
+) -> "QuantumCircuit":
+    """Of a circuit that came from Qiskit."""
+    from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
+    from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
+
+    assert isinstance(circuit.origin, QiskitOrigin)
+    built = to_qiskit(circuit, routed=routed, final_layout=final)
+    written = from_qiskit(built)
+    if built.layout:  # that of an earlier transpilation, which must now include ours
+        earlier = circuit.origin.empty.layout.routing_permutation()
+        if built.layout.routing_permutation() != [final[wire] for wire in earlier]:
+            raise _fault("its layout does not say where its qubits end")
+    if not built.parameters or written.operations == circuit.operations:
+        check(written)
+        return built
+    # Qiskit has rounded and regrouped the sums of parameters, so they are compared by value.
+    check(circuit)
+    verdict = compare_formats(*_sides(circuit, written, built))
+    if verdict.answer is not Answer.EQUIVALENT:
+        raise _fault(verdict.reason)
+    return built
+
+
+def converted_to_qiskit(circuit: Circuit, *, routed: bool) -> "QuantumCircuit":
+    """Of a circuit that did not come from Qiskit."""
+    from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
+
+    built = to_qiskit(circuit, routed=routed)
+    _judge("a QuantumCircuit", compare_formats(*_sides(circuit, from_qiskit(built), built)))
+    return built
+
+
+def converted_to_text(
+    built: "QuantumCircuit", initial: Layout | None = None, final: Layout | None = None
+) -> str:
+    """OpenQASM 3, with lines for the layouts if they are not the identity."""
+    from plan_cnot.formats.qiskit_circuits import from_qiskit
+    from plan_cnot.formats.qiskit_circuits.binding import Binding
+    from plan_cnot.formats.qiskit_circuits.writer import exported_bits, qasm_by_qiskit
+
+    text = layout_lines(initial, final, built.num_qubits) + qasm_by_qiskit(built)
+    try:
+        written = parse_qasm(text, "its text")
+    except InputError as fault:
+        _judge("OpenQASM", Verdict(Answer.UNDECIDED, str(fault)))
+        return text
+    assert isinstance(written.origin, QasmOrigin)
+    # Qiskit declares the parameters first and in order, under names that OpenQASM allows.
+    inputs = list(written.origin.interface.classical)[: built.num_parameters]
+    ours = Side(from_qiskit(built), Binding(parameter.name for parameter in built.parameters))
+    wires = [wire for register in written.origin.bit_registers for wire in register.wires]
+    bit_of = dict(zip(wires, exported_bits(built), strict=False))
+    _judge("OpenQASM", compare_formats(ours, Side(written, Binding(inputs), bit_of)))
+    return text
+
+
+def as_text(circuit: Circuit) -> str:
+    """Of an input in either format."""
+    if circuit.origin is None or isinstance(circuit.origin, QasmOrigin):
+        return write_qasm(circuit)
+    from plan_cnot.formats.qiskit_circuits import to_qiskit
+
+    return converted_to_text(to_qiskit(circuit))
+
+
+def _sides(circuit: Circuit, written: Circuit, built: "QuantumCircuit") -> tuple[Side, Side]:
+    from plan_cnot.formats.qiskit_circuits.binding import Binding
+
+    declared = circuit.origin.interface.classical if isinstance(circuit.origin, QasmOrigin) else ()
+    binding = Binding([*declared, *(parameter.name for parameter in built.parameters)])
+    return Side(circuit, binding), Side(written, binding)
+
+
+def _judge(form: str, verdict: Verdict) -> None:
+    if verdict.answer is Answer.DIFFERENT:
+        raise EngineError(f"the result changed when it was converted to {form}: {verdict.reason}")
+    if verdict.answer is Answer.UNDECIDED:
+        message = f"the conversion to {form} could not be verified: {verdict.reason}"
+        warnings.warn(message, RuntimeWarning, stacklevel=5)
+
+
+def _check_layout_lines(
+    text: str, earlier: tuple[Layout, Layout] | None, initial: Layout, final: Layout
+) -> None:
+    """They must take each qubit where the input's own lines did, and then where we do."""
+    wires = tuple(range(max(len(initial), len(earlier[0]) if earlier else 0)))
+    for line, theirs, ours in zip(
+        read_layouts(text), earlier or (wires, wires), (initial, final), strict=True
+    ):
+        moved = dict(enumerate(ours))
+        expected = tuple(moved.get(wire, wire) for wire in (*theirs, *wires[len(theirs) :]))
+        if (line or wires) not in (expected, expected[: len(theirs)]):
+            raise _fault("its text gives other layouts")
+
+
+def _fault(reason: str) -> EngineError:
+    return EngineError(f"a result failed verification: {reason}")

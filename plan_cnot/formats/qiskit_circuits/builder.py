@@ -1,0 +1,100 @@
+"""Qiskit's instruction for each of our operations."""
+
+from collections.abc import Callable, Hashable
+from functools import cache
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Barrier, CircuitInstruction, Gate, Measure, Reset
+from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
+
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from plan_cnot.formats.qasm.angles import as_integer
+from plan_cnot.formats.qasm.calls import Call
+from plan_cnot.formats.qasm.gate_table import GateTable
+from plan_cnot.formats.qiskit_circuits.names import unmistakable
+from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
+from plan_cnot.formats.qiskit_circuits.reader import Kept
+
+_MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
+
+
+class Builder:
+    def __init__(
+        self, table: GateTable | None, symbols: Callable[[Hashable], Any] | None = None
+    ) -> None:
+        self._table, self._symbols = table, symbols or Symbols()
+        self._gates: dict[tuple, Any] = {}
+
+    def filled(self, empty: QuantumCircuit, circuit: Circuit) -> QuantumCircuit:
+        qubits, clbits = list(empty.qubits), list(empty.clbits)
+        for operation in circuit.operations:
+            source = operation.source
+            bits = (
+                source.clbits if isinstance(source, Kept) else [clbits[c] for c in operation.clbits]
+            )
+            operands = [qubits[wire] for wire in operation.qubits]
+            empty._append(CircuitInstruction(self.instruction(operation), operands, bits))
+        empty.global_phase = as_parameter(circuit.phase, self._symbols)
+        return empty
+
+    def instruction(self, operation: Operation) -> Any:
+        source = operation.source
+        if isinstance(source, Kept) and operation.kind is not Kind.STANDARD:
+            return source.operation
+        if operation.kind is Kind.BARRIER:
+            return Barrier(len(operation.qubits))
+        if operation.kind in (Kind.MEASURE, Kind.OTHER):
+            return Measure() if operation.kind is Kind.MEASURE else Reset()
+        if not isinstance(source, Call):
+            label = source.operation.label if isinstance(source, Kept) else None
+            return _standard()[operation.name](*self._values(operation.params), label=label)
+        if (key := (source, operation.params)) not in self._gates:
+            gate = self._called(source, operation.params)
+            for word, number in reversed(source.modifiers):
+                gate = _modified(gate, word, number)
+            self._gates[key] = gate
+        return self._gates[key]
+
+    def _called(self, call: Call, params: tuple[Angle, ...]) -> Any:
+        assert self._table
+        if call.meaning == "cu" and call.modifiers:
+            # Qiskit's modifiers can lose its last angle, so they get it as a gate of its own.
+            gate = Gate("cu_", 2, self._values(params))
+            gate.definition = QuantumCircuit(2)
+            gate.definition.p(gate.params[3], 0)
+            gate.definition.cu(*gate.params[:3], 0, 0, 1)
+            return gate
+        if call.meaning in _standard():
+            return _standard()[call.meaning](*self._values(params))
+        known = self._table.defined.get(call.gate)
+        is_opaque = known is not None and known.body is None
+        name = call.gate if is_opaque and not call.modifiers else unmistakable(call.gate)
+        gate = Gate(name, known.width if known else 1, self._values(params))
+        if not is_opaque:
+            gate.definition = QuantumCircuit(gate.num_qubits)
+        if known and known.body is not None:
+            self.filled(gate.definition, self._table.instantiate(known, params))
+        return gate
+
+    def _values(self, params: tuple[Angle, ...]) -> list[Any]:
+        return [as_parameter(angle, self._symbols) for angle in params]
+
+
+@cache
+def _standard() -> dict[str, Any]:
+    classes = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
+    return classes | {"gphase": classes["global_phase"], "c3x": C3XGate, "c4x": C4XGate}
+
+
+def _modified(gate: Any, word: str, number: Angle) -> Any:
+    count = as_integer(number)
+    if word == "inv" or (word == "pow" and count == -1):
+        return gate.inverse()
+    if word != "pow":
+        return gate.control(count, ctrl_state=0 if word == "negctrl" else None, annotated=False)
+    if number.symbols or gate.num_qubits > _MAX_POWER_QUBITS or gate.is_parameterized():
+        raise QiskitError(f"this power of {gate.name!r} cannot be worked out")
+    return gate.power(float(number) if count is None else count)
