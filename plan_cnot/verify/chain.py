@@ -12,7 +12,7 @@ from cnot_core.errors import EngineError
 from plan_cnot.verify.branches import opened
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.pair_blocks import PairBlocks
-from plan_cnot.verify.steps import Valuation
+from plan_cnot.verify.valuation import Valuation
 
 EXACT = 1e-9  # in each entry of a run's matrix: what rounding may cost
 

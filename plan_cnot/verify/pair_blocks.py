@@ -14,7 +14,8 @@ from functools import lru_cache, reduce
 import numpy as np
 
 from cnot_core.circuit.operations import Kind, Need, Operation
-from plan_cnot.verify.steps import Valuation, identity, is_known
+from plan_cnot.verify.steps import identity, is_known
+from plan_cnot.verify.valuation import Valuation
 
 _I = np.eye(2, dtype=complex)
 _PAULIS = {"i": _I, "x": _I[::-1], "y": np.array([[0, -1j], [1j, 0]]), "z": np.diag([1, -1 + 0j])}

@@ -27,7 +27,8 @@ class Reading(Enum):
 class Valuation:
     """Gives each symbol a random value: what holds at a random point holds everywhere.
 
-    That value is huge and is multiplied exactly, so the least change in a factor shows.
+    For a symbol of a text it is huge and is multiplied exactly, so the least change in a factor
+    shows. For one of Qiskit's it is small, because Qiskit's arithmetic rounds the factors.
     """
 
     def __init__(self, reading: Reading = Reading.USUAL) -> None:
@@ -61,7 +62,8 @@ class Valuation:
             total = self._large(angle)
         for symbol, coefficient in angle.symbols:
             if symbol not in self._symbols:
-                self._symbols[symbol] = self._draw.getrandbits(2 * _SYMBOL_BITS)
+                whole_bits = _SYMBOL_BITS if isinstance(symbol, str) else 2
+                self._symbols[symbol] = self._draw.getrandbits(whole_bits + _SYMBOL_BITS)
             top, bottom = coefficient.as_integer_ratio()
             bottom <<= _SYMBOL_BITS
             total += top * self._symbols[symbol] % (4 * bottom) / bottom * math.pi

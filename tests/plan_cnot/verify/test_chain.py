@@ -12,7 +12,7 @@ from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.qiskit_plugin.history import History
 from plan_cnot.verify.chain import EXACT
 from plan_cnot.verify.pair_blocks import PairBlocks
-from plan_cnot.verify.steps import Valuation
+from plan_cnot.verify.valuation import Valuation
 
 BASIS = ["ecr", "rz", "sx", "x"]
 
