@@ -6,6 +6,7 @@ from cnot_core.coupling import Coupling
 from cnot_core.gf2 import bits
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
+from planning.kernels.steiner_tree import partial_steiner_tree
 
 _WIDEST_SORTED = 32  # wider slices seldom recur under other labels
 
@@ -81,26 +82,9 @@ def with_paths(
     coupling: Coupling, groups: Iterable[Collection[int]], barred: Collection[int] = ()
 ) -> set[int]:
     """The groups' wires, and short paths that join up each group where the graph has any."""
+    usable = set(range(coupling.size)).difference(barred)
     found: set[int] = set()
     for group in groups:
-        first, *others = sorted(group)
-        tree, missing = {first}, set(others)
-        while missing and (path := _path_to_nearest(coupling, tree, missing, barred)):
-            tree.update(path)
-            missing.difference_update(path)
-        found |= tree | missing
+        tree, _ = partial_steiner_tree(coupling.neighbours, min(group), group, usable)
+        found.update(group, (child for _, child in tree))
     return found
-
-
-def _path_to_nearest(
-    coupling: Coupling, tree: set[int], wanted: set[int], barred: Collection[int]
-) -> list[int]:
-    nearer: dict[int, int] = {}
-    for ring in rings_around(coupling, tree, barred):
-        nearer |= ring
-        if reached := wanted.intersection(ring):
-            path = [min(reached)]
-            while nearer[path[-1]] not in tree:
-                path.append(nearer[path[-1]])
-            return path
-    return []
