@@ -10,8 +10,8 @@ from cnot_core.circuit.measures import measure
 from cnot_core.coupling import Coupling
 from cnot_core.task import CircuitTask
 from plan_cnot.formats.qasm import parse_qasm
-from planning.kernels.steiner_table import fill_steiner_table
 from planning.kernels import pins
+from planning.kernels.steiner_table import fill_steiner_table
 from planning.whole.slot_costs import slot_cost
 from planning.whole.state import after_cnot
 from planning.whole.tape import Codec
