@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from plan_cnot.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from cnot_core.circuit.measures import Measures
     from cnot_core.errors import EngineError, InputError, NoPlanError, PlanCnotError
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from plan_cnot.exchange.importing import import_plans
     from plan_cnot.result import Result
 
-__version__ = "0.1.0"
 __all__ = [
     "Block",
     "EngineError",

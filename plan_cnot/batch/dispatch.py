@@ -11,9 +11,9 @@ from typing import Any
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from cnot_core.processes import Call, Ending, call_in_child
-from plan_cnot import __version__
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.settings import Settings
+from plan_cnot.version import __version__
 
 _CONNECT_SECONDS = 10
 _compiling = threading.Lock()

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from plan_cnot.cli import options
-from plan_cnot.cli.main import FAILED
+from plan_cnot.cli.exit_codes import FAILED
 from plan_cnot.cli.output import say
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from plan_cnot.cli import options
 from plan_cnot.cli.batch import add_source_arguments, silence_dask
-from plan_cnot.cli.main import FAILED
+from plan_cnot.cli.exit_codes import FAILED
 from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.portfolio.registry import SINGLE_ENGINES
 

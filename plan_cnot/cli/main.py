@@ -11,10 +11,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from cnot_core.errors import InputError, PlanCnotError
-from plan_cnot import __version__
+from plan_cnot.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from plan_cnot.cli.output import say
-
-FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+from plan_cnot.version import __version__
 
 # Each is a module of this package, with add_arguments(parser) and run(arguments) -> exit code.
 COMMANDS = {

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cnot_core.errors import InputError
-from plan_cnot.cli.main import INTERRUPTED
+from plan_cnot.cli.exit_codes import INTERRUPTED
 from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.cli.progress import TerminalSession
 from plan_cnot.inputs import Input

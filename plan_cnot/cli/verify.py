@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cnot_core.errors import InputError
-from plan_cnot.cli.main import FAILED, UNDECIDED
+from plan_cnot.cli.exit_codes import FAILED, UNDECIDED
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,6 +4,7 @@ import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.engine import MatrixEngine
@@ -123,26 +124,13 @@ class _Search:
         )
 
 
+_HEURISTIC = partial(Stage, work=1, reports_progress=True)
 _PRESET = Preset[_Search, _Search](
     "matrix",
     (
         Stage("exact search", _Search.tried_exactly, 0.25, work=1),
-        Stage(
-            "first guess",
-            _Search.guessed,
-            0.15,
-            work=1,
-            when=_Search.may_prove,
-            reports_progress=True,
-        ),
+        _HEURISTIC("first guess", _Search.guessed, 0.15, when=_Search.may_prove),
         Stage("proof", _Search.proved, 0.42, work=1, when=_Search.may_prove),
-        Stage(
-            "heuristic search",
-            _Search.shortened,
-            0.18,
-            work=1,
-            when=_Search.may_shorten,
-            reports_progress=True,
-        ),
+        _HEURISTIC("heuristic search", _Search.shortened, 0.18, when=_Search.may_shorten),
     ),
 )

@@ -4,9 +4,9 @@ import os
 from dataclasses import asdict
 from typing import Any
 
-from plan_cnot import __version__
 from plan_cnot.formats.files import printable
 from plan_cnot.record import Record
+from plan_cnot.version import __version__
 
 FORMAT_VERSION = 1  # goes up when a field is removed or changes its meaning
 

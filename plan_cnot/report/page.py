@@ -4,12 +4,12 @@ from collections.abc import Container, Iterable, Sequence
 from importlib.resources import files
 
 from cnot_core.circuit.operations import Circuit
-from plan_cnot import __version__
 from plan_cnot.record import Record
 from plan_cnot.report import circuit_picture, device_picture
 from plan_cnot.report.history_picture import history_picture
 from plan_cnot.report.markup import Markup, joined, tag
 from plan_cnot.report.summary import counted, headline, listed, measures_table, remarks
+from plan_cnot.version import __version__
 
 _BLOCKS_SHOWN = 500
 _EDGES_SHOWN = 20

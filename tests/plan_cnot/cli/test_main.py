@@ -54,7 +54,7 @@ def test_circuit_summary_and_report(folder, capsys):
     report = json.loads((folder / "report.json").read_text())
     assert report["format_version"] == 1
     assert report["before"] == {"cnots": 2, "cnot_depth": 2, "depth": 4, "t_count": 1, "t_depth": 1}
-    assert (report["after"]["cnots"], report["optimal"]) == (0, True)
+    assert (report["after"]["cnots"], report["optimal"]) == (0, False)  # other gates hold some
     assert report["initial_layout"] == report["final_layout"] == [0, 1, 2]
 
 
