@@ -10,7 +10,7 @@ from cnot_core.circuit.operations import Kind, Operation, cnot
 Replacements = Sequence[Sequence[Operation] | None]
 
 
-class Branching(Protocol):
+class Branching(Hashable, Protocol):
     """The `source` of a condition or loop, in any format."""
 
     def outline(self) -> tuple[Hashable, list[int]]:

@@ -45,7 +45,8 @@ def _attempts(
     # Otherwise those gates stay where they are, which barriers do only if no output moves.
     fenced, held = _holding(circuit, used)
     found = _planned(fenced, device, options | {"coupling": live, "permute": False})
-    yield Replanned(*(_released(version, held) for version in found[:3]), found.moved)
+    plain, planned, native = (_released(version, held) for version in found[:3])
+    yield Replanned(plain, planned, native, found.moved)
 
 
 def _planned(circuit: QuantumCircuit, device: Device, options: dict[str, Any]) -> Replanned:
