@@ -17,7 +17,7 @@ from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
 
 # Seconds that it takes to measure, write, read back and verify a result.
-_SECONDS_PER_CNOT = 1.5e-5
+_SECONDS_PER_CNOT = 2e-5
 _SECONDS_PER_GATE = 2e-5
 _SECONDS_PER_ANGLE = 2e-5
 _SECONDS_PER_BIT = 3e-6  # that an operation tests or writes

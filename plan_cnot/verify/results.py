@@ -74,7 +74,7 @@ def _check_layouts(task: Task, width: int, initial: Sequence[int], final: Sequen
 def _survivors(circuit: Circuit, rewritten: bool, angles: bool) -> dict[Hashable, int]:
     cnot, standard = Kind.CNOT, Kind.STANDARD
     survivors = Counter[Hashable](
-        (kind, name, len(qubits), angles and params and tuple([_numbers(a) for a in params]))
+        (kind, name, len(qubits), tuple(map(_numbers, params)) if angles and params else ())
         for kind, name, qubits, _, params, _, _, _, _ in flattened(
             [op for op in circuit.operations if op.kind is not cnot]
         )

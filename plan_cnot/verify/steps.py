@@ -65,6 +65,7 @@ class _Unfolder:
     def __init__(self, origin: Origin | None) -> None:
         self._origin = origin
         self._insides: dict[Hashable, list[Operation] | None] = {}
+        self._parts: dict[Hashable, Operation] = {}
 
     def unfolded(
         self, operations: Iterable[Operation], kept: Container[Hashable] = ()
@@ -74,13 +75,19 @@ class _Unfolder:
             if op.kind is not custom or (inside := self._inside(op, kept)) is None:
                 found.append(op)
                 continue
-            distinct = {id(part): part for part in inside}
-            placed = {
-                key: part.relabelled(op.qubits)._replace(line=op.line)
-                for key, part in distinct.items()
-            }
+            distinct = dict(zip(map(id, inside), inside, strict=True))
+            placed = {key: self._placed(part, op) for key, part in distinct.items()}
             found += map(placed.__getitem__, map(id, inside))
         return found
+
+    def _placed(self, part: Operation, call: Operation) -> Operation:
+        """Equal parts become one object, so that the next level up has only a few to move."""
+        qubits = tuple([call.qubits[position] for position in part.qubits])
+        # The stored operation keeps alive what these ids stand for.
+        key = *part[:2], qubits, id(part.params), part.clbits, id(part.source), call.line
+        if key not in self._parts:
+            self._parts[key] = part._replace(qubits=qubits, line=call.line)
+        return self._parts[key]
 
     def _inside(self, op: Operation, kept: Container[Hashable]) -> list[Operation] | None:
         if op.clbits or self._origin is None or (what := identity(op)) in kept:

@@ -10,6 +10,7 @@ from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.passes.expand import expand
 from plan_cnot.verify import simulation
 from plan_cnot.verify.equivalence import Answer, compare, compare_with_matrix
+from plan_cnot.verify.steps import unfolded
 from tests.random_circuits import (
     EVERYTHING,
     HEADER,
@@ -218,3 +219,9 @@ def test_verdicts_on_mutants_agree_with_qcec():
         theirs = qcec.verify(loaded(before), loaded(after), parallel=False, run_zx_checker=False)
         ours = compare(parse_qasm(before, "before"), parse_qasm(after, "after")).answer
         assert ours is (Answer.EQUIVALENT if theirs.considered_equivalent() else Answer.DIFFERENT)
+
+
+def test_nested_definitions_are_opened_once_each():
+    levels = "".join(f"gate g{k + 1} p,r {{ g{k} p,r; g{k} r,p; }}" for k in range(12))
+    steps = unfolded(circuit(f"gate g0 p,r {{ cx p,r; t r; }} {levels} g12 a,b;"))
+    assert len(steps) == 2 << 12 and len(set(map(id, steps))) == 4
