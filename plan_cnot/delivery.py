@@ -1,18 +1,19 @@
 """A result in the form in which the user gets it, read back and verified in that form."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.stim_circuits import RESET, layout_comments, parse_stim, write_stim
 from plan_cnot.verify.conversions import Side, compare_formats
-from plan_cnot.verify.equivalence import Answer, Verdict
+from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.plain_text import plain_cnot_circuit
 
 if TYPE_CHECKING:
@@ -40,6 +41,34 @@ def verified_text(
             raise _fault(reason)
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
     check(replace(written, width=max(written.width, circuit.width)))
+    return text
+
+
+def verified_stim(
+    circuit: Circuit, initial: Layout, final: Layout, zeros: Collection[int] = ()
+) -> str:
+    """Of a circuit that is verified itself. The text starts by resetting the wires `zeros`.
+
+    Raises InputError if Stim cannot hold the circuit.
+    """
+    text = write_stim(circuit, initial, final, zeros)
+    try:
+        written = parse_stim(text, "the result")
+    except InputError as fault:
+        raise _fault(str(fault)) from fault
+    earlier = circuit.origin.layouts if isinstance(circuit.origin, QasmOrigin) else None
+    _check_layout_lines(layout_comments(text), earlier, initial, final)
+    bits = sorted(op.clbits for op in circuit.operations if op.kind is Kind.MEASURE)
+    place = {bit: (index,) for index, bit in enumerate(bits)}
+    expected = [RESET.on([wire]) for wire in zeros]
+    for op in circuit.operations:  # Stim has no labels, and no gaps between its bits
+        is_kept = op.kind in (Kind.MEASURE, Kind.OTHER)
+        expected.append(
+            op._replace(clbits=place.get(op.clbits, ()), source=None) if is_kept else op
+        )
+    verdict = compare(circuit.with_operations(expected), written)
+    if verdict.answer is not Answer.EQUIVALENT:
+        raise _fault(verdict.reason)
     return text
 
 

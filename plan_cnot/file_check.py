@@ -10,7 +10,10 @@ from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm import read_layouts
 from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
-from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
+from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
+from plan_cnot.inputs import Form, Input
+from plan_cnot.sources import load_file, load_for_verifying
+from plan_cnot.verify.cliffords import compare_from_zeros, compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
 from plan_cnot.verify.steps import describe
@@ -19,9 +22,11 @@ from plan_cnot.verify.steps import describe
 def verify_files(before: str, after: str, coupling: str | None, directed: bool) -> Verdict:
     if before == after == "-":
         raise InputError("only one of the two files can be standard input")
-    first, second = load_matrix_or_circuit(before), load_circuit(after)
+    first, second = load_for_verifying(before), load_file(after)
     source, result = first.content, second.content
     assert isinstance(result, Circuit)
+    if second.form is Form.STATE:
+        raise InputError(f"{second.name}: stabilisers can only be the first of the two files")
     if coupling:
         device = as_coupling(coupling, directed=directed)
         used = max((wire + 1 for op in result.operations for wire in op.qubits), default=0)
@@ -33,6 +38,10 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
             reason = f"the gates inside {describe(hidden)} cannot be checked against a device"
             return Verdict(Answer.UNDECIDED, reason)
 
+    if isinstance(source, Circuit) and (first.zeros or second.zeros):
+        return _with_declarations(_compare_states(first, second), source, result)
+    if second.zeros:
+        return Verdict(Answer.UNDECIDED, f"{second.name} resets qubits, which no matrix does")
     if isinstance(source, Circuit):
         return _with_declarations(_compare_circuits(first, second), source, result)
     initial, final = _layouts(second)
@@ -78,6 +87,35 @@ def _compare_circuits(first: Input, second: Input) -> Verdict:
     return verdict
 
 
+def _compare_states(first: Input, second: Input) -> Verdict:
+    """A reset at the start of either file only says that its qubit is in |0>."""
+    assert isinstance(first.content, Circuit) and isinstance(second.content, Circuit)
+    (source, zeros), (result, reset) = map(without_leading_resets, (first.content, second.content))
+    layouts = *_layouts(first), *_layouts(second)
+    if not all(map(_is_whole, layouts)):
+        return Verdict(Answer.UNDECIDED, "a file does not say where every qubit ends")
+    width = max(source.width, result.width, *map(len, layouts))
+    own_initial, own_final, initial, final = (padded(layout, width) for layout in layouts)
+    start, end = _between(own_initial, initial), _between(own_final, final)
+    zeros |= first.zeros
+    reset = frozenset(start.index(wire) for wire in reset | second.zeros)
+    spare = frozenset(range(source.width, width))
+    zeros |= spare if len(zeros) == source.width else spare & reset
+    if first.form is Form.STATE:
+        verdict = compare_with_stabilisers(first.generators, result, zeros, start, end)
+        if verdict.answer is Answer.DIFFERENT or reset - zeros:
+            weaker = compare_with_stabilisers(first.generators, result, range(width), start, end)
+            if weaker.answer is Answer.EQUIVALENT:
+                reason = "it makes one state of the code from |0…0>, but is not the encoder"
+                return Verdict(Answer.UNDECIDED, reason)
+        return verdict
+    verdict = compare_from_zeros(source, result, zeros | reset, start, end)
+    if verdict.answer is Answer.EQUIVALENT and reset - zeros:
+        reason = f"they agree only if qubit {min(reset - zeros)} starts in |0> in {first.name} too"
+        return Verdict(Answer.UNDECIDED, reason)
+    return verdict
+
+
 def _with_declarations(verdict: Verdict, source: Circuit, result: Circuit) -> Verdict:
     """Operations that are alike may still rest on declarations that are not."""
     assert isinstance(source.origin, QasmOrigin) and isinstance(result.origin, QasmOrigin)
@@ -93,7 +131,7 @@ def _with_declarations(verdict: Verdict, source: Circuit, result: Circuit) -> Ve
 def _layouts(given: Input) -> tuple[Layout, Layout]:
     """Initial and final; empty where the file has none."""
     with naming(given.name):
-        initial, final = read_layouts(given.text or "")
+        initial, final = read_layouts(given.text or layout_comments(given.stim_text or ""))
         initial, final = initial or (), final or initial or ()
         circuit = given.content
         assert isinstance(circuit, Circuit)

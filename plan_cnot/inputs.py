@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Any
 
 from cnot_core.circuit.operations import Circuit, Kind, without_swaps
@@ -16,6 +17,8 @@ from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import decode, display_name, naming, printable, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.terms import Terms
 from plan_cnot.passes.expand import expand, expandable_gates
 from plan_cnot.settings import Settings
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
@@ -26,23 +29,39 @@ _QASM_WORDS = re.compile(rb"(?:^|[;\n\xbf])\s*(?:OPENQASM\s|include\s*\"|qreg\s|
 _BITS_ALONE = re.compile(r"[\s\[]*+[01][01\s,\[\]]*+")
 
 
+class Form(StrEnum):
+    """What a circuit was given as."""
+
+    CIRCUIT = "circuit"
+    TERMS = "terms"
+    CLIFFORD = "Clifford"  # a tableau, or a circuit of Stim's
+    STATE = "state"
+
+
 @dataclass(frozen=True)
 class Input:
     name: str  # for messages
     content: Circuit | Matrix
-    text: str | None = None  # of a circuit, unless it came from Qiskit
+    text: str | None = None  # if it is OpenQASM
+    form: Form = Form.CIRCUIT
+    zeros: frozenset[int] = frozenset()  # the qubits that the format itself starts in |0>
+    terms: Terms | None = None
+    generators: tuple[str, ...] = ()  # of a state, as in "-XIZ" with qubit 0 first
+    stim_text: str | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def from_qiskit(self) -> bool:
-        return isinstance(self.content, Circuit) and self.text is None
+        origin = self.content.origin if isinstance(self.content, Circuit) else None
+        return origin is not None and not isinstance(origin, QasmOrigin)
 
 
 def load_circuit(source: Any) -> Input:
     """From a QuantumCircuit, OpenQASM text or a path."""
     if _is_text(source):
-        return _parsed(source, "the circuit")
+        return parse_circuit(source, "the circuit")
     if isinstance(source, str | os.PathLike):
-        return _parsed(read_text(source), display_name(source))
+        return parse_circuit(read_text(source), display_name(source))
     if not _is_qiskit_circuit(source):
         kind = type(source).__name__
         raise InputError(f"expected a QuantumCircuit, OpenQASM text or a path, not {kind}")
@@ -61,9 +80,13 @@ def load_matrix_or_circuit(source: Any) -> Input:
 
 
 def parse_matrix_or_circuit(content: bytes, name: str) -> Input:
-    if name.lower().endswith(".qasm") or _QASM_WORDS.search(content, 0, 1 << 16):
-        return _parsed(decode(content, name), name)
+    if is_qasm(content, name):
+        return parse_circuit(decode(content, name), name)
     return Input(printable(name), parse_matrix(content, name))
+
+
+def is_qasm(content: bytes, name: str) -> bool:
+    return name.lower().endswith(".qasm") or bool(_QASM_WORDS.search(content, 0, 1 << 16))
 
 
 def circuit_task(given: Input, settings: Settings) -> CircuitTask:
@@ -151,7 +174,7 @@ def _is_qiskit_circuit(source: Any) -> bool:
     return any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__)
 
 
-def _parsed(text: str, name: str) -> Input:
+def parse_circuit(text: str, name: str) -> Input:
     if _BITS_ALONE.fullmatch(text):
         raise InputError(f"{name}: this is a matrix, not OpenQASM; `synth` takes matrices")
     return Input(printable(name), parse_qasm(text, name), text)

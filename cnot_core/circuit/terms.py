@@ -9,14 +9,16 @@ from cnot_core.circuit.operations import Kind, Need, Operation, cnot
 from cnot_core.pauli.letters import NAMES
 
 _LETTERS = NAMES.lower()
+_NEEDS = {int(need): need for need in Need}
 _ONTO_Z = {"x": ("h", "h"), "y": ("sx", "sxdg")}  # the gate that takes a letter to Z, and back
 
 
-def rotation(factors: Iterable[tuple[int, int]], angle: Angle) -> Operation:
+def rotation(factors: Iterable[tuple[int, int]], angle: Angle, line: int = 0) -> Operation:
     """exp(-i·angle/2·P), where P has one (wire, letter) or more."""
     wires, letters = zip(*factors, strict=True)
     name = "".join([_LETTERS[letter] for letter in letters])
-    return Operation(Kind.ROTATION, name, wires, tuple(map(Need, letters)), (angle,))
+    needs = tuple([_NEEDS[letter] for letter in letters])
+    return Operation(Kind.ROTATION, name, wires, needs, (angle,), line=line)
 
 
 def factors_of(operation: Operation) -> list[tuple[int, int]]:

@@ -7,9 +7,11 @@ from plan_cnot.cli.exit_codes import FAILED, UNDECIDED
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("before", metavar="BEFORE", help="a circuit in OpenQASM, or a matrix")
     parser.add_argument(
-        "after", metavar="AFTER", help="a circuit, whose `// i` and `// o` lines give its layouts"
+        "before", metavar="BEFORE", help="OpenQASM, .stim, Pauli terms, stabilisers or a matrix"
+    )
+    parser.add_argument(
+        "after", metavar="AFTER", help="OpenQASM or .stim, whose comments give its layouts"
     )
     parser.add_argument("--coupling", metavar="NAME|FILE", help="AFTER must keep to this device")
     parser.add_argument("--directed", action="store_true", help="edges are one-way")

@@ -9,13 +9,13 @@ from plan_cnot.formats.files import decode, naming
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
 from plan_cnot.formats.tables import json_document, table_rows, whole_number
 
-_NPY_MARK = b"\x93NUMPY"
+NPY_MARK = b"\x93NUMPY"
 _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 
 
 def parse_matrix(content: str | bytes, name: str) -> Matrix:
     """An invertible matrix from 0/1 text, CSV, JSON or the bytes of a .npy file."""
-    if isinstance(content, bytes) and not content.startswith(_NPY_MARK):
+    if isinstance(content, bytes) and not content.startswith(NPY_MARK):
         content = decode(content, name)
     with naming(name):
         if isinstance(content, bytes):
@@ -26,7 +26,11 @@ def parse_matrix(content: str | bytes, name: str) -> Matrix:
 
 def as_matrix(rows: Any) -> Matrix:
     """From an array, a Qiskit `LinearFunction`, or rows that are sequences or strings of bits."""
-    rows = getattr(rows, "linear", rows)
+    return _checked(placed_rows(getattr(rows, "linear", rows)))
+
+
+def placed_rows(rows: Any) -> list[tuple[str, str]]:
+    """(place, bits) for each row of an array or list of any shape."""
     if len(getattr(rows, "shape", ())) == 2:
         check_limit(max(rows.shape), MAX_QUBITS, "rows or columns")
         rows = rows.toarray() if hasattr(rows, "toarray") else rows.__array__()
@@ -38,10 +42,10 @@ def as_matrix(rows: Any) -> Matrix:
         for number, row in enumerate(rows, 1):
             with naming(f"row {number}"):
                 cells = row.split() if isinstance(row, str) else [str(cell) for cell in row]
-                found.append((f"row {number}", _bits(cells)))
+                found.append((f"row {number}", bits_of(cells)))
     except TypeError:
         raise InputError("a matrix must be a list of rows, each a list of 0s and 1s") from None
-    return _checked(found)
+    return found
 
 
 def write_matrix(rows: Matrix) -> str:
@@ -54,7 +58,7 @@ def _from_text(text: str) -> Matrix:
         if not rows and _is_heading(cells):
             continue
         with naming(f"line {number}"):
-            rows.append((f"line {number}", _bits(cells)))
+            rows.append((f"line {number}", bits_of(cells)))
         check_limit(len(rows), MAX_QUBITS, "rows or more")
     return _checked(rows)
 
@@ -64,7 +68,7 @@ def _is_heading(cells: list[str]) -> bool:
     return cells[0][0].isalpha() and cells[0].lower() not in _WORDS and cells[-1] not in _WORDS
 
 
-def _bits(cells: list[str]) -> str:
+def bits_of(cells: list[str]) -> str:
     joined = "".join(cells)
     if not joined.strip("01") and len(cells) in (1, len(joined)):
         return joined

@@ -12,12 +12,12 @@ _COMMENT = re.compile(r"(?:#(?!DIV/0|N/A|REF!|VALUE!|NAME\?|NUM!)|//|%|```).*")
 _COMMENT_LINE = re.compile(rf"^[ \t]*+{_COMMENT.pattern}", re.MULTILINE)
 _CELL = re.compile(r"[^\s,;|\"'\[\](){}]+")
 _ROW_BREAK = re.compile(r"[\])}][\s,]*+[\[({]")
-_NUMPY_WRAPPING = re.compile(r"\A\s*+(?:\w++\s*+=\s*+)?(?:(?:np\.)?array(?=\())?|dtype=\w+")
+_NUMPY_WRAPPING = re.compile(r"\A(\s*+)(?:\w++\s*+=\s*+)?(?:(?:np\.)?array(?=\())?|dtype=\w+")
 
 
 def table_rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """(line number, cells) for each line, or bracketed group, that has any."""
-    text = _NUMPY_WRAPPING.sub("", text)
+    text = _NUMPY_WRAPPING.sub(r"\1", text)
     if "[" in text:  # as in MATLAB
         text = text.replace(";", "][")
     for number, line in enumerate(text.split("\n"), 1):

@@ -38,7 +38,7 @@ def first_off_graph(operations: Iterable[Operation], coupling: Coupling) -> Oper
 def _fits(operation: Operation, coupling: Coupling) -> bool:
     if operation.kind is Kind.CNOT:
         return operation.qubits in coupling.arcs
-    if operation.kind not in (Kind.STANDARD, Kind.CUSTOM):
+    if operation.kind not in (Kind.STANDARD, Kind.CUSTOM, Kind.ROTATION):
         return True
     reached, apart = list(operation.qubits[:1]), set(operation.qubits[1:])
     for wire in reached:

@@ -70,15 +70,32 @@ def compare_with_matrix(
     rows: Sequence[int], after: Circuit, initial: Sequence[int], final: Sequence[int]
 ) -> Verdict:
     """Whether `after` leaves the parity `rows[i]` on wire `final[i]`, and spare qubits alone."""
-    ledger, valuation = Ledger(len(final)), Valuation()
-    ledger.relabel(initial)
-    _run(ledger, valuation, _without_barriers(unfolded(after)))
-    if ledger.has_opaque or ledger.angles_left:
+    ledger = clifford_ledger(after, initial)
+    if ledger is None:
         return Verdict(Answer.UNDECIDED, "the circuit is not made of Clifford gates alone")
     for qubit, wire in enumerate(final):
         if ledger.parity(wire) != (rows[qubit] if qubit < len(rows) else 1 << qubit):
             return Verdict(Answer.DIFFERENT, f"wire {wire} does not end with row {qubit}")
     return Verdict(Answer.EQUIVALENT, "the circuit computes the matrix")
+
+
+def clifford_ledger(circuit: Circuit, initial: Sequence[int]) -> Ledger | None:
+    """Of the circuit with qubit i starting on wire `initial[i]`; None unless it is Clifford."""
+    ledger = Ledger(len(initial))
+    ledger.relabel(initial)
+    _run(ledger, Valuation(), _without_barriers(unfolded(circuit)))
+    return None if ledger.has_opaque or ledger.angles_left else ledger
+
+
+def quotient_ledger(
+    first: Sequence[Operation], second: Sequence[Operation], final: Sequence[int]
+) -> Ledger | None:
+    """Of the first gates, the move to `final`, and the second undone; None unless Clifford."""
+    ledger, valuation = Ledger(len(final)), Valuation()
+    _run(ledger, valuation, first)
+    ledger.relabel(final)
+    _run(ledger, valuation, reversed(second), backwards=True)
+    return None if ledger.has_opaque or ledger.angles_left else ledger
 
 
 def _without_barriers(operations: list[Operation]) -> list[Operation]:
@@ -182,7 +199,7 @@ class _Pair:
         """None unless both are known gates and then measurements."""
         from plan_cnot.verify import simulation
 
-        sides = [self._gates_and_readout(circuit) for circuit in (self.before, self.after)]
+        sides = [gates_and_readout(side, self.barriers) for side in (self.before, self.after)]
         if sides[0] is None or sides[1] is None:
             return None
         (first, readout), (second, their_readout) = sides[0], sides[1]
@@ -213,15 +230,18 @@ class _Pair:
             return Verdict(Answer.DIFFERENT, "they give different results on a random state")
         return None
 
-    def _gates_and_readout(self, circuit: Circuit) -> tuple[list[Operation], dict[int, int]] | None:
-        """The unitary gates, and the qubit that each classical bit finally measures."""
-        gates, readout, measured = [], {}, set[int]()
-        for op in unfolded(circuit):
-            if op.kind is Kind.MEASURE and len(op.clbits) == 1 and op.clbits[0] not in readout:
-                readout[op.clbits[0]] = op.qubits[0]
-                measured.add(op.qubits[0])
-            elif is_known(op) and measured.isdisjoint(op.qubits):
-                gates.append(op)
-            elif op.kind is not Kind.BARRIER or self.barriers:
-                return None
-        return gates, readout
+
+def gates_and_readout(
+    circuit: Circuit, barriers: bool = False
+) -> tuple[list[Operation], dict[int, int]] | None:
+    """The unitary gates, and the qubit that each classical bit finally measures."""
+    gates, readout, measured = [], {}, set[int]()
+    for op in unfolded(circuit):
+        if op.kind is Kind.MEASURE and len(op.clbits) == 1 and op.clbits[0] not in readout:
+            readout[op.clbits[0]] = op.qubits[0]
+            measured.add(op.qubits[0])
+        elif is_known(op) and measured.isdisjoint(op.qubits):
+            gates.append(op)
+        elif op.kind is not Kind.BARRIER or barriers:
+            return None
+    return gates, readout

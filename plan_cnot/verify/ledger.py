@@ -9,7 +9,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cache, reduce
+from functools import lru_cache, reduce
 
 from cnot_core.circuit.operations import Need
 
@@ -125,6 +125,13 @@ class Ledger:
         wire_of = sorted(wires, key=lambda wire: self._rows[2 * wire][2])
         return wire_of if self.is_layout(wire_of) else None
 
+    def at_input(self, letters: str, wires: Sequence[int]) -> tuple[bool, int, int]:
+        """(is negative, x, z) of the Pauli that the Clifford gate takes to this string."""
+        power, factors = _factors.__wrapped__(letters)  # a tableau's rows would flood the cache
+        rows = (self._rows[2 * wires[operand] + half] for operand, half in factors)
+        k, x, z, _ = reduce(_times, rows, (power, 0, 0, 0))
+        return bool((k - (x & z).bit_count()) & 2), x, z
+
     def parity(self, wire: int) -> int | None:
         """The inputs whose sum the Clifford gate leaves on `wire`; None if it does more there."""
         (z_sign, flips, parity, _), (x_sign, _, phases, _) = self._rows[2 * wire : 2 * wire + 2]
@@ -189,7 +196,7 @@ def _times(a: Pauli, b: Pauli) -> Pauli:
     return (k + k2 + 2 * (z & x2).bit_count()) & 3, x ^ x2, z ^ z2, clashes ^ clashes2
 
 
-@cache
+@lru_cache(maxsize=1 << 13)
 def _factors(letters: str) -> tuple[int, list[tuple[int, int]]]:
     """A Pauli string as a power of i and a list of (operand, X or Z), by Y = iXZ."""
     halves = {"i": (), "x": (_X,), "y": (_X, _Z), "z": (_Z,)}

@@ -8,7 +8,7 @@ from cnot_core.circuit.branches import without_lone_swaps
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
 from plan_cnot.verify.branches import opened
 
-_KNOWN_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
+_KNOWN_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION)
 _KINDS_WITH_INSIDES = (Kind.CUSTOM, Kind.CONTROL_FLOW)
 
 

@@ -45,6 +45,8 @@ class Valuation:
 
     def rotations(self, gate: Operation) -> Rotations:
         """Of a gate that `is_known`."""
+        if gate.kind is Kind.ROTATION:
+            return [(gate.name, self._value(gate.params[0]))]
         key = gate.kind, gate.name, id(gate.params)  # which is much faster to hash than angles
         if known := self._known.get(key):
             return known[0]

@@ -7,6 +7,7 @@ from itertools import islice
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.gates import decomposition
 from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.terms import as_ladders
 from plan_cnot.formats.qasm.angles import as_integer, canonical, constants, spell, unknown
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
@@ -99,6 +100,8 @@ class _Writer:
             operands = [names[qubit] for qubit in qubits]
             if kind is Kind.CONTROL_FLOW:
                 yield from self._control_flow(operation, operands)
+            elif kind is Kind.ROTATION:
+                yield from self._statements(as_ladders([operation]), names)
             elif isinstance(source, Template):
                 yield from self._filled(source, operands)
             elif kind is Kind.MEASURE:

@@ -11,6 +11,7 @@ from qiskit.exceptions import QiskitError
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.terms import as_ladders
 from plan_cnot.formats.qasm.angles import as_integer
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
@@ -30,7 +31,7 @@ class Builder:
 
     def filled(self, empty: QuantumCircuit, circuit: Circuit) -> QuantumCircuit:
         qubits, clbits = list(empty.qubits), list(empty.clbits)
-        for operation in circuit.operations:
+        for operation in as_ladders(circuit.operations):
             source = operation.source
             bits = (
                 source.clbits if isinstance(source, Kept) else [clbits[c] for c in operation.clbits]
