@@ -46,7 +46,7 @@ class Coefficients:
             raise InputError(f"{quoted(text)} has a comma: write a number as 1234.5")
         if re.search(r"[\d.][ij]\b|\bI\b", text):
             raise InputError(f"the coefficient {quoted(text)} is complex")
-        if re.search(r"[\w.)]\s+[\w.(]", text):
+        if re.search(r"[\w.)]\s+[\w.(]|(?i:^n/a$)", text):
             raise InputError(f"{quoted(text)} is not a coefficient; a term is as in 0.25 X0 Z2")
         tree = parse_expression(text)
         for name in re.findall(rf"(?<![\w.]){NAME}", text):

@@ -14,6 +14,7 @@ from plan_cnot.formats.terms.lists import Term, Terms, terms_of
 
 _FIRST_FACTOR = re.compile(r"(?<![^\s,;*])(?:[A-Z]|[ixyz])_?[0-9]|\sI$")
 _BRACKETED = re.compile(r"([^\[\]]*+)\[([^\[\]]*+)\]")
+_NUMERIC = re.compile(r"(?:[0-9.][eEj]|pi|[^A-Za-z_])++")
 _SEPARATORS = " \t\xa0,;*"
 
 
@@ -48,9 +49,11 @@ def _plain(line: str) -> list[tuple[str, str]]:
     found = _FIRST_FACTOR.search(line)
     split = found.start() if found else len(line)
     coefficient, factors = line[:split].rstrip(_SEPARATORS), line[split:].strip()
-    # A lone word is more likely a title than the coefficient of an identity.
-    if not coefficient.strip("+-") or (not factors and line[0].isalpha()):
+    # Without factors, a word is more likely a title or a mistyped factor than a parameter.
+    if not coefficient.strip("+-") or (not factors and not _NUMERIC.fullmatch(line)):
         raise InputError(f"{quoted(line)} is not a coefficient and its factors, as in 0.25 X0 Z2")
+    if re.fullmatch(r"\([0-9.]++\)", coefficient):
+        raise InputError(f"spreadsheets write {coefficient} for a negative number: use a sign")
     return [(coefficient, "" if factors == "I" else factors.replace(",", " ").replace(";", " "))]
 
 

@@ -15,6 +15,7 @@ from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.circuit.terms import as_ladders, rotation
 from cnot_core.errors import InputError
+from plan_cnot.delivery import verified_qiskit, verified_text
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import to_qiskit
@@ -121,6 +122,9 @@ def test_an_evolution_means_what_the_transpiler_makes_of_it(formula, rotations):
         ("nan X0", "must be a number"),
         ("1e999 X0", "must be a number"),
         ("None X0", "not a coefficient"),
+        ("n/a X0", "not a coefficient"),
+        ("0.5*xz", "not a coefficient"),
+        ("(1.5) X0", "negative number"),
         ("0,5 X0", "has a comma"),
         ("X0 Z1", "not a coefficient"),
         ("Hamiltonian", "not a coefficient"),
@@ -170,3 +174,19 @@ def test_a_rotation_is_measured_written_and_verified_as_its_ladder(seed):
     ):
         changed = circuit.with_operations([wrong, *operations[1:]])
         assert compare(changed, written).answer is Answer.DIFFERENT
+
+
+@pytest.mark.parametrize(
+    "source", [PLAIN, "0.1*t X0 Y2\n-t/3 Z1", SUM, PauliEvolutionGate(SUM / 3, Parameter("t") / 7)]
+)
+def test_terms_are_delivered_in_the_form_they_came_in(source):
+    given, wires, answers = load_for_compiling(source), (0, 1, 2), []
+
+    def check(written):
+        answers.append(compare(given.content, written).answer)
+
+    if given.from_qiskit:
+        verified_qiskit(given.content, wires, check, routed=False)
+    else:
+        verified_text(given.content, wires, wires, check, routed=False)
+    assert answers == [Answer.EQUIVALENT]
