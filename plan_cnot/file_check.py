@@ -1,6 +1,7 @@
 """Checking one file against another, whoever wrote them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import InputError
@@ -12,14 +13,19 @@ from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
 from plan_cnot.inputs import Form, Input
+from plan_cnot.passes.expand import expand
+from plan_cnot.passes.known import pruned, zero_qubits
 from plan_cnot.sources import load_file, load_for_verifying
 from plan_cnot.verify.cliffords import compare_from_zeros, compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
+from plan_cnot.verify.pruning import check_pruned
 from plan_cnot.verify.steps import describe
 
 
-def verify_files(before: str, after: str, coupling: str | None, directed: bool) -> Verdict:
+def verify_files(
+    before: str, after: str, coupling: str | None, directed: bool, zero: str | None = None
+) -> Verdict:
     if before == after == "-":
         raise InputError("only one of the two files can be standard input")
     first, second = load_for_verifying(before), load_file(after)
@@ -27,6 +33,8 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
     assert isinstance(result, Circuit)
     if second.form is Form.STATE:
         raise InputError(f"{second.name}: stabilisers can only be the first of the two files")
+    if zero is not None and not isinstance(source, Circuit):
+        raise InputError(f"--zero is for circuits, and {first.name} is a matrix")
     if coupling:
         device = as_coupling(coupling, directed=directed)
         used = max((wire + 1 for op in result.operations for wire in op.qubits), default=0)
@@ -39,11 +47,11 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
             return Verdict(Answer.UNDECIDED, reason)
 
     if isinstance(source, Circuit) and (first.zeros or second.zeros):
-        return _with_declarations(_compare_states(first, second), source, result)
+        return _with_declarations(_compare_states(first, second, zero), source, result)
     if second.zeros:
         return Verdict(Answer.UNDECIDED, f"{second.name} resets qubits, which no matrix does")
     if isinstance(source, Circuit):
-        return _with_declarations(_compare_circuits(first, second), source, result)
+        return _with_declarations(_compare_circuits(first, second, zero), source, result)
     initial, final = _layouts(second)
     if not _is_whole(final):
         return Verdict(Answer.UNDECIDED, f"{second.name} does not say where every qubit ends")
@@ -51,16 +59,22 @@ def verify_files(before: str, after: str, coupling: str | None, directed: bool) 
     return compare_with_matrix(source, result, padded(initial, width), padded(final, width))
 
 
-def _compare_circuits(first: Input, second: Input) -> Verdict:
+def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
     """Each file's layouts lead from the qubits of one original, which may be the first file."""
     source, result = first.content, second.content
     assert isinstance(source, Circuit) and isinstance(result, Circuit)
     (own_initial, own_final), (initial, final) = _layouts(first), _layouts(second)
     width = max(source.width, result.width, *map(len, (own_initial, own_final, initial, final)))
     start = _between(padded(own_initial, width), padded(initial, width))
+    zeros = zero_qubits(zero, source.width, width)
 
     def ending(end: Sequence[int], start: Sequence[int] = start) -> Verdict:
-        return compare(source, result, start, end, however_rounded=True)
+        judge = partial(compare, initial=start, final=end, however_rounded=True, zero=zeros)
+        verdict = judge(source, result)
+        if zeros and verdict.answer is Answer.UNDECIDED:
+            shorter = judge(_pruned(source, zeros), result)
+            return shorter if shorter.answer is Answer.EQUIVALENT else verdict
+        return verdict
 
     is_short = _is_short(own_final, source) or _is_short(final, result)
     verdict = None
@@ -87,7 +101,7 @@ def _compare_circuits(first: Input, second: Input) -> Verdict:
     return verdict
 
 
-def _compare_states(first: Input, second: Input) -> Verdict:
+def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
     """A reset at the start of either file only says that its qubit is in |0>."""
     assert isinstance(first.content, Circuit) and isinstance(second.content, Circuit)
     (source, zeros), (result, reset) = map(without_leading_resets, (first.content, second.content))
@@ -97,7 +111,7 @@ def _compare_states(first: Input, second: Input) -> Verdict:
     width = max(source.width, result.width, *map(len, layouts))
     own_initial, own_final, initial, final = (padded(layout, width) for layout in layouts)
     start, end = _between(own_initial, initial), _between(own_final, final)
-    zeros |= first.zeros
+    zeros |= first.zeros | zero_qubits(zero, source.width)
     reset = frozenset(start.index(wire) for wire in reset | second.zeros)
     spare = frozenset(range(source.width, width))
     zeros |= spare if len(zeros) == source.width else spare & reset
@@ -114,6 +128,16 @@ def _compare_states(first: Input, second: Input) -> Verdict:
         reason = f"they agree only if qubit {min(reset - zeros)} starts in |0> in {first.name} too"
         return Verdict(Answer.UNDECIDED, reason)
     return verdict
+
+
+def _pruned(circuit: Circuit, zero: Collection[int]) -> Circuit:
+    """Without what does nothing to the known states, which the other file may lack too."""
+    expanded = expand(circuit)
+    if compare(circuit, expanded).answer is not Answer.EQUIVALENT:
+        return circuit
+    shorter, edits = pruned(expanded, zero)
+    check_pruned(expanded, shorter, zero, edits)
+    return shorter
 
 
 def _with_declarations(verdict: Verdict, source: Circuit, result: Circuit) -> Verdict:

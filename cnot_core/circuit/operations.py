@@ -78,6 +78,11 @@ def cnot(control: int, target: int) -> Operation:
     return Operation(Kind.CNOT, "cx", (control, target), _CNOT_NEEDS)
 
 
+def is_reset(operation: Operation) -> bool:
+    kind, name, qubits = operation[:3]
+    return kind is Kind.OTHER and name == "reset" and len(qubits) == 1 and not operation.clbits
+
+
 def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
     """The operations, with each swap as three CNOTs."""
     swap = Kind.SWAP  # looking up an enum's member takes longer than the rest of a round

@@ -1,8 +1,9 @@
 """Whether two circuits do the same, up to global phase and their layouts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 from cnot_core.circuit.branches import lone_gate
@@ -34,12 +35,14 @@ def compare(
     *,
     barriers: bool = False,
     however_rounded: bool = False,
+    zero: Collection[int] = (),
 ) -> Verdict:
     """Qubit i of `before` starts on wire `initial[i]` of `after`, and ends on wire `final[i]`.
 
     The narrower circuit is taken to leave the other wires alone. With `barriers`, circuits are
     equivalent only if nothing has crossed a barrier. With `however_rounded`, the answer must not
-    depend on whether very large angles are read exactly or as floats.
+    depend on whether very large angles are read exactly or as floats. Only states count in which
+    the qubits in `zero` are |0⟩; those beyond the width of `before` are the spare wires.
     """
     width = max(before.width, after.width, len(initial or ()), len(final or ()))
     initial, final = initial or range(width), final or range(width)
@@ -47,10 +50,11 @@ def compare(
     if in_place and are_alike(before.operations, after.operations):
         return Verdict(Answer.EQUIVALENT, "they have the same operations")
     valuation = Valuation()
-    verdict = _Pair(before, after, initial, final, barriers, valuation).verdict()
+    pair = partial(_Pair, before, after, initial, final, barriers, frozenset(zero))
+    verdict = pair(valuation).verdict()
     if however_rounded and valuation.rounding > _HARMLESS_ROUNDING:
         for reading in (Reading.EXACT, Reading.FLOAT):
-            other = _Pair(before, after, initial, final, barriers, Valuation(reading)).verdict()
+            other = pair(Valuation(reading)).verdict()
             if other.answer is not verdict.answer:
                 return Verdict(Answer.UNDECIDED, "it depends on how very large angles are rounded")
     return verdict
@@ -156,10 +160,11 @@ class _Pair:
         initial: Sequence[int],
         final: Sequence[int],
         barriers: bool,
+        zero: frozenset[int],
         valuation: Valuation,
     ) -> None:
         self.before, self.after, self.initial, self.final = before, after, initial, final
-        self.barriers, self.valuation = barriers, valuation
+        self.barriers, self.zero, self.valuation = barriers, zero, valuation
 
     def verdict(self) -> Verdict:
         verdict = self.by_cancelling()
@@ -181,15 +186,17 @@ class _Pair:
         if stuck := _run(ledger, self.valuation, reversed(second), backwards=True, cancelling=True):
             reason = f"{describe(stuck)} has no counterpart in the first circuit"
             return Verdict(Answer.UNDECIDED, reason)
-        left = ledger.angles_left
+        zeros = sum(1 << qubit for qubit in self.zero)
+        left = [] if ledger.turns_only(zeros) else ledger.angles_left
         if ledger.has_opaque:
             return Verdict(Answer.UNDECIDED, "an operation of the first circuit is missing")
-        if not left and ledger.is_layout(self.initial):
+        if not left and ledger.is_layout(self.initial, zeros):
             return Verdict(Answer.EQUIVALENT, "every gate cancels")
         # A measurement or a reset can hide a difference, and one rotation cannot undo a Clifford.
         sure = all(is_known(op) or op.kind in (Kind.CUSTOM, Kind.BARRIER) for op in first)
         if sure and not left:
             return Verdict(Answer.DIFFERENT, "they differ by a Clifford gate, such as a CNOT")
+        sure = sure and not zeros
         if sure and len(left) == 1 and abs(math.remainder(left[0], math.pi / 2)) > _SURELY_NOT_ZERO:
             return Verdict(Answer.DIFFERENT, "they differ by one rotation")
         what = f"{len(left)} rotations do" if left else "a Clifford gate does"
@@ -210,9 +217,9 @@ class _Pair:
         ends = [start[wire] for wire in self.final]
         used = {qubit for gate in first + second for qubit in gate.qubits} | {*readout.values()}
         used |= {qubit for qubit, end in enumerate(ends) if end != qubit}
-        axis = {qubit: i for i, qubit in enumerate(used)}
+        axis = {qubit: i for i, qubit in enumerate(sorted(used, key=self.zero.__contains__))}
 
-        state = simulation.random_state(len(axis))
+        state = simulation.random_state(len(axis), len(used & self.zero))
         ours = simulation.simulate([g.relabelled(axis) for g in first], state, self.valuation)
         if ours is None:
             return None
@@ -221,7 +228,7 @@ class _Pair:
             return None
         ours = simulation.moved(ours, [axis[ends[qubit]] for qubit in axis])
         gap = simulation.distance(ours, theirs)
-        if gap < TOLERANCE and len(axis) <= simulation.MAX_DENSE_QUBITS:
+        if gap < TOLERANCE and len(used - self.zero) <= simulation.MAX_DENSE_QUBITS:
             return Verdict(Answer.EQUIVALENT, "both take a random state to the same state")
         if readout:
             measured = {axis[ends[qubit]] for qubit in readout.values()}

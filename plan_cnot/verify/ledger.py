@@ -111,13 +111,22 @@ class Ledger:
         for i, wire in enumerate(wire_of):
             self._rows[2 * wire : 2 * wire + 2] = old[2 * i : 2 * i + 2]
 
-    def is_layout(self, wire_of: Sequence[int]) -> bool:
-        """Whether the Clifford gate only takes input i to wire `wire_of[i]`."""
-        return all(
-            self._rows[2 * wire + half][:3] == unit[:3]
-            for i, wire in enumerate(wire_of)
-            for half, unit in enumerate(_unit_rows(i))
-        )
+    def is_layout(self, wire_of: Sequence[int], zeros: int = 0) -> bool:
+        """Whether the Clifford gate only takes input i to wire `wire_of[i]`.
+
+        That need only hold where the inputs in the bit set `zeros` are |0⟩. Their Zs then count
+        for nothing, and their Xs may go anywhere.
+        """
+        for i, wire in enumerate(wire_of):
+            rows = zip(self._rows[2 * wire : 2 * wire + 2], _unit_rows(i), strict=True)
+            for (k, x, z, _), (_, unit_x, unit_z, _) in rows:
+                if not unit_x & zeros and (k or x != unit_x or (z ^ unit_z) & ~zeros):
+                    return False
+        return True
+
+    def turns_only(self, zeros: int) -> bool:
+        """Whether every rotation left is a mere phase where the inputs in `zeros` are |0⟩."""
+        return not any(x or z & ~zeros for x, z in self._rotations)
 
     def layout(self) -> list[int] | None:
         """The wire to which the Clifford gate takes each input; None if it does more than that."""

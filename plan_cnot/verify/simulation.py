@@ -28,12 +28,12 @@ class State(NamedTuple):
     amplitudes: np.ndarray
 
 
-def random_state(qubits: int) -> State:
-    """Dense if it has at most MAX_DENSE_QUBITS."""
-    draw = random.Random(0)
-    basis: Iterable[int] = range(1 << qubits)
-    if qubits > MAX_DENSE_QUBITS:
-        basis = {draw.getrandbits(qubits) for _ in range(_SPARSE_STATES)}
+def random_state(qubits: int, zeros: int = 0) -> State:
+    """The last `zeros` qubits are |0⟩. Dense if it has at most MAX_DENSE_QUBITS others."""
+    draw, free = random.Random(0), qubits - zeros
+    basis: Iterable[int] = range(1 << free)
+    if free > MAX_DENSE_QUBITS:
+        basis = {draw.getrandbits(free) for _ in range(_SPARSE_STATES)}
     states = np.array(list(basis), dtype=np.int64 if qubits < 63 else object)
     real, imaginary = np.random.default_rng(0).normal(size=(2, len(states)))
     amplitudes = real + 1j * imaginary

@@ -50,8 +50,8 @@ class Valuation:
         key = gate.kind, gate.name, id(gate.params)  # which is much faster to hash than angles
         if known := self._known.get(key):
             return known[0]
-        name = _NAMES.get(gate.kind, gate.name)
-        rotations = ROTATIONS[name](*map(self._value, gate.params))
+        name, values = _NAMES.get(gate.kind, gate.name), list(map(self._value, gate.params))
+        rotations = [(name, values[0])] if gate.kind is Kind.ROTATION else ROTATIONS[name](*values)
         if len(self._known) < _MAX_REMEMBERED:
             self._known[key] = rotations, gate.params  # kept alive, so that the id stays theirs
         return rotations
