@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cnot_core.circuit.gates import is_t_gate
 from cnot_core.circuit.operations import Kind, Operation, flattened
+from cnot_core.circuit.terms import as_ladders
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,19 @@ def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
         a, b = level[control], level[target]
         level[control] = level[target] = (a if a > b else b) + 1
     return max(level.values(), default=0)
+
+
+class TwoQubitGates(NamedTuple):
+    count: int
+    depth: int  # in those gates alone
+
+
+def two_qubit_gates(operations: Iterable[Operation]) -> TwoQubitGates:
+    """A swap is 3, a Pauli rotation its ladders, and a body counts once. Wider gates do not."""
+    gates = (Kind.CNOT, Kind.STANDARD, Kind.CUSTOM)
+    parts = flattened(as_ladders(operations))
+    pairs = [op.qubits for op in parts if len(op.qubits) == 2 and op.kind in gates]
+    return TwoQubitGates(len(pairs), cnot_depth(pairs))
 
 
 def measure(operations: Iterable[Operation]) -> Measures:

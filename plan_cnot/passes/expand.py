@@ -4,27 +4,49 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
 from cnot_core.circuit.angle import LARGE, Angle, pi_times
+from cnot_core.circuit.branches import branches, with_replacements
 from cnot_core.circuit.gates import decomposition, gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
 
-def expand(circuit: Circuit) -> Circuit:
-    """Swaps, opaque gates, conditions and loops stay whole. Global phase is kept."""
-    expander = _Expander(circuit.origin)
+def expand(circuit: Circuit, *, bodies: bool = False) -> Circuit:
+    """Swaps and opaque gates stay whole. Global phase is kept.
+
+    With `bodies`, gates in conditions and loops are expanded too, up to their own phase.
+    """
+    expander = _Expander(circuit.origin, bodies)
     operations: list[Operation] = []
     try:
         _check_size(expander.estimated_size(circuit.operations))
         whole = expander.expansion(circuit)
         for operation, inner in whole.parts:
             if inner is None:
-                operations.append(operation)
+                opens = bodies and operation.body
+                operations.append(_with_expanded_body(operation, expander) if opens else operation)
             else:
                 _spell_out(inner, operation.qubits, operation.line, operations, {})
     except RecursionError:
         raise InputError("the gate definitions nest too deeply to be expanded") from None
     return replace(circuit, operations=tuple(operations), phase=whole.phase)
+
+
+def one_gate_conditions(circuit: Circuit) -> Circuit:
+    """OpenQASM's `if` on several gates becomes one on each, which can be routed like a gate."""
+    operations = []
+    for operation in circuit.operations:
+        body, gates = operation.body, (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
+        is_plain = operation.name == "if" and all(part.kind in gates for part in body)
+        if len(body) < 2 or not is_plain or len(branches(operation)[1]) > 1:
+            operations.append(operation)
+            continue
+        one = with_replacements(operation, [None, *[()] * (len(body) - 1)])
+        for part in body:
+            size = len(part.qubits)
+            placed = one._replace(needs=one.needs[:size], body=(part.on(range(size)),))
+            operations.append(placed.on(operation.qubits[at] for at in part.qubits))
+    return circuit.with_operations(operations)
 
 
 def expandable_gates(circuit: Circuit) -> int:
@@ -57,8 +79,8 @@ class _Expansion:
 
 
 class _Expander:
-    def __init__(self, origin: Origin | None) -> None:
-        self._origin = origin
+    def __init__(self, origin: Origin | None, bodies: bool = False) -> None:
+        self._origin, self._bodies = origin, bodies
         self._sizes: dict[Hashable, int] = {}
         self._expansions: dict[Hashable, _Expansion | None] = {}
 
@@ -70,7 +92,7 @@ class _Expander:
         total = 0
         for operation in operations:
             if not _is_candidate(operation):
-                total += 1
+                total += 1 + (self.estimated_size(operation.body) if self._bodies else 0)
                 continue
             key = operation.name, operation.source
             if key not in self._sizes:
@@ -82,7 +104,7 @@ class _Expander:
     def expansion(self, circuit: Circuit) -> _Expansion:
         parts, size, added = [], 0, _NO_PHASE
         for operation in circuit.operations:
-            inner = self._expansion_of(operation) if _is_candidate(operation) else None
+            inner = self.expansion_of(operation) if _is_candidate(operation) else None
             parts.append((operation, inner))
             size += inner.size if inner else 1
             if inner:
@@ -101,7 +123,7 @@ class _Expander:
         cheaper = _clifford_zz(params[0]) if operation.name == "rzz" else None
         return cheaper or decomposition(operation.name, params)
 
-    def _expansion_of(self, operation: Operation) -> _Expansion | None:
+    def expansion_of(self, operation: Operation) -> _Expansion | None:
         key = operation.name, operation.params, operation.source
         try:
             return self._expansions[key]
@@ -136,6 +158,26 @@ def _spell_out(
         else:
             seen[inner, qubits] = slice(len(written), len(written) + inner.size)
             _spell_out(inner, qubits, line, written, seen)
+
+
+def _with_expanded_body(operation: Operation, expander: _Expander) -> Operation:
+    replacements = [_expanded_in_body(inner, expander) for inner in operation.body]
+    return with_replacements(operation, replacements) if any(replacements) else operation
+
+
+def _expanded_in_body(operation: Operation, expander: _Expander) -> list[Operation] | None:
+    if operation.body:
+        return [_with_expanded_body(operation, expander)]
+    expansion = expander.expansion_of(operation) if _is_candidate(operation) else None
+    parts: list[Operation] = []
+    if expansion is None:
+        return None
+    _spell_out(expansion, operation.qubits, 0, parts, {})
+    if any(part.kind is Kind.BARRIER for part in parts):
+        return None  # OpenQASM 2 cannot put one under a condition
+    # A reader knows a body's qubits only by their use.
+    idle = set(operation.qubits).difference(*(part.qubits for part in parts))
+    return parts + [gate("id", qubit) for qubit in sorted(idle)]
 
 
 def _clifford_zz(angle: Angle) -> Circuit | None:

@@ -44,7 +44,7 @@ def aligned(before: Circuit, after: Circuit) -> tuple[list[Operation], list[Oper
         operations: list[Operation] = []
         for op in unfolded(circuit, shared):
             opens = op.kind is Kind.CONTROL_FLOW and identity(op) not in shared
-            operations += opened(op) if opens else [op]
+            operations += unfolded(circuit.with_operations(opened(op))) if opens else [op]
         return operations
 
     return spelled_out(before), spelled_out(after)

@@ -128,7 +128,8 @@ class _Writer:
     def _control_flow(self, operation: Operation, operands: list[str]) -> Iterator[str]:
         assert isinstance(operation.source, Template)
         if not self.is_new:
-            yield f"{operation.source.parts[0]} {next(self._statements(operation.body, operands))}"
+            for statement in self._statements(operation.body, operands):  # it has no blocks
+                yield f"{operation.source.parts[0]} {statement}"
             return
         body = iter(operation.body)
         for part in operation.source.parts:

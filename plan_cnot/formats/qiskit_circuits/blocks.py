@@ -1,6 +1,7 @@
 """The blocks of Qiskit's control flow, seen as an operation's body."""
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Any
 
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
@@ -8,8 +9,10 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cnot_core.circuit.branches import Replacements
 from cnot_core.circuit.operations import Kind, Operation
+from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
 
 _DECIDING = ("name", "condition", "target", "duration", "unit", "annotations")
+_standard_gates = cache(get_standard_gate_name_mapping)
 
 
 def outline_of(operation: ControlFlowOp) -> tuple[Hashable, list[int]]:
@@ -40,4 +43,7 @@ def _is_in_body(item: CircuitInstruction) -> bool:
 
 def _instruction(operation: Operation) -> Any:
     kept: Any = operation.source
-    return kept.operation if kept else get_standard_gate_name_mapping()[operation.name]
+    if kept and operation.kind is not Kind.STANDARD:
+        return kept.operation
+    values = [as_parameter(angle, Symbols()) for angle in operation.params]
+    return _standard_gates()[operation.name].base_class(*values)
