@@ -1,7 +1,7 @@
 """The bodies of conditions and loops."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import groupby, islice
 from typing import Protocol, Self, cast
 
 from cnot_core.circuit.operations import Kind, Operation, cnot
@@ -17,7 +17,7 @@ class Branching(Hashable, Protocol):
         """All that it says apart from its branches, and how many operations each of them has."""
 
     def rewritten(self, replacements: Replacements) -> Self:
-        """The new operations are control flow, or standard gates without angles."""
+        """The new operations are control flow or gates."""
 
 
 def branches(operation: Operation) -> tuple[Hashable, list[list[Operation]]]:
@@ -33,6 +33,34 @@ def with_replacements(operation: Operation, replacements: Replacements) -> Opera
     body = tuple(part for old, new in pairs for part in ([old] if new is None else new))
     source = cast(Branching, operation.source).rewritten(replacements)
     return operation._replace(body=body, source=source)
+
+
+def with_gate_runs(
+    operation: Operation,
+    rewrite: Callable[[list[Operation], Sequence[int]], Sequence[Operation]],
+    outer: Sequence[int] | None = None,
+) -> Operation:
+    """Rewrites each unbroken run of standard gates in its branches, at any depth.
+
+    `rewrite` gets a run, which is on positions, and the circuit's wire for each position.
+    """
+    wires = operation.qubits if outer is None else [outer[at] for at in operation.qubits]
+    body, sizes = iter(operation.body), cast(Branching, operation.source).outline()[1]
+    replacements: list[Sequence[Operation] | None] = []
+    for size in sizes:
+        for are_gates, group in groupby(islice(body, size), _is_standard):
+            run = list(group)
+            if are_gates:
+                replacements += [rewrite(run, wires), *[()] * (len(run) - 1)]
+            else:
+                replacements += (
+                    [with_gate_runs(op, rewrite, wires)] if op.body else None for op in run
+                )
+    return with_replacements(operation, replacements)
+
+
+def _is_standard(operation: Operation) -> bool:
+    return operation.kind in (Kind.CNOT, Kind.SWAP, Kind.STANDARD) and not operation.clbits
 
 
 def lone_gate(operation: Operation) -> Operation | None:

@@ -1,0 +1,146 @@
+"""Writes a circuit of CNOTs and one-qubit gates in another basis, with few one-qubit gates."""
+
+from collections.abc import Callable, Container, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.branches import with_gate_runs
+from cnot_core.circuit.gates import STANDARD_GATES, gate
+from cnot_core.circuit.measures import two_qubit_gates
+from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
+from cnot_core.circuit.rewriting import Basis, Translation
+from cnot_core.circuit.terms import as_ladders
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.passes.basis.joining import Joiner
+from plan_cnot.passes.basis.skeleton import Skeleton
+from plan_cnot.passes.basis.words import write_words
+from plan_cnot.passes.one_qubit.phase import PhaseSum
+from plan_cnot.passes.one_qubit.spinors import noise_for
+
+Allows = Callable[[int, int], bool]
+
+
+class _Recipe(NamedTuple):
+    """A CNOT as another gate, with the names of the gates around it on control and target."""
+
+    before: tuple[str, str]
+    entangler: Operation
+    after: tuple[str, str]
+    phase: Angle
+
+
+_RECIPES = {
+    "cx": _Recipe(("", ""), gate("cx"), ("", ""), Angle()),
+    "cz": _Recipe(("", "h"), gate("cz"), ("", "h"), Angle()),
+    "ecr": _Recipe(("sdg", "sxdg"), gate("ecr"), ("x", ""), pi_times(1, 4)),
+    "rzz": _Recipe(
+        ("", "h"), gate("rzz", params=(pi_times(1, 2),)), ("sdg", "sdg h"), pi_times(1, 4)
+    ),
+}
+
+
+def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None) -> Translation:
+    """Exact, with the global phase, but that a phase before a final measurement may go.
+
+    The circuit must have been expanded. A gate is turned where `allows(control, target)` holds only
+    the other way round. Operations other than one-qubit gates keep their order.
+    """
+    basis, blocks = Basis(basis), None
+    plain = _in_cnots(circuit)
+    if basis is Basis.RZZ:
+        from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
+
+        blocks = plain, resynthesized_blocks(plain, rzz=True)
+        plain = blocks[1].circuit
+    phase = PhaseSum()
+    translator = _Translator(basis, circuit, noise_for(len(plain.operations)))
+    operations = translator.translated(plain.operations, allows or (lambda *_: True), phase)
+    result = replace(plain, operations=tuple(operations), phase=phase.added_to(plain.phase))
+    return Translation(result, blocks)
+
+
+def two_qubit_gates_in(circuit: Circuit, basis: Basis | str) -> int:
+    """How many `in_basis` would leave."""
+    if Basis(basis) is not Basis.RZZ:
+        return two_qubit_gates(circuit.operations).count
+    from plan_cnot.passes.blocks import resynthesized_blocks
+
+    rebuilt = resynthesized_blocks(_in_cnots(circuit), rzz=True)
+    return two_qubit_gates(rebuilt.circuit.operations).count
+
+
+def _in_cnots(circuit: Circuit) -> Circuit:
+    return circuit.with_operations(without_swaps(as_ladders(circuit.operations)))
+
+
+class _Translator:
+    def __init__(self, basis: Basis, circuit: Circuit, noise: float) -> None:
+        self._basis, self._noise = basis, noise
+        self._recipe = _RECIPES[basis.two_qubit_gate]
+        origin = circuit.origin
+        self._names: Container[str] = STANDARD_GATES
+        self._general = "u3" if origin is None else "u"
+        if isinstance(origin, QasmOrigin):
+            self._names = set(origin.gates.standard.values())
+            self._general = "u3" if "u3" in self._names else "u"
+
+    def translated(
+        self, operations: Sequence[Operation], allows: Allows, phase: PhaseSum
+    ) -> list[Operation]:
+        skeleton = Skeleton()
+        for operation in without_swaps(operations):
+            kind, wires = operation.kind, operation.qubits
+            if kind is Kind.CNOT:
+                self._add_cnot(skeleton, wires, _is_against(allows, wires))
+                phase.add(self._recipe.phase)
+            elif kind is not Kind.STANDARD or operation.clbits:
+                skeleton.add(self._with_body(operation, allows) if operation.body else operation)
+            elif len(wires) == 1:
+                skeleton.gap(wires[0]).append(operation)
+            elif operation.name == "rzz" and _is_against(allows, wires):
+                skeleton.add(operation.on(wires[::-1]))
+            else:
+                skeleton.add(operation)
+        if self._basis is Basis.CLIFFORD_RZ:
+            write_words(skeleton, phase)
+        else:
+            Joiner(self._noise, self._names, self._general, phase).join(skeleton)
+        return list(skeleton.operations())
+
+    def _add_cnot(self, skeleton: Skeleton, wires: tuple[int, ...], turned: bool) -> None:
+        before, entangler, after = _steps(self._basis.two_qubit_gate, turned)
+        for side, operation in before:
+            skeleton.gap(wires[side]).append(operation)
+        skeleton.add(entangler.on(wires[::-1] if turned else wires))
+        for side, operation in after:
+            skeleton.gap(wires[side]).append(operation)
+
+    def _with_body(self, operation: Operation, allows: Allows) -> Operation:
+        def rewritten(gates: list[Operation], wires: Sequence[int]) -> list[Operation]:
+            found = self.translated(gates, lambda a, b: allows(wires[a], wires[b]), PhaseSum())
+            # An empty condition could not be written in OpenQASM 2.
+            return found or [gate("rz", gates[0].qubits[0], params=(Angle(),))]
+
+        return with_gate_runs(operation, rewritten)
+
+
+def _is_against(allows: Allows, wires: tuple[int, ...]) -> bool:
+    return not allows(wires[0], wires[1]) and allows(wires[1], wires[0])
+
+
+_Beside = list[tuple[int, Operation]]  # gates on no wire yet; 0 is the control and 1 the target
+
+
+@cache
+def _steps(name: str, turned: bool) -> tuple[_Beside, Operation, _Beside]:
+    before, entangler, after, _ = _RECIPES[name]
+    if turned and name in ("cx", "ecr"):
+        before = (f"h {before[1]}", f"h {before[0]}")
+        after = (f"{after[1]} h", f"{after[0]} h")
+    first, last = (
+        [(side, gate(word)) for side, words in enumerate(both) for word in words.split()]
+        for both in (before, after)
+    )
+    return first, entangler, last

@@ -1,0 +1,102 @@
+"""Hands a rotation from one block to the next on its pair, through gates that commute with it.
+
+Any block is two CNOTs and a rotation about ZZ, or about any other product of Paulis. So of two
+blocks that only controls keep apart, one needs no third CNOT.
+"""
+
+import math
+
+import numpy as np
+
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Kind, Need
+from cnot_core.circuit.terms import rotation
+from cnot_core.circuit.unitaries import PAULI_MATRICES
+from plan_cnot.passes.blocks.kak import interaction_angles, needed_gates, three_gate_witness
+from plan_cnot.passes.blocks.synthesis import Synthesis
+from plan_cnot.passes.blocks.wiring import Block, Wiring
+from plan_cnot.passes.one_qubit.phase import PhaseSum
+from plan_cnot.passes.one_qubit.spinors import as_angle, snapped
+
+_MAX_PASSED = 16  # gates on each wire
+
+
+def push_diagonals(
+    wiring: Wiring, blocks: list[Block], synthesis: Synthesis, phase: PhaseSum, budget: Budget
+) -> bool:
+    """Whether anything was gained. The blocks are in order, and none can gain alone."""
+    gained, last = False, dict[frozenset[int], tuple[int, int]]()
+    for block in blocks:
+        pair, node = frozenset(block.wires), block.core[0]
+        count = _count(wiring, block.core)
+        earlier, earlier_count = last.get(pair, (node, 0))
+        last[pair] = node, count
+        if not earlier_count or max(count, earlier_count) < 3 or budget.expired:
+            continue
+        both = wiring.blocks([earlier, node])  # afresh, as their neighbours may have changed
+        if len(both) == 2 and (new := _pushed(wiring, both[0], both[1], synthesis, phase)):
+            gained, entanglers = True, [at for at in new if wiring.sizes[at] == 2]
+            last[pair] = (entanglers or [node])[0], len(entanglers)
+    return gained
+
+
+def _count(wiring: Wiring, nodes: list[int]) -> int:
+    return sum(
+        3 if wiring.operations[node].kind is Kind.SWAP else wiring.sizes[node] == 2
+        for node in nodes
+    )
+
+
+def _pushed(
+    wiring: Wiring, first: Block, second: Block, synthesis: Synthesis, phase: PhaseSum
+) -> list[int] | None:
+    """The nodes that take the second block's place, and one more, if that saves a gate."""
+    pair, trailing = first.wires, set(first.trailing)
+    giver = first.core + first.trailing
+    taker = [node for node in second.leading if node not in trailing] + second.core
+    letters = [_common_need(wiring, giver, taker, wire) for wire in pair]
+    if Need.BOTH in letters:
+        return None
+    axis = np.kron(*PAULI_MATRICES[letters])
+    ours, theirs = synthesis.unitaries([wiring.gates(giver), wiring.gates(taker)], [pair] * 2)
+    # The witness is a sinusoid in the angle, so two of its values tell where it vanishes.
+    quarter = (np.eye(4) - 1j * axis) / math.sqrt(2)
+    samples = np.array([[ours, quarter.conj().T @ ours], [theirs, theirs @ quarter]])
+    samples /= np.linalg.det(samples[:, :1])[..., None, None] ** 0.25
+    roots = [
+        math.atan2(-at_zero, at_quarter) for at_zero, at_quarter in three_gate_witness(samples)
+    ]
+    angles = [snapped(angle, synthesis.noise) for angle in (math.pi / 2, *roots)]
+    turns = [math.cos(a / 2) * np.eye(4) - 1j * math.sin(a / 2) * axis for a in angles]
+    choices = np.array([[turn.conj().T @ ours, theirs @ turn] for turn in turns])
+    costs = needed_gates(
+        interaction_angles(choices.reshape(-1, 4, 4)), synthesis.noise, synthesis.rzz
+    ).reshape(-1, 2)
+    best = int(costs.sum(axis=1).argmin())
+    if costs[best].sum() >= _count(wiring, giver + taker):
+        return None
+    given, taken = synthesis.rebuilt(choices[best], [pair] * 2)
+    if not given or not taken:
+        return None
+    passed = rotation(zip(pair, letters, strict=True), as_angle(angles[best]))
+    carrier = wiring.replace(giver, [*given[0], passed])[-1]
+    phase.radians += given[1], taken[1]
+    return [carrier, *wiring.replace([carrier, *taker], taken[0], moved=True)]
+
+
+def _common_need(wiring: Wiring, giver: list[int], taker: list[int], wire: int) -> Need:
+    """Of all gates between the two on this wire."""
+    operations, lane = wiring.operations, wiring.later[wire]
+    at = lane[next(node for node in reversed(giver) if wire in operations[node].qubits)]
+    end = next(node for node in taker if wire in operations[node].qubits)
+    need = 0
+    for _ in range(_MAX_PASSED):
+        if at == end:
+            return Need(need or Need.Z)
+        if at is None or operations[at].kind not in (Kind.CNOT, Kind.STANDARD):
+            break
+        if operations[at].clbits or (len(operations[at].qubits) > 1 and not wiring.sizes[at]):
+            break
+        need |= operations[at].needs[operations[at].qubits.index(wire)]
+        at = lane[at]
+    return Need.BOTH

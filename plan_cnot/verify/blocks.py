@@ -1,0 +1,218 @@
+"""Verifies block resynthesis by replaying its replacements, and multiplying out each one."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.rewriting import Replacement, Resynthesis
+from plan_cnot.verify.gate_runs import paired_runs
+from plan_cnot.verify.rotations import Rotations
+from plan_cnot.verify.rounding import Rounding, fault
+from plan_cnot.verify.steps import are_alike, describe, is_known
+from plan_cnot.verify.valuation import Valuation
+
+_Run = tuple[Sequence[Operation], int]  # gates on two wires, and which of those is the high bit
+
+_LETTERS = "ixyz"
+_PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+_PRODUCTS = np.array([np.kron(high, low) for high in _PAULIS for low in _PAULIS])
+# By letters, and by whether they start on the high wire.
+_PRODUCT_OF = {
+    (letters, starts_high): 4 * _LETTERS.index(both[0]) + _LETTERS.index(both[1])
+    for letters in (*_LETTERS, *(a + b for a in _LETTERS for b in _LETTERS))
+    for starts_high in (False, True)
+    for both in [letters.ljust(2, "i")[:: 1 if starts_high else -1]]
+}
+
+
+def check_blocks(before: Circuit, result: Resynthesis, *, permute: bool = False) -> None:
+    """Raises EngineError unless its circuit and final layout do what `before` does, up to phase."""
+    checker = _Checker()
+    checker.follow(before, result, permute)
+    checker.multiply_out(Rounding(len(before.operations) + len(result.circuit.operations)))
+
+
+class _Checker:
+    def __init__(self) -> None:
+        self._valuation = Valuation()
+        self._runs: list[_Run] = []  # old and new by turns
+
+    def follow(self, before: Circuit, result: Resynthesis, permute: bool) -> None:
+        self._follow_bodies(before.operations, result)
+        operations, final = list(result.start), list(range(before.width))
+        if permute:
+            operations, final = _unswapped(operations, final)
+        for replacements, claimed in result.rounds:
+            graph = _Graph(operations)
+            for replacement in replacements:
+                self._follow_replacement(graph, replacement)
+            graph.check_is(claimed)
+            operations, final = _unswapped(claimed, final) if permute else (list(claimed), final)
+        if result.circuit.width != before.width or final != list(result.final):
+            raise fault("its qubits do not end where it says")
+        if not are_alike(operations, result.circuit.operations):
+            raise fault("it is not what its replacements lead to")
+
+    def multiply_out(self, rounding: Rounding) -> None:
+        if not self._runs:
+            return
+        matrices = self._matrices()
+        old, new = matrices[0::2], matrices[1::2]
+        phases = np.exp(1j * np.angle((old.conj() * new).sum(axis=(1, 2))))
+        differences = abs(old * phases[:, None, None] - new).max(axis=(1, 2))
+        if not rounding.allows(differences.sum()):
+            worst = self._runs[2 * int(differences.argmax())][0][0]
+            raise fault(f"the block that starts with {describe(worst)} does something else")
+
+    def _follow_bodies(self, operations: Sequence[Operation], result: Resynthesis) -> None:
+        if len(operations) != len(result.start):
+            raise fault("it started from another circuit")
+        bodies = iter(result.bodies)
+        for old, new in zip(operations, result.start, strict=True):
+            if old is new and not old.body:
+                continue
+            for run, their_run in paired_runs(old, new):
+                if (body := next(bodies, None)) is None:
+                    raise fault(f"nothing accounts for the body of {describe(old)}")
+                self._follow_run(run, their_run, body)
+
+    def _follow_run(self, run: list[Operation], found: list[Operation], body: Resynthesis) -> None:
+        """A body's account is on positions, which its first gates match with wires."""
+        wire_of = {
+            position: wire
+            for placed, inner in zip(run, body.start, strict=False)
+            for position, wire in zip(inner.qubits, placed.qubits, strict=False)
+        }
+        used = {at for op in (*body.start, *body.circuit.operations) for at in op.qubits}
+        if not len(used) == len(wire_of) == len(set(wire_of.values())) or not all(
+            are_alike(outer, [op.relabelled(wire_of) for op in inner])
+            for outer, inner in ((run, body.start), (found, body.circuit.operations))
+        ):
+            raise fault("the account of a body is of other gates")
+        self.follow(body.circuit.with_operations(body.start), body, permute=False)
+
+    def _follow_replacement(self, graph: "_Graph", replacement: Replacement) -> None:
+        nodes, new = replacement
+        old = graph.gates(nodes)
+        wires = {wire for operation in (*old, *new) for wire in operation.qubits}
+        moves = bool(old) and old[0].kind is Kind.ROTATION
+        # With a gate on both wires among them, no path leaves the old gates and comes back.
+        joined = any(len(set(operation.qubits)) == 2 for operation in old[moves:])
+        if len(wires) != 2 or not joined or not all(map(_is_gate, (*old, *new))):
+            raise fault("a replacement is not of gates on one pair")
+        if moves:
+            for letter, wire in zip(old[0].name, old[0].qubits, strict=True):
+                for passed in graph.between(nodes[0], nodes[1:], wire):
+                    if not self._commutes(passed, wire, letter):
+                        raise fault(f"a rotation was moved past {describe(passed)}")
+            graph.replace(nodes[:1], ())
+        graph.replace(nodes[moves:], new)
+        self._runs += (old, min(wires)), (new, min(wires))
+
+    def _commutes(self, operation: Operation, wire: int, letter: str) -> bool:
+        at = operation.qubits.index(wire)
+        return is_known(operation) and all(
+            letters[at : at + 1] in ("", "i", letter) for letters, _ in self._rotations(operation)
+        )
+
+    def _rotations(self, operation: Operation) -> Rotations:
+        if operation.kind is Kind.ROTATION:
+            return [(operation.name, self._valuation.value(*operation.params))]
+        return self._valuation.rotations(operation)
+
+    def _matrices(self) -> np.ndarray:
+        """Applies the first rotation of every run at once, then the second, and so on."""
+        layers: list[tuple[list[int], list[int], list[float]]] = []
+        for number, (gates, high) in enumerate(self._runs):
+            depth = 0
+            for gate in gates:
+                starts_high = gate.qubits[0] == high
+                for letters, angle in self._rotations(gate):
+                    if depth == len(layers):
+                        layers.append(([], [], []))
+                    runs, products, angles = layers[depth]
+                    runs.append(number)
+                    products.append(_PRODUCT_OF[letters, starts_high])
+                    angles.append(angle)
+                    depth += 1
+        matrices = np.tile(_PRODUCTS[0], (len(self._runs), 1, 1))
+        for runs, products, angles in layers:
+            halves, so_far = np.array(angles)[:, None, None] / 2, matrices[runs]
+            turned = _PRODUCTS[products] @ so_far
+            matrices[runs] = np.cos(halves) * so_far - 1j * np.sin(halves) * turned
+        return matrices
+
+
+class _Graph:
+    """Who follows whom on each wire. The node -1 is before the first and after the last."""
+
+    def __init__(self, operations: Sequence[Operation]) -> None:
+        self._alive, self._count = dict(enumerate(operations)), len(operations)
+        self._next: dict[int, dict[int, int]] = defaultdict(lambda: {-1: -1})
+        self._previous: dict[int, dict[int, int]] = defaultdict(lambda: {-1: -1})
+        for node, operation in enumerate(operations):
+            for wire in operation.qubits:
+                following, previous = self._next[wire], self._previous[wire]
+                following[previous[-1]], following[node] = node, -1
+                previous[node], previous[-1] = previous[-1], node
+
+    def gates(self, nodes: Sequence[int]) -> list[Operation]:
+        if len(self._alive.keys() & nodes) != len(nodes):
+            raise fault("a replacement is of gates that are not there")
+        return [self._alive[node] for node in nodes]
+
+    def between(self, node: int, later: Sequence[int], wire: int) -> Iterator[Operation]:
+        ends = set(later)
+        while (node := self._next[wire][node]) not in ends:
+            if node < 0:
+                raise fault("a rotation was moved backwards")
+            yield self._alive[node]
+
+    def replace(self, old: Sequence[int], new: Sequence[Operation]) -> None:
+        alive, nodes = self._alive, range(self._count, self._count + len(new))
+        alive.update(zip(nodes, new, strict=True))
+        self._count += len(new)
+        for wire in {wire for node in old for wire in alive[node].qubits}:
+            gone, come = ([n for n in side if wire in alive[n].qubits] for side in (old, nodes))
+            following, previous = self._next[wire], self._previous[wire]
+            if any(following[a] != b for a, b in pairwise(gone)):
+                raise fault("a replacement skips a gate")
+            for a, b in pairwise([previous[gone[0]], *come, following[gone[-1]]]):
+                following[a], previous[b] = b, a
+        for node in old:
+            del alive[node]
+
+    def check_is(self, operations: Sequence[Operation]) -> None:
+        """The same on every wire, and with all but gates in the same order, for their bits."""
+        alive, reached = self._alive, dict.fromkeys(self._next, -1)
+        for operation in operations:
+            for wire in operation.qubits:
+                node = reached[wire] = self._next[wire][reached.get(wire, -1)]
+                if node < 0 or (alive[node] is not operation and alive[node] != operation):
+                    raise fault(f"no replacement accounts for {describe(operation)}")
+        ours, theirs = (
+            [op for op in ops if not is_known(op)] for ops in (alive.values(), operations)
+        )
+        if ours != theirs or any(self._next[wire][node] >= 0 for wire, node in reached.items()):
+            raise fault("operations were dropped or reordered")
+
+
+def _is_gate(operation: Operation) -> bool:
+    return is_known(operation) or (operation.kind is Kind.ROTATION and not operation.clbits)
+
+
+def _unswapped(
+    operations: Sequence[Operation], final: list[int]
+) -> tuple[list[Operation], list[int]]:
+    holder: dict[int, int] = {}  # where a wire's content is, if no swap has taken place
+    left = []
+    for operation in operations:
+        wires = [holder.get(wire, wire) for wire in operation.qubits] if holder else None
+        if operation.kind is Kind.SWAP and not operation.clbits:
+            holder.update(zip(operation.qubits, reversed(wires or operation.qubits), strict=True))
+        else:
+            left.append(operation.on(wires) if wires else operation)
+    return left, [holder.get(wire, wire) for wire in final]
