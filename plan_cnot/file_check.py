@@ -16,7 +16,7 @@ from plan_cnot.inputs import Form, Input
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
 from plan_cnot.sources import load_file, load_for_verifying
-from plan_cnot.verify.cliffords import compare_from_zeros, compare_with_stabilisers
+from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
 from plan_cnot.verify.pruning import check_pruned
@@ -123,7 +123,7 @@ def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
                 reason = "it makes one state of the code from |0…0>, but is not the encoder"
                 return Verdict(Answer.UNDECIDED, reason)
         return verdict
-    verdict = compare_from_zeros(source, result, zeros | reset, start, end)
+    verdict = compare(source, result, start, end, zero=zeros | reset)
     if verdict.answer is Answer.EQUIVALENT and reset - zeros:
         reason = f"they agree only if qubit {min(reset - zeros)} starts in |0> in {first.name} too"
         return Verdict(Answer.UNDECIDED, reason)

@@ -7,14 +7,7 @@ from collections.abc import Collection, Sequence
 
 from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import EngineError
-from plan_cnot.verify.equivalence import (
-    Answer,
-    Verdict,
-    clifford_ledger,
-    compare,
-    gates_and_readout,
-    quotient_ledger,
-)
+from plan_cnot.verify.equivalence import Answer, Verdict, clifford_ledger
 from plan_cnot.verify.ledger import Ledger
 
 
@@ -54,36 +47,6 @@ def compare_with_stabilisers(
         if negative or x or z & ~known:
             return Verdict(Answer.DIFFERENT, f"generator {number} does not hold at the end")
     return Verdict(Answer.EQUIVALENT, "every generator holds at the end")
-
-
-def compare_from_zeros(
-    before: Circuit,
-    after: Circuit,
-    zeros: Collection[int],
-    initial: Sequence[int],
-    final: Sequence[int],
-) -> Verdict:
-    """As `compare`, if the qubits `zeros` start in |0>. Decides where both are Clifford gates."""
-    verdict = compare(before, after, initial, final)
-    if verdict.answer is Answer.EQUIVALENT:
-        return verdict
-    unsure = Verdict(Answer.UNDECIDED, "the circuits may agree only on qubits that start in |0>")
-    first, second = gates_and_readout(before), gates_and_readout(after)
-    if not (first and second) or {bit: final[q] for bit, q in first[1].items()} != second[1]:
-        return unsure
-    ledger = quotient_ledger(first[0], second[0], final)
-    if ledger is None:
-        return unsure
-    # It does nothing to such states just if it changes each Pauli by Zs on zeros at most.
-    known = sum(1 << qubit for qubit in set(zeros))
-    for qubit, wire in enumerate(initial):
-        bit = 1 << qubit & ~known
-        for letter, wanted in [("z", (0, bit)), ("x", (bit, 0))][: 2 if bit else 1]:
-            negative, x, z = ledger.at_input(letter, [wire])
-            if negative or (x, z & ~known) != wanted:
-                different = Verdict(Answer.DIFFERENT, f"they differ on qubit {qubit}")
-                return unsure if first[1] else different
-    return Verdict(Answer.EQUIVALENT, "they agree, given the qubits that start in |0>")
 
 
 def _at_input(ledger: Ledger, string: str, wires: Sequence[int]) -> tuple[bool, int, int]:

@@ -91,17 +91,6 @@ def clifford_ledger(circuit: Circuit, initial: Sequence[int]) -> Ledger | None:
     return None if ledger.has_opaque or ledger.angles_left else ledger
 
 
-def quotient_ledger(
-    first: Sequence[Operation], second: Sequence[Operation], final: Sequence[int]
-) -> Ledger | None:
-    """Of the first gates, the move to `final`, and the second undone; None unless Clifford."""
-    ledger, valuation = Ledger(len(final)), Valuation()
-    _run(ledger, valuation, first)
-    ledger.relabel(final)
-    _run(ledger, valuation, reversed(second), backwards=True)
-    return None if ledger.has_opaque or ledger.angles_left else ledger
-
-
 def _without_barriers(operations: list[Operation]) -> list[Operation]:
     barrier = Kind.BARRIER
     return [op for op in operations if op.kind is not barrier]

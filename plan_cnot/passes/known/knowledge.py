@@ -78,9 +78,9 @@ class Fingerprints:
 
     def turns_of(self, gate: Operation) -> tuple[list[Turn], Angle]:
         """A gate as rotations and a phase. It has none unless all are on all of its operands."""
-        key = gate.kind, gate.name, id(gate.params)
+        key = gate.kind, gate.name, *map(id, gate.params)
         if key not in self._turns:
-            self._turns[key] = *_as_turns(gate), gate.params  # kept, so that the id stays theirs
+            self._turns[key] = *_as_turns(gate), gate.params  # kept, so that the ids stay theirs
         return self._turns[key][:2]
 
     def follow(self, operation: Operation, direction: int = 1) -> None:

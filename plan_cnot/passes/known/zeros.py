@@ -21,7 +21,7 @@ def zero_qubits(zero: Zero, qubits: int, wires: int = 0) -> frozenset[int]:
         return frozenset(range(max(qubits, wires)))
     if isinstance(zero, bytes) or not isinstance(zero, Iterable):
         raise InputError(f'zero takes "all" or a list of qubits, not {zero!r:.40}')
-    found = set()
+    found: set[int] = set()
     for qubit in _listed(zero) if isinstance(zero, str) else zero:
         if isinstance(qubit, bool) or not isinstance(qubit, Integral):
             raise InputError(f"zero takes the numbers of qubits, not {qubit!r:.40}")

@@ -1,0 +1,1 @@
+"""Short circuits that prepare stabiliser states, and encoders."""
