@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from cnot_core.circuit.gates import is_t_gate
 from cnot_core.circuit.operations import Kind, Operation, flattened
@@ -37,7 +36,8 @@ def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
     return max(level.values(), default=0)
 
 
-class TwoQubitGates(NamedTuple):
+@dataclass(frozen=True, order=True)
+class TwoQubitGates:
     count: int
     depth: int  # in those gates alone
 

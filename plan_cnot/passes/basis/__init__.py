@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.gates import STANDARD_GATES, gate
@@ -41,18 +42,21 @@ _RECIPES = {
 }
 
 
-def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None) -> Translation:
+def in_basis(
+    circuit: Circuit, basis: Basis | str, allows: Allows | None = None, budget: Budget | None = None
+) -> Translation:
     """Exact, with the global phase, but that a phase before a final measurement may go.
 
     The circuit must have been expanded. A gate is turned where `allows(control, target)` holds only
-    the other way round. Operations other than one-qubit gates keep their order.
+    the other way round. Operations other than one-qubit gates keep their order. The budget
+    only limits the search for fewer rzz gates.
     """
     basis, blocks = Basis(basis), None
     plain = _in_cnots(circuit)
     if basis is Basis.RZZ:
         from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
 
-        blocks = plain, resynthesized_blocks(plain, rzz=True)
+        blocks = plain, resynthesized_blocks(plain, budget, rzz=True)
         plain = blocks[1].circuit
     phase = PhaseSum()
     translator = _Translator(basis, circuit, noise_for(len(plain.operations)))

@@ -27,7 +27,7 @@ class Skeleton:
 
     def measured_gaps(self) -> set[int]:
         """The ids of those before a final measurement, where phases do not matter."""
-        found, going_on = set(), {wire for wire, gap in self.ends.items() if gap}
+        found, going_on = set[int](), {wire for wire, gap in self.ends.items() if gap}
         for operation, gaps in reversed(self.steps):
             if operation.kind is Kind.MEASURE and going_on.isdisjoint(operation.qubits):
                 found.update(map(id, gaps))
