@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cnot_core.circuit.gates import is_t_gate
 from cnot_core.circuit.operations import Kind, Operation, flattened
@@ -36,9 +37,8 @@ def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
     return max(level.values(), default=0)
 
 
-@dataclass(frozen=True, order=True)
-class TwoQubitGates:
-    count: int
+class TwoQubitGates(NamedTuple):
+    count: int  # type: ignore[assignment]  # hides the method of tuples
     depth: int  # in those gates alone
 
 
