@@ -21,7 +21,8 @@ _ROTATION = Operation(Kind.ROTATION, "z", (), (Need.Z,))
 def network_of(circuit: Circuit, *, relabels: bool = False, merges: bool = True) -> Network:
     """With `relabels`, a swap costs the given schedule nothing: the two qubits trade wires.
 
-    Gates on several qubits, other than CNOTs, swaps and rotations, are kept as they are.
+    Without `merges`, each rotation operation stays one gate, whatever its angle. Gates on several
+    qubits, other than CNOTs, swaps and rotations, are kept as they are.
     """
     body, ending = split_ending(circuit.operations)
     reader = _Reader(circuit.width, relabels, merges)
@@ -80,7 +81,7 @@ class _Reader:
         elif kind is Kind.SWAP:
             self._swap(*qubits)
         elif kind is Kind.ROTATION:
-            self._rotate(factors_of(operation), operation.params[0])
+            self._rotate(factors_of(operation), *_angles_of(operation))
         else:
             self._keep(operation)
 
@@ -98,11 +99,8 @@ class _Reader:
             for step in self._steps
             if step.gate < 0 or step.gate in number
         )
-        return (
-            tuple(gate for _, gate in kept),
-            tuple(steps),
-            tuple(map(number.__getitem__, self._seals)),
-        )
+        seals = tuple(number[seal] for seal in self._seals)
+        return tuple(gate for _, gate in kept), tuple(steps), seals
 
     def phase(self) -> Angle:
         """What the one-qubit gates have beside their rotations."""
@@ -111,7 +109,7 @@ class _Reader:
     def _turns_of(self, operation: Operation) -> list[tuple[int, Angle, int | None]]:
         key = (operation.name, *map(id, operation.params))  # equal angles are mostly one object
         if key not in self._turns:
-            turns, phase = rotations_of(operation.name, operation.params)
+            turns, phase = rotations_of(operation.name, _angles_of(operation))
             self._turns[key] = [(letter, angle, angle.eighths()) for letter, angle in turns], phase
         self._uses[key] += 1
         return self._turns[key][0]
@@ -138,8 +136,8 @@ class _Reader:
         self.cliffords.append((qubit, letter, quarters))
         if quarters % 2:
             p, q = _OTHER_LETTERS[letter]
-            for row in (self._prints[qubit], self._pins[qubit]):
-                row[p], row[q] = row[q], row[p]  # type: ignore[index]
+            prints, pins = self._prints[qubit], self._pins[qubit]
+            prints[p], prints[q], pins[p], pins[q] = prints[q], prints[p], pins[q], pins[p]
 
     def _rotate(self, factors: list[Pin], angle: Angle) -> None:
         axis, fingerprint = Pauli(), 0
@@ -151,10 +149,10 @@ class _Reader:
             earlier, self._gates[number] = self._gates[number], None
             assert earlier is not None
             theirs = earlier.operation.params[0]
-            angle = angle + theirs if earlier.needs[0] == axis else angle - theirs
+            angle = (angle + theirs if earlier.needs[0] == axis else angle - theirs).reduced()
             self._mark(factors, stamp)
         eighths = angle.eighths()
-        if eighths is not None and eighths % 2 == 0:
+        if self._merges and eighths is not None and eighths % 2 == 0:
             self._turn_about(factors, eighths // 2)
             return
         self._open[fingerprint] = len(self._gates), (stamp := self._stamp())
@@ -199,6 +197,10 @@ class _Reader:
 
     def _stamp(self) -> int:
         return self._random.getrandbits(128)
+
+
+def _angles_of(operation: Operation) -> list[Angle]:
+    return [angle.as_read().reduced() for angle in operation.params]
 
 
 def _letters(z: int, x: int) -> list[int]:

@@ -71,11 +71,12 @@ class _Writer:
         self._eighths = 0  # the phase that their gates have beside them
 
     def entangle(self, pins: tuple[Pin, ...], later: list[int]) -> None:
-        ends = [(*pin, letter) for pin, letter in zip(pins, later, strict=True)]
+        ends = [(wire, letter, then) for (wire, letter), then in zip(pins, later, strict=True)]
         ways = [(c, t) for c, t in (ends, ends[::-1]) if self._allows(c[0], t[0])]
         if not ways:
             raise EngineError(f"a plan joins wires {ends[0][0]} and {ends[1][0]}, with no edge")
-        control, target = min(ways, key=lambda w: self._fuss(*w[0], Z) + self._fuss(*w[1], X))
+        fuss = [self._fuss(*control, Z) + self._fuss(*target, X) for control, target in ways]
+        control, target = ways[fuss.index(min(fuss))]
         self._orient(*control, Z)
         self._orient(*target, X)
         pair = control[0], target[0]

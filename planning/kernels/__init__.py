@@ -4,7 +4,8 @@
     numba_internals  every use of what Numba does not document, each with its fallback
     cache            where compiled kernels are kept, and whether they are intact
     arrays           the types of kernel parameters: arrays by element type, and records
-    pins, moves, goals  the tape of a circuit, and what annealers of its windows have in common
+    pins             the tape of a circuit
+    segments, moves, goals, rounds: what the annealers of its windows have in common
     bits, hashing, randomness, heap, steiner_table, steiner_tree
 
 The names below load on first use, so that `cache` and `steiner_tree` can be had without Numba.

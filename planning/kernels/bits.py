@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
@@ -21,6 +22,9 @@ def _counting(instruction: Callable[[ir.IRBuilder, ir.Value], ir.Value]) -> Any:
 
     return intrinsic(count)
 
+
+# A word of any integer type as an int64: Numba makes a float of signed and unsigned together.
+as_int: Callable[[SupportsIndex], int] = np.int64  # type: ignore[assignment]
 
 # The number of set bits.
 popcount: Callable[[SupportsIndex], int] = _counting(lambda builder, word: builder.ctpop(word))

@@ -48,3 +48,12 @@ def fill_steiner_table(table: SteinerTable, neighbours: Int64Array, most_wires: 
             for i in range(step):
                 without[i] = min(without[i], with_wire[i])
     table[0] = 0
+
+
+@inner
+def gaining_wires(table: SteinerTable, size: int, reach: int) -> int:
+    """Those whose toggling lowers a set's cost: the leaves of a least tree, and the gaps in one."""
+    gaining = 0
+    for wire in range(size):
+        gaining |= (table[reach ^ 1 << wire] + (reach >> wire & 1) <= table[reach]) << wire
+    return gaining

@@ -12,16 +12,15 @@ from cnot_core.budget import Budget
 from cnot_core.plan import CircuitPlan, Layout
 from cnot_core.task import CircuitTask
 from planning.kernels import pins
-from planning.kernels.arrays import Int64Array
 from planning.kernels.goals import Goal
 from planning.kernels.pins import Clocks, Tape
+from planning.kernels.segments import cuts, shuffled
 from planning.whole.anneal import Surroundings
 from planning.whole.segment import Rewrite, Segment
 from planning.whole.tape import Codec
 from planning.whole.tape_buffer import ENTRY, EXIT
 from planning.whole.wires import neighbour_table
 
-# A segment must be long enough to hold many windows, and short enough to copy at every move.
 _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 700, 20
 _LANES_WITHOUT_DEADLINE = 2  # fixed, so that the result does not depend on the machine
 
@@ -64,8 +63,9 @@ class Replanner:
     def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
         """Spend `work`, summed over the threads."""
         lanes = budget.jobs if budget.is_timed else _LANES_WITHOUT_DEADLINE
-        self._shuffle()
-        segments = self._segments(self._cuts(lanes))
+        self._tape = shuffled(self._tape, self._wires, self._random)
+        places = cuts(self._tape, _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE, lanes, self._random)
+        segments = self._segments(places)
         total, copies = max(1, self.cnots), max(1, lanes // len(segments))
         runs = []
         with ThreadPoolExecutor(budget.jobs) as pool:
@@ -75,31 +75,8 @@ class Replanner:
                 runs.append([pool.submit(segment.annealed, goal, share, s, budget) for s in seeds])
         self._join(segments, [[run.result() for run in tries] for tries in runs], goal)
 
-    def _shuffle(self) -> None:
-        """Sort the operations by a random mix of their earliest and latest layers.
-
-        Windows are stretches of the tape, so each order offers other ones.
-        """
-        mix = self._random.choice((0, 1, 2))
-        early = self._layers(self._tape)
-        late = np.empty_like(early)
-        backward = pins.reversed_order(self._tape)
-        late[backward] = self._layers(self._tape[backward])
-        self._tape = self._tape[np.argsort(mix * early - (2 - mix) * late, kind="stable")]
-
-    def _cuts(self, lanes: int) -> list[int]:
-        tape = self._tape
-        active = len(np.unique(pins.wires_of(tape)))
-        count = len(tape) // max(_SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE * active)
-        count -= count % lanes if count > lanes else 0
-        ends = np.flatnonzero(tape & pins.LAST) + 1
-        places = [(i + self._random.uniform(-0.25, 0.25)) / count for i in range(1, count)]
-        seals = ends[tape[ends - 1] & pins.SEALS != 0].tolist()
-        seals += [int(ends[i - 1]) for i in np.searchsorted(ends, seals) if i]  # each stands alone
-        return sorted({0, len(tape), *seals, *(int(ends[int(p * len(ends))]) for p in places)})
-
-    def _segments(self, cuts: list[int]) -> list[Segment]:
-        tapes = [self._tape[start:end] for start, end in pairwise(cuts)]
+    def _segments(self, places: list[int]) -> list[Segment]:
+        tapes = [self._tape[start:end] for start, end in pairwise(places)]
         beyond = np.zeros((len(tapes), 2, self._wires, 3), np.int64)
         beyond[-1, EXIT] = self._ending_clocks[self._outputs]
         for i in range(1, len(tapes)):
@@ -153,11 +130,6 @@ class Replanner:
         clocks = np.zeros((self._wires, 3), np.int64) if start is None else start.copy()
         pins.advance_clocks(tape, clocks, True)
         return clocks
-
-    def _layers(self, tape: Tape) -> Int64Array:
-        layers = np.empty_like(tape)
-        pins.find_layers(tape, np.zeros((self._wires, 3), np.int64), layers)
-        return layers
 
     def _depths(self) -> list[int]:
         clocks = self._clocks(self._tape) + self._ending_clocks[self._outputs]

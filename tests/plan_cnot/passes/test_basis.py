@@ -32,7 +32,7 @@ def translated(text, basis, allows=None):
     result = in_basis(source, basis, allows)
     written = parse_qasm(out := write_qasm(result.circuit), "result")
     check_basis(source, result, written, basis)
-    assert two_qubit_gates_in(source, basis) == two_qubit_gates(written.operations).count
+    assert two_qubit_gates_in(source, basis) == two_qubit_gates(written.operations).total
     return out, written
 
 
@@ -195,7 +195,7 @@ def test_pauli_rotations_are_spelled_out(basis, count):
     source = Circuit(3, (rotation([(2, X), (0, Y), (1, Z)], pi_times(1, 5)),))
     result = in_basis(source, basis)
     check_basis(source, result, parse_qasm(write_qasm(result.circuit), "result"), basis)
-    assert two_qubit_gates(result.circuit.operations).count == count
+    assert two_qubit_gates(result.circuit.operations).total == count
 
 
 @pytest.mark.parametrize("basis", Basis)

@@ -38,7 +38,7 @@ def rebuilt(circuit, **options):
 
 
 def count(result):
-    return two_qubit_gates(result.circuit.operations).count
+    return two_qubit_gates(result.circuit.operations).total
 
 
 def runs_on_pairs(draw, qubits, blocks, names):

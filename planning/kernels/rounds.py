@@ -1,25 +1,56 @@
-"""How long to go on, and in rounds of what size. Work is counted as the beam counts it."""
+"""How long to anneal, and in rounds of what size. Work is counted as the beam counts it."""
 
 import logging
 import math
 import time
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Cost
 from cnot_core.preset import Preset, Stage
 from planning.kernels.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
-from planning.whole.replanner import Replanner
 
-# Work for each CNOT. One core does about 15 million a second.
-_FIRST_ROUND, _LONGEST_ROUND, _NORMAL_WORK = 500, 600_000, 400_000
-_LONG_CIRCUIT = 300  # CNOTs; those past it get a twentieth of the work
-_PATIENCE = 100_000  # fruitless work after which to give up, for the square of the CNOTs
+_LONG_CIRCUIT = 300  # CNOTs
+
+
+class Replanner(Protocol):
+    """Holds a valid plan at all times."""
+
+    @property
+    def metric(self) -> Cost: ...
+
+    @property
+    def cnots(self) -> int: ...
+
+    @property
+    def key(self) -> tuple[int, int]: ...
+
+    def count_and_depth(self) -> tuple[int, int]: ...
+
+    def run_round(self, goal: Goal, work: int, budget: Budget) -> None: ...
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Work for each CNOT."""
+
+    first_round: int
+    longest_round: int
+    normal: int  # in all, at normal effort
+    past_long: int  # the same, for the CNOTs of a long circuit after its first few hundred
+    patience: int  # fruitless work after which to give up, for the square of the CNOTs
+
+    def normal_work(self, cnots: int) -> int:
+        first = min(cnots, _LONG_CIRCUIT)
+        return self.normal * first + self.past_long * (cnots - first)
 
 
 @dataclass(frozen=True)
 class _Annealing:
     replanner: Replanner
+    pace: Pace
     floor: int  # a lower bound on its CNOTs
     work: float  # for all stages
     patience: float
@@ -29,24 +60,27 @@ class _Annealing:
         return self.replanner.key[0]
 
 
-def run_rounds(replanner: Replanner, budget: Budget, effort: float | None, floor: int) -> None:
-    """`effort` is as for `WholeSearch`; `floor` is a lower bound on `replanner.cnots`."""
-    cnots = replanner.cnots
+def run_rounds(
+    replanner: Replanner, pace: Pace, budget: Budget, effort: float | None = None, floor: int = 0
+) -> None:
+    """`effort` multiplies the budget's work, and holds under a deadline too; None is all that the
+    budget allows. `floor` is a lower bound on `replanner.cnots`.
+    """
     if effort is None:
         effort = math.inf if budget.is_timed else 1.0
     effort *= budget.effort
-    work = effort * _NORMAL_WORK * min(cnots, _LONG_CIRCUIT + (cnots - _LONG_CIRCUIT) / 20)
-    annealing = _Annealing(replanner, floor, work, _PATIENCE * max(1.0, budget.effort))
+    work = effort * pace.normal_work(max(1, replanner.cnots))
+    annealing = _Annealing(replanner, pace, floor, work, pace.patience * max(1.0, budget.effort))
     preset = _BY_DEPTH if replanner.metric.by_depth else _BY_COUNT
     preset.run(annealing, budget, logging.DEBUG)
 
 
 def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> _Annealing:
     """Runs ever longer rounds, so that a short limit is used well too."""
-    replanner, started = annealing.replanner, time.monotonic()
+    replanner, pace, started = annealing.replanner, annealing.pace, time.monotonic()
     spent = last_gain = 0
     best = goal.rank_of(*replanner.count_and_depth())
-    per_cnot = _FIRST_ROUND
+    per_cnot = pace.first_round
     while (cnots := replanner.cnots) and not budget.expired:
         if spent - last_gain > max(share * annealing.patience * cnots**2, 3 * last_gain):
             break
@@ -54,7 +88,7 @@ def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> 
         left = share * annealing.work - spent
         if spent and budget.deadline:
             left = min(left, spent / (time.monotonic() - started) * budget.seconds_left)
-        if left < _FIRST_ROUND * cnots and spent:
+        if left < pace.first_round * cnots and spent:
             break
         size = int(max(1, min(wanted, left)))
         budget.on_search()
@@ -62,7 +96,7 @@ def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> 
         spent += size
         if (rank := goal.rank_of(*replanner.count_and_depth())) < best:
             best, last_gain = rank, spent
-        per_cnot = min(_LONGEST_ROUND, per_cnot * 3 // 2)
+        per_cnot = min(pace.longest_round, per_cnot * 3 // 2)
         budget.on_improvement(annealing.cost)
         if goal is FEWEST_CNOTS and replanner.cnots <= annealing.floor:
             break

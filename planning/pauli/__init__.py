@@ -1,0 +1,1 @@
+"""Search in the Pauli frame, where one-qubit Cliffords are free."""

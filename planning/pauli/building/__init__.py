@@ -1,0 +1,1 @@
+"""Builds a schedule afresh from a list of Pauli terms, with one beam over the whole list."""

@@ -1,0 +1,1 @@
+"""Searches for one Clifford operator, from both ends."""

@@ -1,0 +1,108 @@
+"""The search in the Pauli frame: build afresh, and anneal what was built beside what was given."""
+
+from dataclasses import dataclass, field
+
+from cnot_core.budget import Budget
+from cnot_core.network import PauliTask, Schedule
+from cnot_core.plan import Outcome
+from cnot_core.preset import Preset, Stage
+from planning.pauli.building.race import BuildRace, Entry
+from planning.pauli.building.rebuilder import Rebuilder
+from planning.pauli.pacing import lanes_of, work_for
+from planning.pauli.windows.annealer import Annealer
+from planning.pauli.windows.knockout import Start, anneal_for, knockout
+
+# Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
+# much longer is not worth a wider beam.
+_HOPELESS, _UNPROMISING = 4.0, 1.25
+_BUILT_ENTRANTS = 3
+
+
+@dataclass
+class Contest:
+    """Schedules for one circuit, perhaps through several networks, and ways to get more."""
+
+    rebuilder: Rebuilder | None
+    entrants: list[Annealer] = field(default_factory=list)
+    starts: list[Start] = field(default_factory=list)  # without any, entrants are forked
+    _race: BuildRace | None = None
+    _overall: Budget = field(default_factory=Budget)
+
+    @property
+    def cost(self) -> int | None:
+        keys = [one.key for one in self.entrants] + [one.key for one in self._built]
+        return min(keys)[0] if keys else None
+
+    @property
+    def _built(self) -> list[Entry]:
+        return self._race.entries if self._race else []
+
+    def winner(self, budget: Budget) -> Annealer | None:
+        """None if there was no entrant, and no start gave one."""
+        self._overall = budget
+        return min(_CONTEST.run(self, budget).entrants, key=lambda one: one.key, default=None)
+
+    def with_pilots(self, budget: Budget) -> "Contest":
+        if self.rebuilder and self.rebuilder.applies and not budget.expired:
+            self._race = BuildRace(self.rebuilder, budget.seed)
+            self._race.run_pilots(budget, self._overall.share(0.7))
+        return self
+
+    def probed(self, budget: Budget) -> "Contest":
+        """Anneals the best entrant a little, to see whether building can keep up with it."""
+        if self._built and self.entrants:
+            best = min(self.entrants, key=lambda one: one.key)
+            if best.key[0] < _HOPELESS * self._built[0].key[0]:
+                best.lanes = lanes_of(budget)
+                anneal_for(best, work_for(best.cnots, budget), budget)
+                best.lanes = 1
+        return self
+
+    def is_worth_building(self, budget: Budget) -> bool:
+        built = self._built
+        return bool(built) and all(built[0].key[0] < _UNPROMISING * e.key[0] for e in self.entrants)
+
+    def with_finals(self, budget: Budget) -> "Contest":
+        assert self._race is not None
+        self._race.run_finals(budget)
+        return self
+
+    def annealed(self, budget: Budget) -> "Contest":
+        entrants, lowest = list(self.entrants), self.cost or 0
+        if self._race:
+            built = [
+                e
+                for e in self._built[:_BUILT_ENTRANTS]
+                if e is self._built[0] or e.key[0] < 1.03 * lowest
+            ]
+            entrants += [Annealer(self._race.task, e.schedule, e.recipe.seed) for e in built]
+        entrants = sorted(entrants, key=lambda one: one.key)
+        entrants = [one for one in entrants if one.key[0] <= _HOPELESS * entrants[0].key[0]]
+        promising = [one for one in entrants if one.key[0] <= _UNPROMISING * entrants[0].key[0]]
+        starts = [one.forked(0).forked for one in promising] + self.starts * 3
+        winner = knockout(entrants, starts, entrants[0].cnots if entrants else 0, budget)
+        self.entrants, self._race = [winner] if winner else [], None
+        return self
+
+
+_CONTEST = Preset[Contest, Contest](
+    "Pauli frame",
+    (
+        Stage("pilot builds", Contest.with_pilots, 0.12),
+        Stage("probe", Contest.probed, 0.04),
+        Stage("build", Contest.with_finals, 0.42, when=Contest.is_worth_building),
+        Stage("anneal", Contest.annealed, 0.42, work=0.7, reports_progress=True),
+    ),
+)
+
+
+class PauliSearch:
+    name = "search"
+
+    def solve(self, task: PauliTask, budget: Budget) -> Outcome[Schedule]:
+        """The network's own schedule keeps to the task's graph, and the result is no worse."""
+        given = task.network.given
+        contest = Contest(Rebuilder(task, given), [Annealer(task, given, budget.seed)])
+        winner = contest.winner(budget)
+        assert winner is not None
+        return Outcome(winner.schedule(), task.metric, self.name, found_by="replanning windows")

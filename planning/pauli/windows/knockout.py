@@ -1,0 +1,79 @@
+"""Many starts are annealed a little, the best third of them more, and so on down to one.
+
+Annealing stays near where it begins, so a small schedule gains most from many starts, and a large
+one from few.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from cnot_core.budget import Budget
+from planning.kernels.rounds import run_rounds
+from planning.pauli.pacing import PACE, lanes_of, work_for
+from planning.pauli.windows.annealer import Annealer
+
+Start = Callable[[int], Annealer | None]  # given a seed; may be called from any thread
+
+_ENTRY_WORK = 60_000  # for each CNOT of an entrant
+_ENTRY_SHARE, _HEATS_SHARE = 0.25, 0.35
+_MOST_ENTRANTS = 243
+_KNOCKOUT = 3
+
+
+def knockout(
+    field: list[Annealer], starts: list[Start], cnots: int, budget: Budget
+) -> Annealer | None:
+    """The best of `field`, and of as many entrants from each start in turn as there is work for.
+
+    `cnots` is about how many an entrant has.
+    """
+    total = work_for(cnots, budget)
+    affordable = min(_MOST_ENTRANTS, int(total * _ENTRY_SHARE / (_ENTRY_WORK * max(1, cnots))))
+    count = max(affordable, len(field), 1) if starts else len(field)
+    if count > 1:
+        entry = budget.share(2 * _ENTRY_SHARE)
+        field = _entered(field, starts, count, total * _ENTRY_SHARE / count, entry)
+    elif not field:
+        field = _entered(field, starts, 1, 0, budget)
+    if not field:
+        return None
+    heats = max(0, math.ceil(math.log(len(field), _KNOCKOUT) - 1e-9) - 1)
+    for _ in range(heats):
+        field = sorted(field, key=lambda one: one.key)[: math.ceil(len(field) / _KNOCKOUT)]
+        budget.on_improvement(field[0].key[0])
+        work, heat = total * _HEATS_SHARE / heats / len(field), budget.share(0.5)
+        with ThreadPoolExecutor(budget.jobs) as pool:
+            list(pool.map(anneal_for, field, [work] * len(field), [heat] * len(field)))
+    winner = min(field, key=lambda one: one.key)
+    winner.lanes = lanes_of(budget)
+    if budget.is_timed:
+        run_rounds(winner, PACE, budget)
+    else:
+        share = 1 - _ENTRY_SHARE * (count > 1) - _HEATS_SHARE * (heats > 0)
+        anneal_for(winner, total * share, budget)
+    return winner
+
+
+def anneal_for(annealer: Annealer, work: float, budget: Budget) -> None:
+    if work and not budget.expired:
+        effort = work / PACE.normal_work(max(1, annealer.cnots))
+        run_rounds(annealer, PACE, replace(budget.share(), work=effort))
+
+
+def _entered(
+    field: list[Annealer], starts: list[Start], count: int, work: float, budget: Budget
+) -> list[Annealer]:
+    def enter(number: int) -> Annealer | None:
+        entrant = field[number] if number < len(field) else None
+        # There must be a first entrant, however late it is.
+        if entrant is None and (number == 0 or not budget.expired):
+            seed = (budget.seed * _MOST_ENTRANTS + number) % (1 << 62)
+            entrant = starts[(number - len(field)) % len(starts)](seed)
+        if entrant:
+            anneal_for(entrant, work, budget)
+        return entrant
+
+    with ThreadPoolExecutor(budget.jobs) as pool:
+        return [entrant for entrant in pool.map(enter, range(count)) if entrant]
