@@ -1,4 +1,4 @@
-"""Take CNOT gates out of quantum circuits by planning."""
+"""Take two-qubit gates out of quantum circuits by planning."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from cnot_core.circuit.measures import Measures
     from cnot_core.errors import EngineError, InputError, NoPlanError, PlanCnotError
     from cnot_core.plan import Block
-    from plan_cnot.api import optimize, synthesize
+    from plan_cnot.api import compile, optimize, synthesize
     from plan_cnot.batch.running import run_batch
     from plan_cnot.compare.running import compare_engines
     from plan_cnot.exchange.exporting import export_problems
@@ -26,6 +26,7 @@ __all__ = [
     "PlanCnotError",
     "Result",
     "compare_engines",
+    "compile",
     "export_problems",
     "generate_set",
     "import_plans",
@@ -38,6 +39,7 @@ _HOMES = {
     "Measures": "cnot_core.circuit.measures",
     "Result": "plan_cnot.result",
     "compare_engines": "plan_cnot.compare.running",
+    "compile": "plan_cnot.api",
     "export_problems": "plan_cnot.exchange.exporting",
     "generate_set": "plan_cnot.exchange.generating",
     "import_plans": "plan_cnot.exchange.importing",

@@ -1,18 +1,60 @@
-"""The two functions that the package offers."""
+"""The three functions that the package offers."""
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
+from plan_cnot.compile_job import CompileJob
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
-from plan_cnot.jobs import CircuitJob, MatrixJob
-from plan_cnot.pipeline import Job, run
+from plan_cnot.jobs import CircuitJob, Job, MatrixJob
+from plan_cnot.pipeline import run
 from plan_cnot.result import Result
 from plan_cnot.session import Session
-from plan_cnot.settings import Settings
+from plan_cnot.settings import CompileSettings, Settings
+from plan_cnot.sources import load_for_compiling
 
 Effort = Literal["fast", "normal", "high"]
+
+
+def compile(
+    source: Any,
+    *,
+    basis: Literal["cx", "cz", "ecr", "rzz", "clifford+rz"] | None = None,
+    coupling: Any = None,
+    directed: bool = False,
+    keep_layout: bool = False,
+    permute: bool = False,
+    zero: str | Iterable[int] | None = None,
+    reorder_terms: bool = False,
+    metric: Literal["count", "depth"] = "count",
+    effort: Effort | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    jobs: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    heuristic: bool = False,
+    planner: str | None = None,
+    sat_solver: str | None = None,
+    qbf_solver: str | None = None,
+) -> Result:
+    """The same operator in the fewest two-qubit gates that we can find. The input is not changed.
+
+    Args:
+        source: a circuit as for `optimize`; Pauli terms (a path, a text, a SparsePauliOp or a
+            PauliEvolutionGate); a Clifford (Qiskit's or Stim's); or a state's stabilisers.
+        basis: the result's two-qubit gate, "cx" by default. Under "clifford+rz", rotations are
+            only moved and merged.
+        coupling: a device, on which the circuit is placed and routed; see `Result.initial_layout`.
+        keep_layout: the circuit is on the device already, and its inputs stay.
+        permute: outputs may end on any wires; see `Result.final_layout`.
+        zero: the qubits that start in |0>, or "all". Only what is done to such states is kept.
+        reorder_terms: Pauli terms may act in any order; see `Result.term_order`.
+
+    The other options, and the errors, are those of `optimize`.
+    """
+    return _solve(CompileJob, load_for_compiling, source, locals(), CompileSettings)
 
 
 def optimize(
@@ -100,10 +142,14 @@ def synthesize(
 
 
 def _solve(
-    kind: type[Job], load: Callable[[Any], Input], source: Any, arguments: dict[str, Any]
+    kind: type[Job],
+    load: Callable[[Any], Input],
+    source: Any,
+    arguments: dict[str, Any],
+    options: type[Settings] = Settings,
 ) -> Result:
     session = Session()
-    settings = Settings.among(arguments)
+    settings = options.among(arguments)
     try:
         record = run(kind, load(source), settings, session)
     except ModuleNotFoundError as error:

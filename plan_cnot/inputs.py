@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from cnot_core.circuit.operations import Circuit, Kind, without_swaps
+from cnot_core.circuit.terms import as_ladders
 from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
@@ -20,7 +21,7 @@ from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.terms import Terms
 from plan_cnot.passes.expand import expand, expandable_gates
-from plan_cnot.settings import Settings
+from plan_cnot.settings import CompileSettings, Settings
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.steps import describe
 
@@ -97,14 +98,14 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
     if coupling:
         circuit = replace(circuit, width=coupling.size)
     if settings.expand:
-        circuit = _expanded(given.name, circuit)
+        circuit = _expanded(given.name, circuit, bodies=isinstance(settings, CompileSettings))
     if coupling and (hidden := first_hiding_gates(circuit.operations)):
         raise InputError(
             f"{given.name}: the gates inside {describe(hidden)} cannot be kept to a device; "
             "write them out, or leave out --coupling"
         )
     if coupling and not settings.route:
-        _require_on_graph(given.name, circuit, coupling)
+        _require_on_graph(given.name, circuit, coupling, settings)
     return CircuitTask(
         circuit,
         settings.keep_depth,
@@ -139,12 +140,19 @@ def _device(name: str, qubits: int, settings: Settings) -> Coupling | None:
     return coupling
 
 
-def _expanded(name: str, circuit: Circuit) -> Circuit:
+def _expanded(name: str, circuit: Circuit, *, bodies: bool = False) -> Circuit:
     with naming(name):
-        return expand(circuit)
+        return expand(circuit, bodies=bodies)
 
 
-def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling) -> None:
+def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling, settings: Settings) -> None:
+    if isinstance(settings, CompileSettings):  # which turns gates round by itself
+        if stray := first_off_graph(as_ladders(circuit.operations), coupling.two_way()):
+            raise InputError(
+                f"{name}: {describe(stray)} is not on the coupling graph; "
+                "without --keep-layout, the circuit is mapped onto the device"
+            )
+        return
     stray = first_off_graph(circuit.operations, coupling)
     if stray is None:
         return

@@ -4,20 +4,17 @@ from collections.abc import Callable
 from functools import partial
 
 from cnot_core.budget import Budget
-from cnot_core.circuit.measures import Measures, cnot_depth, measure
-from cnot_core.circuit.operations import Circuit, Kind
-from cnot_core.cost import Metric
+from cnot_core.circuit.measures import Measures
 from cnot_core.errors import EngineError, PlanCnotError
 from cnot_core.plan import Block
 from plan_cnot.delivery import Delivered, verified_qiskit, verified_text
 from plan_cnot.inputs import Input
-from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
+from plan_cnot.jobs import Candidate, Job
 from plan_cnot.passes.expand import expandable_gates
 from plan_cnot.record import NO_TIME, Record
 from plan_cnot.session import Session
 from plan_cnot.settings import Settings
 
-Job = CircuitJob | MatrixJob
 _LEAST_RESERVE = 0.2  # seconds
 
 
@@ -27,17 +24,17 @@ def run(
     """Raises KeyboardInterrupt if the session is stopped before there is any result."""
     _require_programs(settings)
     job = kind(given, settings)
-    before = _measured(job.source) if job.source else None
+    before = job.measured(job.source) if job.source else None
     baseline = before if job.source_is_legal else None
-    unexpanded = _measured(job.unexpanded) if job.unexpanded else None
+    unexpanded = job.measured(job.unexpanded) if job.unexpanded else None
     expandable = expandable_gates(job.source) if job.source and not settings.expand else 0
     if baseline:
-        session.improved(_key(baseline, settings)[0])
+        session.improved(job.key(baseline)[0])
     with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
         found = _search(job, session, budget)
         found, after, delivered, warnings = _choose(job, given, session, found, baseline)
-    session.improved(_key(after, settings)[0])
-    had_no_time = _had_no_time(settings, session, found, after, baseline)
+    session.improved(job.key(after)[0])
+    had_no_time = _had_no_time(job, session, found, after, baseline)
     if had_no_time:
         warnings += (f"{NO_TIME}; raise --time-limit.",)
     return Record(
@@ -59,7 +56,8 @@ def run(
         seconds=session.seconds,
         interrupted=session.stop.is_set(),
         had_no_time=had_no_time,
-        warnings=warnings,
+        warnings=(*given.warnings, *warnings),
+        **job.facts(),
     )
 
 
@@ -72,16 +70,16 @@ def _require_programs(settings: Settings) -> None:
 
 
 def _had_no_time(
-    settings: Settings,
+    job: Job,
     session: Session,
     found: Candidate,
     after: Measures,
     baseline: Measures | None,
 ) -> bool:
     """Whether no search began, though nothing was gained and there might be something to gain."""
-    if settings.time_limit is None or session.searched.is_set() or session.stop.is_set():
+    if job.settings.time_limit is None or session.searched.is_set() or session.stop.is_set():
         return False
-    has_gained = baseline is not None and _key(after, settings) < _key(baseline, settings)
+    has_gained = baseline is not None and job.key(after) < job.key(baseline)
     return not has_gained and any(block.after > block.lower_bound for block in found.blocks)
 
 
@@ -106,9 +104,9 @@ def _choose(
     """
     warnings: tuple[str, ...] = ()
     if found:
-        after = _measured(found.circuit)
+        after = job.measured(found.circuit)
         try:
-            if baseline is None or not _is_worse(after, baseline, job.settings):
+            if baseline is None or not _is_worse(job, after, baseline):
                 return found, after, _delivered(job, given, found), warnings
         except EngineError as fault:
             if baseline is None:
@@ -117,7 +115,8 @@ def _choose(
     if baseline is None:
         raise KeyboardInterrupt
     found = _unchanged(job, session, baseline)
-    return found, baseline, _delivered(job, given, found), warnings
+    after = baseline if found.circuit is job.source else job.measured(found.circuit)
+    return found, after, _delivered(job, given, found), warnings
 
 
 def _delivered(job: Job, given: Input, found: Candidate) -> Delivered:
@@ -129,29 +128,19 @@ def _delivered(job: Job, given: Input, found: Candidate) -> Delivered:
     return verified_text(found.circuit, found.initial, found.final, check, routed=routed)
 
 
-def _measured(circuit: Circuit) -> Measures:
-    if any(op.kind is not Kind.CNOT for op in circuit.operations):
-        return measure(circuit.operations)
-    depth = cnot_depth(op.qubits for op in circuit.operations)  # a short cut for large matrices
-    return Measures(len(circuit.operations), depth, depth, 0, 0)
-
-
-def _key(measures: Measures, settings: Settings) -> tuple[int, int]:
-    return Metric(settings.metric).key(measures.cnots, measures.cnot_depth)
-
-
-def _is_worse(after: Measures, before: Measures, settings: Settings) -> bool:
+def _is_worse(job: Job, after: Measures, before: Measures) -> bool:
+    settings = job.settings
     if settings.keep_depth and after.is_deeper_than(before):
         return True
     # Merged rotations are worth more than a tie-break.
     decisive = 1 if settings.merge_rotations else 2
-    return _key(after, settings)[:decisive] > _key(before, settings)[:decisive]
+    return job.key(after)[:decisive] > job.key(before)[:decisive]
 
 
 def _unchanged(job: Job, session: Session, measures: Measures) -> Candidate:
     """The input as its own result, with no claim about it."""
     assert job.source is not None
-    wires, cost = tuple(range(job.source.width)), _key(measures, job.settings)[0]
+    wires, cost = tuple(range(job.source.width)), job.key(measures)[0]
     del session.history[1:]
     block = Block(wires, cost, cost, 0, job.settings.choice.name, session.seconds, "the input")
-    return Candidate(job.source, wires, wires, [block])
+    return Candidate(job.unchanged(), wires, wires, [block])

@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from cnot_core.circuit.measures import Measures
-from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.circuit.unplanned import unplanned_entanglers
 from cnot_core.plan import Block, Layout
 from cnot_core.task import Task
+from plan_cnot.delivery import verified_stim
 from plan_cnot.settings import Settings
 
 NO_TIME = "The time limit left no time to search"
@@ -19,7 +20,7 @@ class Record:
     name: str  # of the input
     settings: Settings
     task: Task
-    scope: str  # "whole", "slices" or "matrix"
+    scope: str  # "compile", "whole", "slices" or "matrix"
     source: Circuit | None  # what the result is judged against; None for a matrix
     circuit: Circuit
     delivered: Any  # the very text that was verified, or the QuantumCircuit if the input was one
@@ -35,15 +36,26 @@ class Record:
     interrupted: bool
     had_no_time: bool = False  # the time limit left none to search
     warnings: tuple[str, ...] = ()
+    zero: frozenset[int] = frozenset()  # the qubits that were taken to start in |0⟩
+    data_qubits: tuple[int, ...] = ()  # of an encoder that was given by its stabilisers
+    term_order: tuple[int, ...] | None = None
 
     @cached_property
     def unplanned(self) -> int:
         """The result's operations that hold two-qubit gates of which no bound says anything."""
-        return unplanned_entanglers(self.circuit.operations)
+        operations = self.circuit.operations
+        if self.scope == "compile":  # whose two-qubit gates are all planned, in any basis
+            operations = tuple(op for op in operations if op.kind is not Kind.STANDARD)
+        return unplanned_entanglers(operations)
 
     @property
     def qasm(self) -> str | None:
         return self.delivered if isinstance(self.delivered, str) else None
+
+    def stim(self) -> str:
+        """Raises InputError unless the result is a Clifford circuit that Stim can hold."""
+        zeros = sorted(self.initial_layout[qubit] for qubit in self.zero)
+        return verified_stim(self.circuit, self.initial_layout, self.final_layout, zeros)
 
     @property
     def optimal(self) -> bool:
@@ -67,6 +79,8 @@ class Record:
             return "for this slicing, on each slice's qubits"
         wires = {qubit for block in self.blocks for qubit in block.qubits}
         where = f"on {len(wires)} qubits"
+        if self.scope == "compile":
+            return f"among circuits {where} that keep the merged rotations and other operations"
         if self.scope == "matrix":
             return f"among CNOT circuits {where}"
         return f"among circuits {where} that keep the other gates"

@@ -1,4 +1,4 @@
-"""What `optimize` and `synthesize` return."""
+"""What `compile`, `optimize` and `synthesize` return."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -49,6 +49,16 @@ class Result:
         if self._record.qasm is not None:
             return self._record.qasm
         return converted_to_text(self._record.delivered, self.initial_layout, self.final_layout)
+
+    @cached_property
+    def stim(self) -> str:
+        """The result as a Stim circuit. Raises InputError unless it is Clifford."""
+        return self._record.stim()
+
+    @property
+    def term_order(self) -> tuple[int, ...] | None:
+        """With `reorder_terms`: the terms' positions in the input, in the order of acting."""
+        return self._record.term_order
 
     @property
     def report(self) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""The options of `optimize` and `synthesize`, and which of them go together."""
+"""The options of `compile`, `optimize` and `synthesize`, and which of them go together."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Self
 
+from cnot_core.circuit.rewriting import Basis
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from plan_cnot.portfolio.choice import EngineChoice
@@ -12,6 +14,7 @@ from plan_cnot.portfolio.registry import ENGINES, SOLVER_OPTIONS, is_compiled
 
 SCOPES = ("whole", "slices")
 METRICS = tuple(map(str, Metric))
+BASES = tuple(map(str, Basis))
 LEAST_MEMORY_MB = 64
 # The work of each level, as a multiple of the normal amount.
 EFFORTS = {"fast": 0.1, "normal": 1.0, "high": 8.0}
@@ -114,3 +117,34 @@ class Settings:
             from sat_bridge.solvers import pysat_name
 
             pysat_name(self.sat_solver)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompileSettings(Settings):
+    """`compile` always expands and merges, and routes unless it is told to keep the layout."""
+
+    basis: str | None = None  # None: cx
+    keep_layout: bool = False
+    zero: Any = None
+    reorder_terms: bool = False
+
+    def __post_init__(self) -> None:
+        if self.keep_layout and self.coupling is None:
+            raise InputError("--keep-layout needs a device: add --coupling")
+        if self.basis is not None and self.basis not in BASES:
+            raise InputError(f"--basis must be one of {', '.join(BASES)}, not {self.basis!r}")
+        for flag, given in (("--keep-depth", self.keep_depth), ("--scope", self.scope == "slices")):
+            if given:
+                raise InputError(f"{flag} is an option of `optimize`, not of `compile`")
+        routes = self.coupling is not None and not self.keep_layout
+        if self.route and not routes:
+            raise InputError("--route needs --coupling, and no --keep-layout")
+        implied = {"route": routes, "permute": self.permute or routes, "scope": "whole"}
+        implied |= {"expand": True, "merge_rotations": True}
+        if isinstance(self.zero, Iterable) and not isinstance(self.zero, str | bytes):
+            implied["zero"] = tuple(
+                getattr(qubit, "item", lambda q=qubit: q)() for qubit in self.zero
+            )
+        for name, value in implied.items():
+            object.__setattr__(self, name, value)
+        super().__post_init__()

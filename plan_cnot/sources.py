@@ -58,6 +58,10 @@ def load_file(path: PathLike) -> Input:
     return _parsed(read_text(path), display_name(path))
 
 
+def parse_for_compiling(content: bytes, name: str) -> Input:
+    return _parsed(decode(content, name), name)
+
+
 def load_for_verifying(path: str) -> Input:
     """From a file that `load_for_compiling` takes, or one with a matrix."""
     content, name = read_bytes(path), display_name(path)
@@ -74,7 +78,7 @@ def _parsed(text: str, name: str) -> Input:
 
 def _reader_of(text: str, name: str) -> Reader | None:
     """By the name's suffix, or else by the content. None for OpenQASM and anything unknown."""
-    if known := _SUFFIXES.get(os.path.splitext(name)[1].lower()):
+    if known := SUFFIXES.get(os.path.splitext(name)[1].lower()):
         return known
     head = text[:_HEAD]
     if is_qasm(head.encode(errors="replace"), name):
@@ -119,7 +123,7 @@ def _from_stabiliser_text(text: str, name: str) -> Input:
         )
 
 
-_SUFFIXES: dict[str, Reader] = {
+SUFFIXES: dict[str, Reader] = {
     ".paulis": _from_terms,
     ".stim": _from_stim,
     **dict.fromkeys((".stabilisers", ".stabilizers", ".stab", ".checks"), _from_stabiliser_text),

@@ -28,6 +28,14 @@ class Measures:
         return self.depth > other.depth or self.t_depth > other.t_depth
 
 
+@dataclass(frozen=True)
+class CompiledMeasures(Measures):
+    """In a basis other than cx, the CNOTs do not tell the cost."""
+
+    two_qubit_gates: int
+    two_qubit_depth: int
+
+
 def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
     """Layers of the CNOTs alone: other gates neither add to it nor hold wires together."""
     level: dict[int, int] = defaultdict(int)
@@ -38,7 +46,7 @@ def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:
 
 
 class TwoQubitGates(NamedTuple):
-    count: int  # type: ignore[assignment]  # hides the method of tuples
+    total: int
     depth: int  # in those gates alone
 
 

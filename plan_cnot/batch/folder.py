@@ -16,7 +16,7 @@ from cnot_core.errors import InputError
 from plan_cnot.batch.sources import result_name
 from plan_cnot.batch.table import Row
 from plan_cnot.formats.files import write_atomically
-from plan_cnot.settings import Settings
+from plan_cnot.settings import CompileSettings, Settings
 
 STATE_VERSION = 1
 TABLE_NAME = "results.csv"
@@ -36,7 +36,11 @@ def fingerprint(content: bytes, settings: Settings) -> str:
     if coupling := settings.coupling:
         options["coupling"] = coupling.size, sorted(coupling.arcs)
     # Those at their default are left out, so that a new option does not void old receipts.
-    given = {name: value for name, value in options.items() if value != getattr(Settings, name)}
+    given = {
+        name: value for name, value in options.items() if value != getattr(type(settings), name)
+    }
+    if isinstance(settings, CompileSettings):
+        given["compile"] = True
     return _digest(json.dumps(given, sort_keys=True, default=int).encode() + content)
 
 

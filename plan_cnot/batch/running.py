@@ -1,4 +1,4 @@
-"""Optimizing many files, each on its own."""
+"""Compiling or optimizing many files, each on its own."""
 
 import json
 import os
@@ -9,23 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from cnot_core.budget import all_cores
-from cnot_core.circuit.measures import Measures
+from cnot_core.circuit.measures import CompiledMeasures, Measures
 from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError, PlanCnotError
 from plan_cnot.batch.dispatch import Work, perform_all, portable
 from plan_cnot.batch.folder import TABLE_NAME, BatchFolder, fingerprint
 from plan_cnot.batch.sources import Paths, find_sources, result_name, self_contained
 from plan_cnot.batch.table import Row, csv_bytes
+from plan_cnot.compile_job import CompileJob
 from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.inputs import parse_matrix_or_circuit
-from plan_cnot.jobs import CircuitJob, MatrixJob
+from plan_cnot.jobs import CircuitJob, Job, MatrixJob
 from plan_cnot.pipeline import run
 from plan_cnot.report.facts import facts_of
 from plan_cnot.session import Session
-from plan_cnot.settings import Settings
+from plan_cnot.settings import CompileSettings, Settings
+from plan_cnot.sources import parse_for_compiling
 
-_MEASURES = [f"{field.name}_{when}" for field in fields(Measures) for when in ("before", "after")]
-COLUMNS = ("input", "status", "result", *_MEASURES, "optimal", "seconds", "message")
+
+def _columns(kind: type[Measures]) -> tuple[str, ...]:
+    measures = [f"{field.name}_{when}" for field in fields(kind) for when in ("before", "after")]
+    return ("input", "status", "result", *measures, "optimal", "seconds", "message")
+
+
+COLUMNS, _COMPILED_COLUMNS = _columns(Measures), _columns(CompiledMeasures)
 
 
 def run_batch(
@@ -34,6 +41,7 @@ def run_batch(
     *,
     scheduler: str | None = None,
     on_row: Callable[[Row], None] | None = None,
+    compile: bool = False,
     **options: Any,
 ) -> list[Row]:
     """Optimizes each circuit and synthesizes each matrix, unless `folder` has it from before.
@@ -43,12 +51,13 @@ def run_batch(
         folder: gets each result and report, and results.csv.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
         on_row: called with each input's row as soon as it is known.
-        options: those of `optimize`. The limits hold for each file.
+        compile: compile each file instead.
+        options: those of `optimize`, or of `compile`. The limits hold for each file.
 
     Returns the rows of results.csv. A file that fails has the status "failed" and a message.
     """
-    settings = Settings(**options)
-    sources = find_sources(inputs, ignored=[folder, settings.coupling])
+    settings = (CompileSettings if compile else Settings)(**options)
+    sources = find_sources(inputs, ignored=[folder, settings.coupling], to_compile=compile)
     batch = _Batch(sources, BatchFolder(Path(folder)), portable(settings, scheduler), on_row)
     with batch.folder.claimed():
         unfinished = batch.unfinished()
@@ -56,7 +65,9 @@ def run_batch(
             batch.solve(unfinished, scheduler)
         finally:
             rows = list(batch.rows.values())
-            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(COLUMNS, rows))
+            columns = _COMPILED_COLUMNS if compile else COLUMNS
+            rows = [dict.fromkeys(columns) | row for row in rows]
+            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(columns, rows))
     return rows
 
 
@@ -123,8 +134,12 @@ def _row(name: str, status: str, **cells: Any) -> Row:
 def solve_file(name: str, content: bytes, settings: Settings) -> tuple[tuple[str, str], Row]:
     """The verified result's text and its report's, and its row."""
     session = Session()
-    given = parse_matrix_or_circuit(content, name)
-    kind = CircuitJob if isinstance(given.content, Circuit) else MatrixJob
+    kind: type[Job]
+    if isinstance(settings, CompileSettings):
+        given, kind = parse_for_compiling(content, name), CompileJob
+    else:
+        given = parse_matrix_or_circuit(content, name)
+        kind = CircuitJob if isinstance(given.content, Circuit) else MatrixJob
     record = run(kind, given, settings, session)
     assert record.qasm is not None
     row = _row(name, "done", result=result_name(name), optimal=record.optimal)

@@ -8,19 +8,24 @@ from pathlib import Path
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, decode, read_bytes
 from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
+from plan_cnot.sources import SUFFIXES
 
 Paths = PathLike | Iterable[PathLike]
-_ENDINGS = (".qasm", ".qasm2", ".qasm3", ".txt", ".csv", ".json", ".npy")
+_QASM_ENDINGS = (".qasm", ".qasm2", ".qasm3")
+_MATRIX_ENDINGS = (".txt", ".csv", ".json", ".npy")
 
 
-def find_sources(inputs: Paths, ignored: Iterable[object] = ()) -> dict[str, Path]:
+def find_sources(
+    inputs: Paths, ignored: Iterable[object] = (), *, to_compile: bool = False
+) -> dict[str, Path]:
     """A file goes by its base name, or by its path within the folder that was given; where two
     would clash, by more of its path. Folders are searched without the `ignored` paths."""
     skipped = {os.path.realpath(path) for path in ignored if isinstance(path, str | os.PathLike)}
     given = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    endings = (*_QASM_ENDINGS, *(SUFFIXES if to_compile else _MATRIX_ENDINGS))
     depths: dict[Path, int] = {}  # how many parts of its path name each file
     for root in (Path(os.path.abspath(path)) for path in given):
-        for path in _files_under(root, skipped) if root.is_dir() else [root]:
+        for path in _files_under(root, skipped, endings) if root.is_dir() else [root]:
             depths.setdefault(path, max(len(path.parts) - len(root.parts), 1))
     if not depths:
         raise InputError(f"found no circuit or matrix in {', '.join(map(str, given))}")
@@ -49,7 +54,7 @@ def result_name(name: str) -> str:
     return name if name.lower().endswith(".qasm") else f"{name}.qasm"
 
 
-def _files_under(root: Path, skipped: set[str]) -> Iterator[Path]:
+def _files_under(root: Path, skipped: set[str], endings: tuple[str, ...]) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: cannot read it: {error.strerror}")
 
@@ -59,4 +64,4 @@ def _files_under(root: Path, skipped: set[str]) -> Iterator[Path]:
 
     for folder, folders, files in os.walk(root, onerror=refuse):
         folders[:] = wanted(folder, folders)
-        yield from (Path(folder, f) for f in wanted(folder, files) if f.lower().endswith(_ENDINGS))
+        yield from (Path(folder, f) for f in wanted(folder, files) if f.lower().endswith(endings))

@@ -1,4 +1,4 @@
-"""`plan-cnot batch`: optimize many files, on all cores or on a cluster."""
+"""`plan-cnot batch`: compile or optimize many files, on all cores or on a cluster."""
 
 import logging
 import os
@@ -28,8 +28,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-q", "--quiet", action="store_true", help="name only the files that fail")
     options.add_problem_options(parser, route=True)
     options.add_circuit_options(parser)
+    options.add_compile_options(parser, optional=True)
     options.add_engine_options(parser)
     options.add_limit_options(parser, timed="each file")
+
+
+def _gain(row: dict[str, Any], *, compiled: bool) -> str:
+    count, depth = ("two_qubit_gates", "two_qubit_depth") if compiled else ("cnots", "cnot_depth")
+    before = "" if row[f"{count}_before"] is None else f"{row[f'{count}_before']} -> "
+    words = "two-qubit gates, in depth" if compiled else "CNOTs, CNOT depth"
+    return f"{before}{row[f'{count}_after']} {words} {row[f'{depth}_after']}"
 
 
 def run(arguments: Namespace) -> int:
@@ -41,8 +49,7 @@ def run(arguments: Namespace) -> int:
         if message:
             say(f"plan-cnot: {message if name in message else f'{name}: {message}'}")
         elif not arguments.quiet:
-            before = "" if row["cnots_before"] is None else f"{row['cnots_before']} -> "
-            say(f"{name}: {before}{row['cnots_after']} CNOTs, CNOT depth {row['cnot_depth_after']}")
+            say(f"{name}: {_gain(row, compiled=arguments.compile)}")
 
     silence_dask()
     rows = run_batch(
@@ -50,6 +57,7 @@ def run(arguments: Namespace) -> int:
         arguments.output,
         scheduler=arguments.scheduler,
         on_row=tell,
+        compile=arguments.compile,
         **options.keywords(arguments),
     )
     done = sum(row["status"] == "done" for row in rows)

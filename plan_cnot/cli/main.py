@@ -17,10 +17,11 @@ from plan_cnot.version import __version__
 
 # Each is a module of this package, with add_arguments(parser) and run(arguments) -> exit code.
 COMMANDS = {
-    "optimize": "fewer CNOTs in any circuit",
+    "compile": "the fewest two-qubit gates for a circuit, Pauli terms, a Clifford or a state",
+    "optimize": "fewer CNOTs in any circuit, keeping its other gates",
     "synth": "a CNOT circuit for a matrix, or for a CNOT-only circuit",
     "verify": "check that two circuits do the same",
-    "batch": "optimize many files, on all cores or on a cluster",
+    "batch": "compile or optimize many files, on all cores or on a cluster",
     "compare": "run the engines side by side",
     "export": "write planning problems or formulas for outside solvers",
     "import": "turn outside solvers' answers into a verified circuit",
@@ -28,7 +29,8 @@ COMMANDS = {
 }
 _EPILOG = """\
 examples:
-  plan-cnot optimize circuit.qasm -o smaller.qasm
+  plan-cnot compile circuit.qasm -o smaller.qasm
+  plan-cnot compile molecule.paulis --reorder-terms --coupling heavy-hex-3 --basis cz
   plan-cnot optimize circuit.qasm --coupling melbourne --route --permute --time-limit 30
   plan-cnot synth matrix.txt --metric depth --report report.html
 
@@ -71,7 +73,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     """Only the chosen command's module is imported."""
     parser = argparse.ArgumentParser(
         prog="plan-cnot",
-        description="Take CNOT gates out of quantum circuits by planning.",
+        description="Take two-qubit gates out of quantum circuits by planning.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -4,19 +4,27 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
+from cnot_core.errors import InputError
 from plan_cnot.portfolio.registry import ENGINES
-from plan_cnot.settings import EFFORTS, METRICS, SCOPES, Settings
+from plan_cnot.settings import BASES, EFFORTS, METRICS, SCOPES, CompileSettings, Settings
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:
     """Those of the options below that the command has, as keywords for Settings or the API."""
-    names = [field.name for field in fields(Settings)]
+    names = [field.name for field in fields(CompileSettings)]
+    if not getattr(arguments, "compile", False):
+        common = [field.name for field in fields(Settings)]
+        if stray := [
+            name for name in names if name not in common and getattr(arguments, name, None)
+        ]:
+            raise InputError(f"--{stray[0].replace('_', '-')} needs --compile")
+        names = common
     return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
 
 
 def add_output_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help="the OpenQASM result (default: standard output)")
+    add("-o", "--output", metavar="FILE", help="the result (default: standard output)")
     add("--report", metavar="FILE", help="a report, JSON or HTML by the file's ending")
     add("-q", "--quiet", action="store_true", help="no progress bar and no summary")
 
@@ -61,6 +69,25 @@ def add_circuit_options(parser: ArgumentParser) -> None:
     )
     add("--merge-rotations", action="store_true", help="let one-qubit gates combine and cancel")
     add("--keep-depth", action="store_true", help="let neither depth nor T-depth grow")
+
+
+def add_compile_options(parser: ArgumentParser, *, optional: bool = False) -> None:
+    """--basis, --keep-layout, --zero and --reorder-terms; if `optional`, --compile too."""
+    add = parser.add_argument_group("compiling").add_argument
+    if optional:
+        add("--compile", action="store_true", help="work as `compile` does, not as `optimize`")
+    add("--basis", choices=BASES, help="the result's gates (default: cx and one-qubit gates)")
+    add(
+        "--keep-layout",
+        action="store_true",
+        help="the circuit is on the device already: inputs stay, and outputs too unless --permute",
+    )
+    add("--zero", metavar="all|0,3-5", help="these qubits start in |0>")
+    add(
+        "--reorder-terms",
+        action="store_true",
+        help="Pauli terms may act in any order, as in a Trotter step",
+    )
 
 
 def add_engine_options(parser: ArgumentParser, *, choose: bool = True) -> None:

@@ -11,7 +11,8 @@ from plan_cnot.cli.exit_codes import INTERRUPTED
 from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.cli.progress import TerminalSession
 from plan_cnot.inputs import Input
-from plan_cnot.pipeline import Job, run
+from plan_cnot.jobs import Job
+from plan_cnot.pipeline import run
 from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
@@ -19,8 +20,13 @@ from plan_cnot.session import Session, stop_on_signals
 from plan_cnot.settings import Settings
 
 
-def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Namespace) -> int:
-    settings = Settings.among(vars(arguments))
+def solve_and_write(
+    kind: type[Job],
+    load: Callable[[str], Input],
+    arguments: Namespace,
+    options: type[Settings] = Settings,
+) -> int:
+    settings = options.among(vars(arguments))
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
     check_destinations(arguments)
     return write_record(run(kind, load(arguments.input), settings, session), arguments, session)
@@ -28,10 +34,9 @@ def solve_and_write(kind: type[Job], load: Callable[[str], Input], arguments: Na
 
 def write_record(record: Record, arguments: Namespace, session: Session) -> int:
     """Writes the circuit, the report and the summary; returns the exit code."""
-    assert record.qasm is not None
     # A signal that comes now must not cost the result.
     with stop_on_signals(session.stop, session.signals):
-        write_output(arguments.output, record.qasm)
+        write_output(arguments.output, _text_for(record, arguments.output))
         if arguments.report:
             write_output(arguments.report, _report_text(record, arguments.report))
     for warning in record.warnings:
@@ -53,6 +58,11 @@ def check_destinations(arguments: Namespace) -> None:
         if other and os.path.realpath(other) == os.path.realpath(report):
             raise InputError(f"{report}: the report would overwrite the {role} file")
     require_writable(report)
+
+
+def _text_for(record: Record, path: str | None) -> str:
+    assert record.qasm is not None
+    return record.stim() if (path or "").lower().endswith(".stim") else record.qasm
 
 
 def _report_text(record: Record, path: str) -> str:

@@ -17,8 +17,8 @@ from plan_cnot.exchange.manifest import manifest_path, read_manifest
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, naming
 from plan_cnot.inputs import Input
-from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
-from plan_cnot.pipeline import Job, run
+from plan_cnot.jobs import Candidate, CircuitJob, Job, MatrixJob
+from plan_cnot.pipeline import run
 from plan_cnot.record import Record
 from plan_cnot.result import Result
 from plan_cnot.session import Session

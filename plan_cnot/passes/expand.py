@@ -7,7 +7,6 @@ from cnot_core.circuit.angle import LARGE, Angle, pi_times
 from cnot_core.circuit.branches import branches, with_replacements
 from cnot_core.circuit.gates import decomposition, gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
-from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
@@ -178,7 +177,7 @@ def _expanded_in_body(operation: Operation, expander: _Expander) -> list[Operati
         return None  # OpenQASM 2 cannot put one under a condition
     # A reader knows a body's qubits only by their use.
     idle = set(operation.qubits).difference(*(part.qubits for part in parts))
-    return [*as_ladders(parts)] + [gate("id", qubit) for qubit in sorted(idle)]
+    return parts + [gate("id", qubit) for qubit in sorted(idle)]
 
 
 def _clifford_zz(angle: Angle) -> Circuit | None:

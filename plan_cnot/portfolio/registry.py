@@ -8,6 +8,7 @@ from typing import Any
 from cnot_core.budget import Budget
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
+from cnot_core.network import PauliTask
 from cnot_core.task import CircuitTask, MatrixTask, Task, Variant
 from plan_cnot.portfolio.choice import EngineChoice
 
@@ -36,12 +37,14 @@ def built(path: str, *options: str, **fixed: Any) -> Callable[[EngineChoice], An
 
 _MATRIX_PORTFOLIO = "plan_cnot.portfolio.combined:MatrixPortfolio"
 _WHOLE_SEARCH = Support(built("planning.whole.engine:WholeSearch"))
+_PAULI_SEARCH = Support(built("planning.pauli.engine:PauliSearch"))
 
 ENGINES: dict[str, Entry] = {
     "auto": Entry(
         {
             MatrixTask: Support(built(_MATRIX_PORTFOLIO, "heuristic", "sat_solver", uses_sat=True)),
             CircuitTask: _WHOLE_SEARCH,
+            PauliTask: _PAULI_SEARCH,
         },
         solver_options=("sat_solver",),
         is_compiled=True,
@@ -66,7 +69,11 @@ ENGINES: dict[str, Entry] = {
         solver_options=("qbf_solver", "sat_solver"),
     ),
     "search": Entry(
-        {MatrixTask: Support(built(_MATRIX_PORTFOLIO, "heuristic")), CircuitTask: _WHOLE_SEARCH},
+        {
+            MatrixTask: Support(built(_MATRIX_PORTFOLIO, "heuristic")),
+            CircuitTask: _WHOLE_SEARCH,
+            PauliTask: _PAULI_SEARCH,
+        },
         is_compiled=True,
     ),
 }

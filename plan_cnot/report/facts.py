@@ -36,6 +36,8 @@ def facts_of(record: Record) -> dict[str, Any]:
             {**asdict(block), "qubits": list(block.qubits), "seconds": round(block.seconds, 3)}
             for block in record.blocks
         ],
+        **({"zero": sorted(record.zero)} if record.zero else {}),
+        **({} if record.term_order is None else {"term_order": list(record.term_order)}),
         "history": [{"seconds": round(at, 3), "cost": cost} for at, cost in record.history],
     }
 

@@ -1,5 +1,6 @@
 """The few lines that say what a run achieved, and what it proved."""
 
+from cnot_core.circuit.rewriting import Basis
 from cnot_core.plan import Block
 from plan_cnot.record import NO_TIME, Record
 
@@ -10,7 +11,19 @@ MEASURE_NAMES = {
     "t_count": "T-count",
     "t_depth": "T-depth",
 }
+_COMPILED_NAMES = {
+    "two_qubit_gates": "2q gates",
+    "two_qubit_depth": "2q depth",
+    **{field: MEASURE_NAMES[field] for field in ("depth", "t_count", "t_depth")},
+}
+_SCOPES = {
+    "compile": "in the Pauli frame",
+    "whole": "whole circuit",
+    "slices": "by slices",
+    "matrix": "one matrix",
+}
 _GAPS_SHOWN = 3
+_MUCH_DEEPER = 1.25
 
 
 def summary_of(record: Record) -> str:
@@ -22,12 +35,20 @@ def summary_of(record: Record) -> str:
 
 
 def headline(record: Record) -> str:
-    scope = {"whole": "whole circuit", "slices": "by slices", "matrix": "one matrix"}[record.scope]
+    scope = _SCOPES[record.scope]
     task = record.task
     return (
         f"{record.name}: {counted(record.circuit.width, 'qubit')}, variant {task.variant} "
         f"by {task.metric}, {scope}; verified, {record.seconds:.1f} s"
     )
+
+
+def measure_names(record: Record) -> dict[str, str]:
+    if record.scope == "compile":
+        has_t = any(measures.t_count for measures in (record.before, record.after) if measures)
+        in_t_gates = has_t and getattr(record.settings, "basis", None) == Basis.CLIFFORD_RZ
+        return dict(list(_COMPILED_NAMES.items())[: None if in_t_gates else 3])
+    return dict(list(MEASURE_NAMES.items())[: 2 if record.scope == "matrix" else None])
 
 
 def measures_table(record: Record) -> list[list[str]]:
@@ -36,7 +57,7 @@ def measures_table(record: Record) -> list[list[str]]:
     stages = {"input": record.unexpanded, before: record.before, "after": record.after}
     columns = {heading: measures for heading, measures in stages.items() if measures}
     rows = [["", *columns, ""]]
-    for field, label in list(MEASURE_NAMES.items())[: 2 if record.scope == "matrix" else None]:
+    for field, label in measure_names(record).items():
         values = [getattr(measures, field) for measures in columns.values()]
         changed = len(values) > 1 and values[-2] not in (0, values[-1])
         change = f"{values[-1] / values[-2] - 1:+.1%}" if changed else ""
@@ -51,6 +72,9 @@ def remarks(record: Record) -> list[str]:
     if record.expandable:
         gates = counted(record.expandable, "gate")
         lines.append(f"The CNOTs inside {gates} were left alone: --expand brings them in.")
+    lines += _compiling_remarks(record) if record.scope == "compile" else []
+    if record.scope in ("whole", "slices") and record.after.cnots + record.expandable:
+        lines.append("`plan-cnot compile` may also change the other gates, and often gains more.")
     if record.initial_layout != tuple(range(record.circuit.width)):
         lines.append(f"Qubits start on wires {listed(record.initial_layout)}.")
     if record.final_layout != record.initial_layout:
@@ -59,6 +83,23 @@ def remarks(record: Record) -> list[str]:
         lines.append(f"{NO_TIME}.")
     if record.interrupted:
         lines.append("Interrupted: this is the best result so far.")
+    return lines
+
+
+def _compiling_remarks(record: Record) -> list[str]:
+    lines, before, after = [], record.before, record.after
+    if before and before.depth and after.depth > _MUCH_DEEPER * before.depth:
+        advice = "" if record.task.metric.by_depth else "; --metric depth trades gates for depth"
+        lines.append(f"The depth grew by {after.depth / before.depth - 1:.0%}{advice}.")
+    if record.term_order is not None:
+        lines.append("The terms were reordered: the report's term_order says how.")
+    if record.data_qubits:
+        lines.append(f"It is an encoder, whose data qubits are {listed(record.data_qubits)}.")
+    if record.zero:
+        lines.append(
+            "Only what the circuit does from the known |0> qubits is kept. Resynthesis does not "
+            "keep fault tolerance: flag gadgets go unless barriers fence them."
+        )
     return lines
 
 
@@ -73,7 +114,7 @@ def listed(wires: tuple[int, ...], most: int = 20) -> str:
 
 def _bounds(record: Record) -> list[str]:
     blocks = record.blocks
-    if record.after.cnots == 0 or not blocks:
+    if not any(block.after for block in blocks):
         return []
     if record.meets_bounds:
         reasons = "; ".join(sorted({block.bound_by for block in blocks} - {""})[:_GAPS_SHOWN])
@@ -82,6 +123,8 @@ def _bounds(record: Record) -> list[str]:
             f"Optimal {cost}" if record.optimal else f"Only the bare CNOTs' {cost} is proved least,"
         )
         return [f"{claim} {record.proof_covers}" + (f" ({reasons})." if reasons else ".")]
+    if record.scope == "compile" and not blocks[0].lower_bound:
+        return []  # a heuristic claims nothing
     if len(blocks) == 1:
         return [f"Not proved optimal: {_gap(blocks[0])}."]
     gaps = [(number, b) for number, b in enumerate(blocks, 1) if b.after != b.lower_bound]

@@ -18,7 +18,7 @@ from cnot_core.circuit.rewriting import Basis, Translation
 from plan_cnot.verify.gate_runs import Gates, paired_runs
 from plan_cnot.verify.rotations import Rotations
 from plan_cnot.verify.rounding import Rounding, fault
-from plan_cnot.verify.steps import describe, is_known, unfolded
+from plan_cnot.verify.steps import describe, is_known
 from plan_cnot.verify.valuation import Valuation
 
 _Unitary = tuple[complex, complex]  # the first row of a matrix of determinant 1
@@ -65,14 +65,12 @@ def check_same_gates(before: Sequence[Operation], after: Sequence[Operation]) ->
 
 
 def _check_gates(circuit: Circuit, basis: Basis) -> None:
-    seen = set()
+    origin, seen = circuit.origin, set()
     for operation in circuit.operations:
         for part in flattened([operation]) if operation.body else (operation,):
             kind, name, qubits = part[:3]
-            if kind is Kind.CUSTOM:
-                inside = unfolded(circuit.with_operations([part]))
-                is_fenced = bool(operation.body) and any(op.kind is Kind.BARRIER for op in inside)
-                fits = inside == [part] or is_fenced  # it is opaque, or cannot be expanded there
+            if kind is Kind.CUSTOM and not operation.clbits:
+                fits = not (origin and origin.definition(part))
             elif name in seen or kind not in (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION):
                 continue
             elif len(qubits) > 1:
@@ -144,8 +142,8 @@ class _Walk:
         self.gaps: dict[int, _Unitary] = defaultdict(lambda: _IDENTITY)
 
     def along(self, before: Iterable[Operation], after: Iterable[Operation]) -> None:
-        ended: tuple[Gates, None] = [], None
-        for ours, theirs in zip_longest(_stages(before), _stages(after), fillvalue=ended):
+        nothing: tuple[list[Operation], None] = [], None
+        for ours, theirs in zip_longest(_stages(before), _stages(after), fillvalue=nothing):
             self._one_qubit_gates(ours[0], theirs[0])
             old, new = ours[1], theirs[1]
             if isinstance(old, Operation) and isinstance(new, Operation):

@@ -6,10 +6,11 @@ from operator import attrgetter
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
-from cnot_core.errors import EngineError
+from cnot_core.coupling import Coupling
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.equivalence import Answer, compare
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.steps import are_alike, describe
 
 
@@ -22,10 +23,10 @@ def check_matrix_result(
     wires = [1 << wire for wire in range(size)]
     for control, target in cnots:
         if not (0 <= control < size and 0 <= target < size and task.allows(control, target)):
-            raise _fault(f"cx({control}, {target}) is not allowed")
+            raise fault(f"cx({control}, {target}) is not allowed")
         wires[target] ^= wires[control]
     if any(wires[wire] != row for wire, row in zip(layout, task.rows, strict=True)):
-        raise _fault("it computes another matrix")
+        raise fault("it computes another matrix")
 
 
 def check_circuit_result(
@@ -44,31 +45,39 @@ def check_circuit_result(
     source = task.circuit
     initial = range(source.width) if initial is None else initial
     if result.width != source.width:
-        raise _fault(f"it has {result.width} qubits, not {source.width}")
+        raise fault(f"it has {result.width} qubits, not {source.width}")
     _check_layouts(task, source.width, initial, final)
-    for qubits in set(map(attrgetter("qubits"), result.operations)):
-        if len({q for q in qubits if 0 <= q < result.width}) != len(qubits):
-            op = next(op for op in result.operations if op.qubits == qubits)
-            raise _fault(f"{describe(op)} has impossible operands")
-    if task.coupling and (stray := first_off_graph(result.operations, task.coupling)):
-        raise _fault(f"{describe(stray)} is not on the coupling graph")
+    check_fit(result, task.coupling)
     if not are_alike(source.operations, result.operations):
         # Angles that an expansion computed may have been rounded in print; `compare` allows for it.
         wanted, found = (_survivors(c, rewritten, angles=not unexpanded) for c in (source, result))
         if wanted != found:
-            raise _fault("operations other than CNOTs were added, dropped or changed")
-        if _last_measurements(source.operations) - _last_measurements(result.operations):
-            raise _fault("a measurement that was last on its wire no longer is")
+            raise fault("operations other than CNOTs were added, dropped or changed")
+        check_last_measurements(source, result)
     verdict = compare(unexpanded or source, result, initial, final, barriers=True)
     if verdict.answer is not Answer.EQUIVALENT:
-        raise _fault(verdict.reason)
+        raise fault(verdict.reason)
+
+
+def check_fit(result: Circuit, coupling: Coupling | None) -> None:
+    for qubits in set(map(attrgetter("qubits"), result.operations)):
+        if len({q for q in qubits if 0 <= q < result.width}) != len(qubits):
+            op = next(op for op in result.operations if op.qubits == qubits)
+            raise fault(f"{describe(op)} has impossible operands")
+    if coupling and (stray := first_off_graph(result.operations, coupling)):
+        raise fault(f"{describe(stray)} is not on the coupling graph")
+
+
+def check_last_measurements(source: Circuit, result: Circuit) -> None:
+    if _last_measurements(source.operations) - _last_measurements(result.operations):
+        raise fault("a measurement that was last on its wire no longer is")
 
 
 def _check_layouts(task: Task, width: int, initial: Sequence[int], final: Sequence[int]) -> None:
     if not sorted(initial) == sorted(final) == list(range(width)):
-        raise _fault("a layout is not a permutation of the wires")
+        raise fault("a layout is not a permutation of the wires")
     if not task.permute and list(initial) != list(final):
-        raise _fault("its outputs are permuted")
+        raise fault("its outputs are permuted")
 
 
 def _survivors(circuit: Circuit, rewritten: bool, angles: bool) -> dict[Hashable, int]:
@@ -95,7 +104,3 @@ def _last_measurements(operations: Sequence[Operation]) -> Counter[tuple[int, ..
         return Counter()
     last = {wire: op for op in operations if op.kind is not barrier for wire in op.qubits}
     return Counter(op.clbits for op in last.values() if op.kind is Kind.MEASURE)
-
-
-def _fault(reason: str) -> EngineError:
-    return EngineError(f"a result failed verification: {reason}")

@@ -46,17 +46,17 @@ class Valuation:
     def rotations(self, gate: Operation) -> Rotations:
         """Of a gate that `is_known`."""
         if gate.kind is Kind.ROTATION:
-            return [(gate.name, self._value(gate.params[0]))]
+            return [(gate.name, self.value(gate.params[0]))]
         key = gate.kind, gate.name, id(gate.params)  # which is much faster to hash than angles
         if known := self._known.get(key):
             return known[0]
-        name, values = _NAMES.get(gate.kind, gate.name), list(map(self._value, gate.params))
+        name, values = _NAMES.get(gate.kind, gate.name), list(map(self.value, gate.params))
         rotations = [(name, values[0])] if gate.kind is Kind.ROTATION else ROTATIONS[name](*values)
         if len(self._known) < _MAX_REMEMBERED:
             self._known[key] = rotations, gate.params  # kept alive, so that the id stays theirs
         return rotations
 
-    def _value(self, angle: Angle) -> float:
+    def value(self, angle: Angle) -> float:
         (a, b), (c, d) = angle.pi.as_integer_ratio(), angle.radians.as_integer_ratio()
         of_pi, radians = a / b * math.pi, c / d
         total = of_pi + radians

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from cnot_core.budget import Budget
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.gates import STANDARD_GATES, gate
@@ -42,21 +41,18 @@ _RECIPES = {
 }
 
 
-def in_basis(
-    circuit: Circuit, basis: Basis | str, allows: Allows | None = None, budget: Budget | None = None
-) -> Translation:
+def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None) -> Translation:
     """Exact, with the global phase, but that a phase before a final measurement may go.
 
     The circuit must have been expanded. A gate is turned where `allows(control, target)` holds only
-    the other way round. Operations other than one-qubit gates keep their order. The budget
-    only limits the search for fewer rzz gates.
+    the other way round. Operations other than one-qubit gates keep their order.
     """
     basis, blocks = Basis(basis), None
     plain = _in_cnots(circuit)
     if basis is Basis.RZZ:
         from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
 
-        blocks = plain, resynthesized_blocks(plain, budget, rzz=True)
+        blocks = plain, resynthesized_blocks(plain, rzz=True)
         plain = blocks[1].circuit
     phase = PhaseSum()
     translator = _Translator(basis, circuit, noise_for(len(plain.operations)))
@@ -68,11 +64,11 @@ def in_basis(
 def two_qubit_gates_in(circuit: Circuit, basis: Basis | str) -> int:
     """How many `in_basis` would leave."""
     if Basis(basis) is not Basis.RZZ:
-        return two_qubit_gates(circuit.operations).count
+        return two_qubit_gates(circuit.operations).total
     from plan_cnot.passes.blocks import resynthesized_blocks
 
     rebuilt = resynthesized_blocks(_in_cnots(circuit), rzz=True)
-    return two_qubit_gates(rebuilt.circuit.operations).count
+    return two_qubit_gates(rebuilt.circuit.operations).total
 
 
 def _in_cnots(circuit: Circuit) -> Circuit:

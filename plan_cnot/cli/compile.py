@@ -1,0 +1,27 @@
+"""`plan-cnot compile`: anything in, the fewest two-qubit gates out."""
+
+from argparse import ArgumentParser, Namespace
+
+from plan_cnot.cli import options
+from plan_cnot.settings import CompileSettings
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="OpenQASM 2 or 3, Pauli terms, Stim, stabilisers or checks; - for standard input",
+    )
+    options.add_output_options(parser)
+    options.add_problem_options(parser)
+    options.add_compile_options(parser)
+    options.add_engine_options(parser)
+    options.add_limit_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from plan_cnot.cli.solving import solve_and_write
+    from plan_cnot.compile_job import CompileJob
+    from plan_cnot.sources import load_file
+
+    return solve_and_write(CompileJob, load_file, arguments, CompileSettings)
