@@ -16,12 +16,16 @@ _MOST_STATE_BITS = 500_000  # qubits² × horizon; each takes about a dozen clau
 
 
 def write_formula(
-    task: MatrixTask, horizon: int, *, quantified: bool
+    task: MatrixTask, horizon: int, *, quantified: bool, hints: bool = True
 ) -> tuple[str, dict[str, Any]]:
-    """DIMACS or QDIMACS that holds just if some plan costs at most `horizon`, and its map."""
+    """DIMACS or QDIMACS that holds just if some plan costs at most `horizon`, and its map.
+
+    Without `hints`, it has no landmarks and breaks no symmetry.
+    """
     if not 0 <= horizon <= (most := _MOST_STATE_BITS // max(task.size, 4) ** 2):
         raise InputError(f"on {task.size} qubits the horizon must be from 0 to {most}")
-    text, legend = call_in_child(formula_text, task, horizon, quantified, budget=Budget()).value
+    call = call_in_child(formula_text, task, horizon, quantified, hints, budget=Budget())
+    text, legend = call.value
     return text, {key: [row._asdict() for row in rows] for key, rows in legend._asdict().items()}
 
 

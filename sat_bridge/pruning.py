@@ -1,12 +1,20 @@
 """Clauses that lose no best plan, and spare a solver the many plans that are just as good."""
 
+from dataclasses import replace
 from functools import lru_cache
 
-from domains.hints import Commutation, ParallelSteps
+from domains.hints import Commutation, Hints, ParallelSteps
 from sat_bridge.choices import ParallelChoice, SplitChoice
 from sat_bridge.logic import FALSE, Cnf
 from sat_bridge.model import Domain
 from sat_bridge.template import Template
+
+
+def question_of(hints: Hints) -> Hints:
+    """What is asked, less each fact that a sceptic would have to take on trust. The independent
+    argument stays, since only a QBF uses it and none can do without."""
+    permutation = hints.permutation and replace(hints.permutation, symmetric=False)
+    return Hints(permutation=permutation, parallel=hints.parallel, independent=hints.independent)
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Self
 
 from cnot_core.errors import InputError
 from domains.hints import Hints
@@ -11,13 +12,18 @@ from sat_bridge.landmarks import LandmarkCounter
 from sat_bridge.legend import Decision, Legend
 from sat_bridge.logic import FALSE, TRUE, Cnf
 from sat_bridge.model import Atom, Domain, Model
-from sat_bridge.pruning import pruned_template
+from sat_bridge.pruning import pruned_template, question_of
+from sat_bridge.template import Template
 
 
 class Unrolling:
-    """Has a state variable for every atom at every step."""
+    """Has a state variable for every atom at every step.
 
-    def __init__(self, model: Model, hints: Hints) -> None:
+    Unless it is `pruned`, it has no landmarks and breaks no symmetry: every plan is a solution.
+    """
+
+    def __init__(self, model: Model, hints: Hints, *, pruned: bool = True) -> None:
+        hints = hints if pruned else question_of(hints)
         self.model, self.hints = model, hints
         self.cnf = Cnf()
         self.horizon = 0
@@ -26,7 +32,11 @@ class Unrolling:
         self.ends = Ends(self.cnf, model, hints.permutation)
         self.legend = Legend([], self.ends.renamings())
         domain, self.state = self._beginning()
-        self._template = pruned_template(domain, hints.parallel, hints.commutation)
+        self._template = (
+            pruned_template(domain, hints.parallel, hints.commutation)
+            if pruned
+            else Template(domain, hints.parallel)
+        )
         landmarks = () if hints.parallel else hints.landmarks
         self._counters = [LandmarkCounter(self.cnf, hint) for hint in landmarks]
 
@@ -76,6 +86,13 @@ class Unrolling:
         self._require_goal(guard)
         for counter in self._counters:
             counter.finish(guard)
+
+    def within(self, horizon: int) -> Self:
+        """Completes a new formula, to hold just if some plan has at most that many steps."""
+        for _ in range(horizon):
+            self.extend(may_idle=True)
+        self.finish()
+        return self
 
 
 class LiftedUnrolling(Unrolling):

@@ -18,11 +18,11 @@ from sat_bridge.unrolling import LiftedUnrolling, Unrolling
 Known = tuple[int, int] | None
 
 
-def _unrolling(task: MatrixTask, kind: type[Unrolling]) -> Unrolling:
+def _unrolling(task: MatrixTask, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
     start_quickly(engines=False)
     from domains.matrix import count_problem, matrix_hints  # slow, and only the child needs it
 
-    return kind(read_problem(count_problem(task), trusted=True), matrix_hints(task))
+    return kind(read_problem(count_problem(task), trusted=True), matrix_hints(task), pruned=pruned)
 
 
 def solve_by_sat(task: MatrixTask, known: Known, solver: str) -> Iterator[Progress]:
@@ -40,11 +40,11 @@ def solve_by_qbf(task: MatrixTask, known: Known, solver: str | list[str]) -> Ite
     return shortest_plan(formula, oracle, known)
 
 
-def formula_text(task: MatrixTask, horizon: int, quantified: bool) -> tuple[str, Legend]:
-    formula = _unrolling(task, LiftedUnrolling if quantified else Unrolling)
-    for _ in range(horizon):
-        formula.extend(may_idle=True)
-    formula.finish()
+def formula_text(
+    task: MatrixTask, horizon: int, quantified: bool, hints: bool
+) -> tuple[str, Legend]:
+    kind = LiftedUnrolling if quantified else Unrolling
+    formula = _unrolling(task, kind, pruned=hints).within(horizon)
     cnf = formula.cnf
     text = write_qdimacs(cnf, formula.universals) if quantified else write_dimacs(cnf)
     return text, formula.legend

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import pytest
 from pysat.formula import CNF
@@ -115,8 +116,11 @@ def ask_depqbf(text):
 def test_an_exported_formula_holds_from_the_optimum_on(ask, permute, metric):
     for task in seeded_tasks((3,), permute, metric)[1::2]:
         best = optimum(task)
-        for horizon in {max(best - 1, 0), best, best + 2}:
-            text, variables = write_formula(task, horizon, quantified=ask is ask_depqbf)
+        for horizon, hints in product({max(best - 1, 0), best, best + 2}, (True, False)):
+            if ask is ask_depqbf and not hints and horizon > 3:
+                continue  # too slow
+            form = {"quantified": ask is ask_depqbf, "hints": hints}
+            text, variables = write_formula(task, horizon, **form)
             plan = read_answer(task, json.loads(json.dumps(variables)), ask(text))
             assert (plan is None) == (horizon < best)
             assert plan is None or (solves(task, plan) and plan.cost(metric) <= horizon)
@@ -126,3 +130,18 @@ def test_an_exported_formula_holds_from_the_optimum_on(ask, permute, metric):
 def test_a_wrong_answer_is_refused(answer):
     with pytest.raises(InputError):
         read_answer(TASK, write_formula(TASK, 3, quantified=False)[1], answer)
+
+
+@pytest.mark.parametrize(("metric", "plans"), [("count", 6), ("depth", 9)])
+def test_without_hints_every_plan_is_a_solution(metric, plans):
+    """Two CNOTs on four wires, each in any of three steps; by count, not in the same one."""
+    task = MatrixTask(matrix_of([(0, 1), (2, 3)], 4), metric=Metric(metric))
+    for hints in (True, False):
+        text, variables = write_formula(task, 3, quantified=False, hints=hints)
+        decisions, short = {row["variable"] for row in variables["decisions"]}, 0
+        with Solver(bootstrap_with=CNF(from_string=text)) as solver:
+            while solver.solve():
+                chosen = [literal for literal in solver.get_model() if abs(literal) in decisions]
+                solver.add_clause([-literal for literal in chosen])
+                short += len(read_answer(task, variables, " ".join(map(str, chosen))).cnots) == 2
+        assert short == (1 if hints else plans)
