@@ -14,6 +14,7 @@ from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.stim_circuits import RESET, layout_comments, parse_stim, write_stim
 from plan_cnot.verify.conversions import Side, compare_formats
 from plan_cnot.verify.equivalence import Answer, Verdict, compare
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.plain_text import plain_cnot_circuit
 
 if TYPE_CHECKING:
@@ -30,15 +31,15 @@ def verified_text(
     text = write_qasm(circuit, initial, final, routed=routed)
     try:
         written = plain_cnot_circuit(text) or parse_qasm(text, "the result")
-    except InputError as fault:
-        raise _fault(str(fault)) from fault
+    except InputError as error:
+        raise fault(str(error)) from error
     given, found = circuit.origin, written.origin
     earlier = given.layouts if isinstance(given, QasmOrigin) else None
     _check_layout_lines(text, earlier, initial, final)
     if isinstance(given, QasmOrigin) and isinstance(found, QasmOrigin):
         reason = given.interface.disagreement(found.interface)
         if reason:
-            raise _fault(reason)
+            raise fault(reason)
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
     check(replace(written, width=max(written.width, circuit.width)))
     return text
@@ -54,8 +55,8 @@ def verified_stim(
     text = write_stim(circuit, initial, final, zeros)
     try:
         written = parse_stim(text, "the result")
-    except InputError as fault:
-        raise _fault(str(fault)) from fault
+    except InputError as error:
+        raise fault(str(error)) from error
     earlier = circuit.origin.layouts if isinstance(circuit.origin, QasmOrigin) else None
     _check_layout_lines(layout_comments(text), earlier, initial, final)
     bits = sorted(op.clbits for op in circuit.operations if op.kind is Kind.MEASURE)
@@ -68,7 +69,7 @@ def verified_stim(
         )
     verdict = compare(circuit.with_operations(expected), written)
     if verdict.answer is not Answer.EQUIVALENT:
-        raise _fault(verdict.reason)
+        raise fault(verdict.reason)
     return text
 
 
@@ -85,7 +86,7 @@ def verified_qiskit(
     if built.layout:  # that of an earlier transpilation, which must now include ours
         earlier = circuit.origin.empty.layout.routing_permutation()
         if built.layout.routing_permutation() != [final[wire] for wire in earlier]:
-            raise _fault("its layout does not say where its qubits end")
+            raise fault("its layout does not say where its qubits end")
     if not built.parameters or written.operations == circuit.operations:
         check(written)
         return built
@@ -93,7 +94,7 @@ def verified_qiskit(
     check(circuit)
     verdict = compare_formats(*_sides(circuit, written, built))
     if verdict.answer is not Answer.EQUIVALENT:
-        raise _fault(verdict.reason)
+        raise fault(verdict.reason)
     return built
 
 
@@ -117,8 +118,8 @@ def converted_to_text(
     text = layout_lines(initial, final, built.num_qubits) + qasm_by_qiskit(built)
     try:
         written = parse_qasm(text, "its text")
-    except InputError as fault:
-        _judge("OpenQASM", Verdict(Answer.UNDECIDED, str(fault)))
+    except InputError as error:
+        _judge("OpenQASM", Verdict(Answer.UNDECIDED, str(error)))
         return text
     assert isinstance(written.origin, QasmOrigin)
     # Qiskit declares the parameters first and in order, under names that OpenQASM allows.
@@ -166,8 +167,4 @@ def _check_layout_lines(
         moved = dict(enumerate(ours))
         expected = tuple(moved.get(wire, wire) for wire in (*theirs, *wires[len(theirs) :]))
         if (line or wires) not in (expected, expected[: len(theirs)]):
-            raise _fault("its text gives other layouts")
-
-
-def _fault(reason: str) -> EngineError:
-    return EngineError(f"a result failed verification: {reason}")
+            raise fault("its text gives other layouts")

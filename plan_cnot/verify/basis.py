@@ -15,9 +15,10 @@ from typing import NamedTuple
 from cnot_core.circuit.branches import branches
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
 from cnot_core.circuit.rewriting import Basis, Translation
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.gate_runs import Gates, paired_runs
 from plan_cnot.verify.rotations import Rotations
-from plan_cnot.verify.rounding import Rounding, fault
+from plan_cnot.verify.rounding import Rounding
 from plan_cnot.verify.steps import describe, is_known
 from plan_cnot.verify.valuation import Valuation
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.rewriting import Replacement, Resynthesis
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.gate_runs import paired_runs
 from plan_cnot.verify.rotations import Rotations
-from plan_cnot.verify.rounding import Rounding, fault
+from plan_cnot.verify.rounding import Rounding
 from plan_cnot.verify.steps import are_alike, describe, is_known
 from plan_cnot.verify.valuation import Valuation
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cnot_core.circuit.branches import branches
 from cnot_core.circuit.operations import Kind, Operation
-from plan_cnot.verify.rounding import fault
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.steps import describe, identity, is_known
 
 Gates = list[Operation]

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from cnot_core.circuit.edits import Edit, Edits
 from cnot_core.circuit.operations import Circuit, Kind, Operation, is_reset
-from cnot_core.errors import EngineError
+from plan_cnot.verify.faults import fault
 from plan_cnot.verify.ledger import TOLERANCE, Pauli
 from plan_cnot.verify.stabilisers import Stabilisers, ratio
 from plan_cnot.verify.steps import are_alike, describe, is_known
@@ -30,7 +30,7 @@ def check_pruned(before: Circuit, after: Circuit, zero: Collection[int], edits: 
         operations = [op for position, op in enumerate(operations) if position not in hidden]
     is_same = operations is after.operations or are_alike(operations, after.operations)
     if before.width != after.width or not is_same:
-        raise EngineError("a result failed verification: pruning changed more than it says")
+        raise fault("pruning changed more than it says")
 
 
 class _Replay:
@@ -51,7 +51,9 @@ class _Replay:
             parts: Sequence[Operation] = (operation,)
             if (edit := edits.get(position)) is not None:
                 if not self._allows(operation, edit):
-                    raise _fault(operation, "does not act as its replacement on the known state")
+                    raise fault(
+                        f"{describe(operation)} does not act as its replacement on the known state"
+                    )
                 parts = edit.parts
                 if edit.absorbed is not None:
                     slots[edit.absorbed] = ()
@@ -160,7 +162,7 @@ def _check_hidden(operations: Sequence[Operation], width: int, hidden: Set[int])
                 continue
         if position in hidden:
             if operation.kind is not Kind.CNOT or not is_known(operation):
-                raise _fault(operation, "is more than a phase on final measurements")
+                raise fault(f"{describe(operation)} is more than a phase on final measurements")
             first, second = (unpaired.setdefault(wire, []) for wire in wires)
             if first and second and first[-1] is second[-1] and first[-1].qubits == wires:
                 del first[-1], second[-1]
@@ -169,7 +171,7 @@ def _check_hidden(operations: Sequence[Operation], width: int, hidden: Set[int])
                 first.append(waiting)
                 second.append(waiting)
         elif any(unpaired.get(wire) for wire in wires):
-            raise _fault(operation, "stands between two CNOTs that were cancelled")
+            raise fault(f"{describe(operation)} stands between two CNOTs that were cancelled")
         if operation.kind is Kind.MEASURE and len(wires) == 1 and wires[0] not in used:
             known.renew(*wires)
         else:
@@ -178,12 +180,8 @@ def _check_hidden(operations: Sequence[Operation], width: int, hidden: Set[int])
             used.update(wires)
     for stack in unpaired.values():
         if stack:
-            raise _fault(stack[0], "is more than a phase on final measurements")
+            raise fault(f"{describe(stack[0])} is more than a phase on final measurements")
 
 
 def _is_whole_turns(angle: float) -> bool:
     return abs(math.remainder(angle, math.tau)) <= TOLERANCE
-
-
-def _fault(operation: Operation, reason: str) -> EngineError:
-    return EngineError(f"a result failed verification: {describe(operation)} {reason}")

@@ -1,12 +1,6 @@
 """What rounding may cost in a check that works with floats."""
 
-from cnot_core.errors import EngineError
-
 _ALLOWED, _ALLOWED_FOR_EACH_GATE = 1e-9, 2e-14
-
-
-def fault(reason: str) -> EngineError:
-    return EngineError(f"a result failed verification: {reason}")
 
 
 class Rounding:
