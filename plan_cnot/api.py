@@ -27,7 +27,7 @@ def compile(
     permute: bool = False,
     zero: str | Iterable[int] | None = None,
     reorder_terms: bool = False,
-    metric: Literal["count", "depth"] = "count",
+    metric: Literal["count", "depth", "error"] | None = None,
     effort: Effort | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -44,9 +44,11 @@ def compile(
     Args:
         source: a circuit as for `optimize`; Pauli terms (a path, a text, a SparsePauliOp or a
             PauliEvolutionGate); a Clifford (Qiskit's or Stim's); or a state's stabilisers.
-        basis: the result's two-qubit gate, "cx" by default. Under "clifford+rz", rotations are
-            only moved and merged.
+        basis: the result's two-qubit gate, by default a device's own gates, or else "cx". Under
+            "clifford+rz", rotations are only moved and merged.
         coupling: a device, on which the circuit is placed and routed; see `Result.initial_layout`.
+            A backend, a Target or a device file brings its gates and error rates.
+        metric: "count", "depth", or "error", the default on a device with error rates.
         keep_layout: the circuit is on the device already, and its inputs stay.
         permute: outputs may end on any wires; see `Result.final_layout`.
         zero: the qubits that start in |0>, or "all". Only what is done to such states is kept.
@@ -89,7 +91,8 @@ def optimize(
         scope: plan across the other gates ("whole"), or each run of CNOTs alone ("slices").
         permute: outputs may end on any wires; see `Result.final_layout`.
         metric: minimize the CNOTs' "count" or their "depth"; ties go to the other.
-        coupling: a device's name, an edge list's path, (a, b) tuples or a CouplingMap.
+        coupling: a device's name, an edge list's path, (a, b) tuples or a CouplingMap. Of a
+            backend only the live edges count: `compile` gives a circuit that it can run.
         directed: edges are one-way, from control to target.
         route: the circuit is not on the device yet; see `Result.initial_layout`.
         expand: first rewrite other gates as CNOTs and one-qubit gates.

@@ -10,6 +10,7 @@ from cnot_core.circuit.measures import CompiledMeasures, Measures, measure, two_
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.circuit.terms import as_ladders
+from cnot_core.device_weights import weights_of
 from cnot_core.errors import InputError
 from cnot_core.network import PauliTask
 from cnot_core.plan import Block, Layout
@@ -24,7 +25,7 @@ from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.version import Version
 from plan_cnot.portfolio.registry import require_support
-from plan_cnot.settings import CompileSettings, Settings
+from plan_cnot.settings import ERROR, CompileSettings, Settings
 from plan_cnot.verify.compiled import check_links, check_written
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.faults import fault
@@ -59,8 +60,14 @@ class CompileJob(Job):
             zero=zero | given.zeros,
             any_order=settings.reorder_terms,
             keeps_phase=not isinstance(origin, QasmOrigin) or origin.version >= 3,
+            device=settings.device,
         )
         require_support(settings.choice, PauliTask, self.task)
+        if settings.device and settings.metric == ERROR:
+            metric, readout, waiting, _ = weights_of(settings.device)
+            self.task = replace(
+                self.task, metric=metric, readout_weights=readout, waiting_weight=waiting
+            )
         edges = self.task.edges
         self.source_is_legal = not (
             edges and first_off_graph(as_ladders(self.source.operations), edges)
@@ -78,7 +85,8 @@ class CompileJob(Job):
         start = self.start()
         legal = [start] if self.source_is_legal and rules.places else []
         with naming(self._given.name):
-            version = Compilation(rules, start, legal).result(budget)
+            plain = replace(rules, metric=rules.plain_metric)  # until the searches take weights
+            version = Compilation(plain, start, legal).result(budget)
         if rules.basis is Basis.RZZ and self.source_is_legal:
             # The search counts CNOTs, of which one rzz can do for two.
             version = min(version, start, key=lambda v: two_qubit_gates_in(v.circuit, Basis.RZZ))

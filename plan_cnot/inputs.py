@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from cnot_core.circuit.operations import Circuit, Kind, without_swaps
+from cnot_core.circuit.operations import Circuit, Kind, flattened, without_swaps
 from cnot_core.circuit.terms import as_ladders
-from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
+from cnot_core.device import Device
 from cnot_core.errors import InputError
 from cnot_core.gf2 import Matrix, matrix_of
 from cnot_core.plan import Plan
 from cnot_core.task import CircuitTask, MatrixTask
-from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import decode, display_name, naming, printable, read_bytes, read_text
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
@@ -94,7 +93,7 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
     """As wide as the device, expanded if asked, and on the graph unless it is to be routed."""
     circuit = given.content
     assert isinstance(circuit, Circuit)
-    coupling = _device(given.name, circuit.width, settings)
+    coupling = _coupling(given, circuit.width, settings)
     if coupling:
         circuit = replace(circuit, width=coupling.size)
     if settings.expand:
@@ -111,7 +110,7 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
         settings.keep_depth,
         coupling=coupling,
         permute=settings.permute,
-        metric=Metric(settings.metric),
+        metric=settings.plain_metric,
     )
 
 
@@ -119,7 +118,7 @@ def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | No
     """As wide as the device; and the input's CNOTs, on the graph or not, if it is a circuit."""
     content = given.content
     size = content.width if isinstance(content, Circuit) else len(content)
-    coupling = _device(given.name, size, settings)
+    coupling = _coupling(given, size, settings)
     width = coupling.size if coupling else size
     if isinstance(content, Circuit):
         circuit = _expanded(given.name, content) if settings.expand else content
@@ -127,17 +126,25 @@ def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | No
         rows, plan = matrix_of(cnots, width), Plan(cnots, tuple(range(width)))
     else:
         rows, plan = (*content, *(1 << wire for wire in range(size, width))), None
-    metric = Metric(settings.metric)
+    metric = settings.plain_metric
     return MatrixTask(rows, coupling=coupling, permute=settings.permute, metric=metric), plan
 
 
-def _device(name: str, qubits: int, settings: Settings) -> Coupling | None:
-    if settings.coupling is None:
-        return None
-    coupling = as_coupling(settings.coupling, directed=settings.directed)
-    if coupling.size < qubits:
-        raise InputError(f"{name} has {qubits} qubits, but the device has only {coupling.size}")
-    return coupling
+def _coupling(given: Input, qubits: int, settings: Settings) -> Coupling | None:
+    graph = settings.graph
+    if graph is not None and graph.size < qubits:
+        raise InputError(f"{given.name} has {qubits} qubits, but the device has only {graph.size}")
+    if not isinstance(graph, Device):
+        return graph
+    if isinstance(settings, CompileSettings):
+        return graph.coupling
+    # `optimize` takes a circuit that is on the device already, even if an edge has died since.
+    placed = None if settings.route else given.content
+    operations = flattened(placed.operations) if isinstance(placed, Circuit) else ()
+    used = {tuple(sorted(op.qubits)) for op in operations if op.kind is not Kind.BARRIER}
+    shunned = graph.dead_edges - used
+    arcs = (gate.qubits for gate in graph.gates if tuple(sorted(gate.qubits)) not in shunned)
+    return Coupling.from_edges(arcs, directed=settings.directed, size=graph.size)
 
 
 def _expanded(name: str, circuit: Circuit, *, bodies: bool = False) -> Circuit:
@@ -148,8 +155,11 @@ def _expanded(name: str, circuit: Circuit, *, bodies: bool = False) -> Circuit:
 def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling, settings: Settings) -> None:
     if isinstance(settings, CompileSettings):  # which turns gates round by itself
         if stray := first_off_graph(as_ladders(circuit.operations), coupling.two_way()):
+            dead = settings.device.dead_edges if settings.device else ()
+            is_dead = tuple(sorted(stray.qubits)) in dead
+            where = "on a dead edge" if is_dead else "not on the coupling graph"
             raise InputError(
-                f"{name}: {describe(stray)} is not on the coupling graph; "
+                f"{name}: {describe(stray)} is {where}; "
                 "without --keep-layout, the circuit is mapped onto the device"
             )
         return

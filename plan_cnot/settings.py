@@ -3,17 +3,22 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Self
 
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.cost import Metric
+from cnot_core.coupling import Coupling
+from cnot_core.device import Device
 from cnot_core.errors import InputError
+from plan_cnot.formats.couplings import as_graph
 from plan_cnot.portfolio.choice import EngineChoice
 from plan_cnot.portfolio.registry import ENGINES, SOLVER_OPTIONS, is_compiled
 
 SCOPES = ("whole", "slices")
 METRICS = tuple(map(str, Metric))
+ERROR = "error"  # the metric that only `compile` has
 BASES = tuple(map(str, Basis))
 LEAST_MEMORY_MB = 64
 # The work of each level, as a multiple of the normal amount.
@@ -70,15 +75,33 @@ class Settings:
     def uses_kernels(self) -> bool:
         return is_compiled(self.choice) or self.chosen_scope == "whole"
 
+    @cached_property
+    def graph(self) -> Device | Coupling | None:
+        """What `coupling` names, read once."""
+        return None if self.coupling is None else as_graph(self.coupling, directed=self.directed)
+
+    @property
+    def device(self) -> Device | None:
+        return self.graph if isinstance(self.graph, Device) else None
+
+    @property
+    def plain_metric(self) -> Metric:
+        return Metric.COUNT if self.metric == ERROR else Metric(self.metric)
+
     @property
     def work(self) -> float | None:
         """For the budget."""
         return None if self.effort is None else EFFORTS[self.effort]
 
+    def _check_metric(self) -> None:
+        if self.metric == ERROR:
+            raise InputError("--metric error is an option of `compile`")
+
     def _check_values(self) -> None:
+        self._check_metric()
         for option, value, allowed in (
             ("--engine", self.engine, tuple(ENGINES)),
-            ("--metric", self.metric, METRICS),
+            ("--metric", self.metric, (*METRICS, ERROR)),
             ("--scope", self.scope or SCOPES[0], SCOPES),
             ("--effort", "normal" if self.effort is None else self.effort, tuple(EFFORTS)),
         ):
@@ -123,7 +146,8 @@ class Settings:
 class CompileSettings(Settings):
     """`compile` always expands and merges, and routes unless it is told to keep the layout."""
 
-    basis: str | None = None  # None: cx
+    metric: str = None  # type: ignore[assignment]  # None: by whether there are error rates
+    basis: str | None = None  # None: the device's own gates, or else cx
     keep_layout: bool = False
     zero: Any = None
     reorder_terms: bool = False
@@ -139,8 +163,10 @@ class CompileSettings(Settings):
         routes = self.coupling is not None and not self.keep_layout
         if self.route and not routes:
             raise InputError("--route needs --coupling, and no --keep-layout")
-        implied = {"route": routes, "permute": self.permute or routes, "scope": "whole"}
-        implied |= {"expand": True, "merge_rotations": True}
+        implied: dict[str, Any] = {"route": routes, "permute": self.permute or routes}
+        implied |= {"scope": "whole", "expand": True, "merge_rotations": True}
+        if self.metric is None:
+            implied["metric"] = ERROR if self._has_error_rates else "count"
         if isinstance(self.zero, Iterable) and not isinstance(self.zero, str | bytes):
             implied["zero"] = tuple(
                 getattr(qubit, "item", lambda q=qubit: q)() for qubit in self.zero
@@ -148,3 +174,13 @@ class CompileSettings(Settings):
         for name, value in implied.items():
             object.__setattr__(self, name, value)
         super().__post_init__()
+
+    @property
+    def _has_error_rates(self) -> bool:
+        return self.device is not None and self.device.has_error_rates
+
+    def _check_metric(self) -> None:
+        if self.metric == ERROR and not self._has_error_rates:
+            raise InputError(
+                "--metric error needs error rates: give --coupling a backend or a device file"
+            )

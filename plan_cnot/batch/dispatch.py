@@ -11,7 +11,6 @@ from typing import Any
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from cnot_core.processes import Call, Ending, call_in_child
-from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.settings import Settings
 from plan_cnot.version import __version__
 
@@ -38,8 +37,7 @@ Done = Generator[tuple[Work, Call | PlanCnotError], None, None]
 def portable(settings: Settings, scheduler: str | None) -> Settings:
     """The same settings, with nothing left that depends on the working directory."""
     if settings.coupling is not None:
-        coupling = as_coupling(settings.coupling, directed=settings.directed)
-        settings = replace(settings, coupling=coupling)
+        settings = replace(settings, coupling=settings.graph)
     if settings.qbf_solver and not scheduler:
         from sat_bridge.engines import qbf_command
 

@@ -33,7 +33,9 @@ def fingerprint(content: bytes, settings: Settings) -> str:
     options["time_limit"] = settings.time_limit and float(settings.time_limit)
     if settings.effort == "normal" and settings.time_limit is None:
         options["effort"] = None  # which then means the same
-    if coupling := settings.coupling:
+    if device := settings.device:
+        options["coupling"] = [(sorted(q.gates), q[1:]) for q in device.qubits], device.gates
+    elif coupling := settings.coupling:
         options["coupling"] = coupling.size, sorted(coupling.arcs)
     # Those at their default are left out, so that a new option does not void old receipts.
     given = {

@@ -1,12 +1,12 @@
 """The groups of options that commands share. Each option is named after a field of Settings."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
 from cnot_core.errors import InputError
 from plan_cnot.portfolio.registry import ENGINES
-from plan_cnot.settings import BASES, EFFORTS, METRICS, SCOPES, CompileSettings, Settings
+from plan_cnot.settings import BASES, EFFORTS, ERROR, METRICS, SCOPES, CompileSettings, Settings
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:
@@ -35,14 +35,16 @@ def add_problem_options(parser: ArgumentParser, *, route: bool = False) -> None:
     add("--permute", action="store_true", help="outputs may end on any wires")
     add(
         "--metric",
-        choices=METRICS,
-        default="count",
-        help="minimize the number of CNOTs (default) or their depth; ties go to the other",
+        choices=(*METRICS, ERROR),
+        default=SUPPRESS,
+        help="minimize the number of CNOTs (default) or their depth, with ties to the other; or, "
+        "in compiling, the estimated error (default on a device with error rates)",
     )
     add(
         "--coupling",
         metavar="NAME|FILE",
-        help="keep to a device's edges: a name such as melbourne or grid-4x4, or an edge list",
+        help="keep to a device's edges: a name such as melbourne or grid-4x4, an edge list, "
+        "or a device file",
     )
     add("--directed", action="store_true", help="edges are one-way, from control to target")
     if route:
@@ -76,7 +78,7 @@ def add_compile_options(parser: ArgumentParser, *, optional: bool = False) -> No
     add = parser.add_argument_group("compiling").add_argument
     if optional:
         add("--compile", action="store_true", help="work as `compile` does, not as `optimize`")
-    add("--basis", choices=BASES, help="the result's gates (default: cx and one-qubit gates)")
+    add("--basis", choices=BASES, help="the result's gates (default: a device's own, or else cx)")
     add(
         "--keep-layout",
         action="store_true",

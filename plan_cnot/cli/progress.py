@@ -7,10 +7,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from cnot_core.budget import Budget
-from cnot_core.cost import Metric
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
-from plan_cnot.settings import Settings
+from plan_cnot.settings import ERROR, Settings
 from planning.kernels.cache import cache_folder
 
 _COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
@@ -44,7 +43,7 @@ class TerminalSession(Session):
         from rich.table import Table
 
         limit = settings.time_limit
-        unit = Metric(settings.metric).unit
+        unit = "in error weight" if settings.metric == ERROR else settings.plain_metric.unit
 
         def line() -> Table:
             costs = [f"{cost:,}" for _, cost in self.history[:1] + self.history[1:][-1:]]

@@ -5,7 +5,9 @@ import re
 from typing import Any
 
 from cnot_core.coupling import Coupling
+from cnot_core.device import Device
 from cnot_core.errors import InputError
+from plan_cnot.formats.devices.targets import device_of_target, target_of
 from plan_cnot.formats.files import PathLike, display_name, naming, read_text
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
 from plan_cnot.formats.tables import json_document, table_rows, whole_number
@@ -15,6 +17,17 @@ _JOINED = re.compile(r"(\b\d++)(?:-|[ \t]*+(?:<?--?>|--|- )[ \t]*+)([qQ$]?\d++)"
 _COLUMNS = ({"control", "source", "from"}, {"target", "to"})
 
 
+def as_graph(graph: Any, *, directed: bool = False) -> Device | Coupling:
+    """A device if `graph` tells its gates, and else as `as_coupling`."""
+    if isinstance(graph, Device):
+        return graph
+    if (target := target_of(graph)) is not None:
+        device = device_of_target(target, str(getattr(graph, "name", "")))
+        if device.gates:
+            return device
+    return as_coupling(graph, directed=directed)
+
+
 def as_coupling(graph: Any, *, directed: bool = False) -> Coupling:
     """From a device's name, a file, (control, target) pairs, a `CouplingMap`, target or backend.
 
@@ -22,6 +35,8 @@ def as_coupling(graph: Any, *, directed: bool = False) -> Coupling:
     """
     if isinstance(graph, Coupling):
         return graph
+    if isinstance(graph, Device):
+        return _from_edges((gate.qubits for gate in graph.gates), directed, graph.size)
     if isinstance(graph, str | os.PathLike):
         return _from_name_or_file(graph, directed)
     if hasattr(graph, "build_coupling_map") or hasattr(graph, "coupling_map"):

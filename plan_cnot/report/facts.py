@@ -1,7 +1,7 @@
 """The JSON report."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from plan_cnot.formats.files import printable
@@ -19,7 +19,7 @@ def facts_of(record: Record) -> dict[str, Any]:
         "input": record.name,
         "options": _options(record),
         "variant": str(record.task.variant),
-        "metric": str(record.task.metric),
+        "metric": record.settings.metric,
         "scope": record.scope,
         "qubits": record.circuit.width,
         "before_expanding": record.unexpanded and asdict(record.unexpanded),
@@ -44,9 +44,11 @@ def facts_of(record: Record) -> dict[str, Any]:
 
 def _options(record: Record) -> dict[str, Any]:
     # NumPy's scalars are not JSON.
+    settings = record.settings
+    given = ((field.name, getattr(settings, field.name)) for field in fields(settings))
     options = {
         name: value.item() if hasattr(value, "dtype") and name != "coupling" else value
-        for name, value in vars(record.settings).items()
+        for name, value in given
     }
     if isinstance(options["coupling"], str | os.PathLike):
         options["coupling"] = printable(os.fspath(options["coupling"]))

@@ -39,7 +39,7 @@ def headline(record: Record) -> str:
     task = record.task
     return (
         f"{record.name}: {counted(record.circuit.width, 'qubit')}, variant {task.variant} "
-        f"by {task.metric}, {scope}; verified, {record.seconds:.1f} s"
+        f"by {record.settings.metric}, {scope}; verified, {record.seconds:.1f} s"
     )
 
 
