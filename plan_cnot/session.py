@@ -39,7 +39,7 @@ class Session:
         jobs = min(settings.jobs or all_cores(), 4 * all_cores())
         with stop_on_signals(self.stop, self.signals):
             if settings.uses_kernels:
-                self._compile(Budget(jobs=jobs, stops=(self.stop,)))
+                self._compile(Budget(jobs=jobs, stops=(self.stop,)), settings.kernel_families)
             limit = settings.time_limit
             deadline = limit and self.started + limit - min(reserve, limit / 2)
             memory, seed = settings.memory_limit, int(settings.seed)
@@ -54,13 +54,13 @@ class Session:
                 on_search=self.searched.set,
             )
 
-    def _compile(self, budget: Budget) -> None:
+    def _compile(self, budget: Budget, families: tuple[str, ...] | None) -> None:
         from planning.warm_up import compile_kernels, kernels_ready
 
-        if not kernels_ready():
+        if not kernels_ready(families):
             self.compiling()
             began = time.monotonic()
-            compile_kernels(budget)
+            compile_kernels(budget, families)
             self.started += time.monotonic() - began
 
 

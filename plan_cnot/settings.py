@@ -89,6 +89,11 @@ class Settings:
         return Metric.COUNT if self.metric == ERROR else Metric(self.metric)
 
     @property
+    def kernel_families(self) -> tuple[str, ...] | None:
+        """Those to compile before the clock starts, if it `uses_kernels`. None means all."""
+        return "exact", "matrix", "whole"
+
+    @property
     def work(self) -> float | None:
         """For the budget."""
         return None if self.effort is None else EFFORTS[self.effort]
@@ -151,6 +156,10 @@ class CompileSettings(Settings):
     keep_layout: bool = False
     zero: Any = None
     reorder_terms: bool = False
+
+    @property
+    def kernel_families(self) -> None:
+        return None
 
     def __post_init__(self) -> None:
         if self.keep_layout and self.coupling is None:

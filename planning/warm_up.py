@@ -1,10 +1,11 @@
-"""Compiling every kernel ahead of its first use. Imports nothing heavy.
+"""Compiling kernels ahead of their first use. Imports nothing heavy.
 
 A family of kernels is a folder of `planning` with a warm_up.py, whose `warm_up()` calls them all.
 """
 
 import importlib
 import shutil
+from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -13,29 +14,49 @@ from pathlib import Path
 from cnot_core.budget import Budget
 from planning.kernels.cache import cache_folder, is_ready, mark_ready
 
+_PLANNING = Path(__file__).parent
 _STALE_KEPT = 2  # other installations may share the user's cache
 _ready_here: set[str] = set()  # compiled in this process, or found intact by it
 
 
-def kernels_ready() -> bool:
-    return not _missing_families()
+def kernels_ready(families: Collection[str] | None = None) -> bool:
+    """Here and below, None means all."""
+    return not _missing_families(families)
 
 
-def compile_kernels(budget: Budget) -> None:
-    """Compiles what is missing, a process to a family. Only the budget's stops cut it short."""
+def compile_kernels(budget: Budget, families: Collection[str] | None = None) -> None:
+    """Compiles what is missing, in a process for each job. Only the budget's stops cut it short."""
     from cnot_core.processes import call_in_child
 
     unlimited = replace(budget, deadline=None, memory_mb=None)
 
-    def compile_somewhere(family: str) -> None:
-        if cache_folder(family) is not None:
-            call_in_child(compile_family, family, budget=unlimited, fresh=True)
-        elif not unlimited.expired:
-            compile_family(family)  # a child's work would be lost with it
+    def compile_somewhere(share: list[str]) -> None:
+        if all(map(cache_folder, share)):
+            call_in_child(_compile_in_turn, share, budget=unlimited, fresh=True)
+        else:  # a child's work would be lost with it
+            _compile_in_turn(family for family in share if not unlimited.expired)
 
-    # With more families than cores, running all at once still ends soonest.
-    with ThreadPoolExecutor(1 if budget.jobs == 1 else None) as pool:
-        list(pool.map(compile_somewhere, _missing_families()))
+    with ThreadPoolExecutor(budget.jobs) as pool:
+        list(pool.map(compile_somewhere, _shares(_missing_families(families), budget.jobs)))
+
+
+def _shares(families: list[str], jobs: int) -> list[list[str]]:
+    """About equally slow. Families in one process share Numba's start, and what they all call."""
+    sizes = {family: _kernel_bytes(family) for family in families}
+    shares: list[list[str]] = [[] for _ in families[:jobs]]
+    for family in sorted(families, key=sizes.__getitem__, reverse=True):
+        min(shares, key=lambda share: sum(sizes[one] for one in share)).append(family)
+    return shares
+
+
+def _kernel_bytes(family: str) -> int:
+    sources = (path.read_bytes() for path in (_PLANNING / family).rglob("*.py"))
+    return sum(len(text) for text in sources if b"@kernel" in text or b"@inner" in text)
+
+
+def _compile_in_turn(families: Iterable[str]) -> None:
+    for family in families:
+        compile_family(family)
 
 
 def compile_family(family: str) -> None:
@@ -47,9 +68,10 @@ def compile_family(family: str) -> None:
             _prune_beside(folder, family)
 
 
-def _missing_families() -> list[str]:
-    families = sorted(path.parent.name for path in Path(__file__).parent.glob("*/warm_up.py"))
-    return [family for family in families if not _is_ready(family)]
+def _missing_families(families: Collection[str] | None = None) -> list[str]:
+    if families is None:
+        families = [path.parent.name for path in _PLANNING.glob("*/warm_up.py")]
+    return [family for family in sorted(families) if not _is_ready(family)]
 
 
 def _is_ready(family: str) -> bool:

@@ -47,7 +47,7 @@ def portable(settings: Settings, scheduler: str | None) -> Settings:
 
 def perform(work: Work, *stops: threading.Event) -> Call | PlanCnotError:
     """In a child process, so that a crash takes nothing else with it."""
-    from planning.warm_up import compile_kernels, kernels_ready
+    from planning.warm_up import compile_kernels
 
     if work.version != __version__:
         return EngineError(f"a worker has plan-cnot {__version__}, not {work.version}")
@@ -55,8 +55,7 @@ def perform(work: Work, *stops: threading.Event) -> Call | PlanCnotError:
     try:
         if work.settings.uses_kernels:
             with _compiling:  # once, and not in each child
-                if not kernels_ready():
-                    compile_kernels(budget)
+                compile_kernels(budget, work.settings.kernel_families)
         arguments = work.name, work.content, work.settings
         call = call_in_child(work.function, *arguments, budget=budget, fresh=work.alone)
     except PlanCnotError as error:

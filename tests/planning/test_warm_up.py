@@ -28,6 +28,20 @@ def test_with_no_writable_cache_it_compiles_in_this_process_once(compiled, monke
     assert sorted(compiled) == families and warm_up.kernels_ready()
 
 
+def test_only_the_families_asked_for_are_compiled(compiled, monkeypatch):
+    monkeypatch.setattr(warm_up, "cache_folder", lambda family: None)
+    warm_up.compile_kernels(Budget(jobs=2), ["whole", "exact"])
+    assert sorted(compiled) == ["exact", "whole"]
+    assert warm_up.kernels_ready(["exact"]) and not warm_up.kernels_ready()
+
+
+@pytest.mark.parametrize("jobs, loads", [(1, [18]), (2, [9, 9]), (8, [1, 2, 3, 4, 8])])
+def test_the_families_are_shared_out_evenly(monkeypatch, jobs, loads):
+    monkeypatch.setattr(warm_up, "_kernel_bytes", int)
+    shares = warm_up._shares(list("12348"), jobs)
+    assert sorted(sum(map(int, share)) for share in shares) == loads
+
+
 def test_a_finished_cache_is_marked_and_the_oldest_are_removed(compiled, monkeypatch, tmp_path):
     for age, name in enumerate(["exact-now", "exact-1", "exact-2", "exact-3", "whole-4"]):
         (tmp_path / f"kernels-{name}").mkdir()

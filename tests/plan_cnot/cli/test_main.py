@@ -96,6 +96,17 @@ def test_bad_usage_is_found_before_any_search(line, message, capsys, monkeypatch
     assert message in err and err.count("\n") == 1 and not out
 
 
+def test_optimize_uses_only_the_kernels_that_it_compiles_ahead():
+    script = (
+        "import sys, plan_cnot; from plan_cnot.settings import Settings\n"
+        "plan_cnot.optimize('in.qasm', effort='fast', expand=True, merge_rotations=True)\n"
+        "from planning import warm_up\n"
+        "assert warm_up._ready_here == set(Settings().kernel_families)\n"
+        "assert not {'planning.pauli', 'planning.states'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_compiling_is_announced_and_not_charged(monkeypatch, capsys):
     now, seconds_left = [0.0], []
 
@@ -103,8 +114,8 @@ def test_compiling_is_announced_and_not_charged(monkeypatch, capsys):
         seconds_left.append(budget.seconds_left)
 
     monkeypatch.setattr("time.monotonic", lambda: now[0])
-    monkeypatch.setattr("planning.warm_up.kernels_ready", lambda: False)
-    monkeypatch.setattr("planning.warm_up.compile_kernels", lambda budget: now.insert(0, 25.0))
+    monkeypatch.setattr("planning.warm_up.kernels_ready", lambda families: False)
+    monkeypatch.setattr("planning.warm_up.compile_kernels", lambda *_: now.insert(0, 25.0))
     monkeypatch.setattr("plan_cnot.jobs.CircuitJob.plan", plan)
     assert main(["optimize", "in.qasm", "--time-limit", "10"]) == 0
     assert "compiling" in capsys.readouterr().err
