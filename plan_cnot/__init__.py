@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from cnot_core.circuit.measures import Measures
     from cnot_core.errors import EngineError, InputError, NoPlanError, PlanCnotError
     from cnot_core.plan import Block
+    from plan_cnot.any_domain import PddlPlan, pddl_answer, pddl_formula, solve_pddl
     from plan_cnot.api import compile, optimize, synthesize
     from plan_cnot.batch.running import run_batch
     from plan_cnot.compare.running import compare_engines
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Measures",
     "NoPlanError",
+    "PddlPlan",
     "PlanCnotError",
     "Result",
     "compare_engines",
@@ -31,12 +33,16 @@ __all__ = [
     "generate_set",
     "import_plans",
     "optimize",
+    "pddl_answer",
+    "pddl_formula",
     "run_batch",
+    "solve_pddl",
     "synthesize",
 ]
 _HOMES = {
     "Block": "cnot_core.plan",
     "Measures": "cnot_core.circuit.measures",
+    "PddlPlan": "plan_cnot.any_domain",
     "Result": "plan_cnot.result",
     "compare_engines": "plan_cnot.compare.running",
     "compile": "plan_cnot.api",
@@ -44,7 +50,10 @@ _HOMES = {
     "generate_set": "plan_cnot.exchange.generating",
     "import_plans": "plan_cnot.exchange.importing",
     "optimize": "plan_cnot.api",
+    "pddl_answer": "plan_cnot.any_domain",
+    "pddl_formula": "plan_cnot.any_domain",
     "run_batch": "plan_cnot.batch.running",
+    "solve_pddl": "plan_cnot.any_domain",
     "synthesize": "plan_cnot.api",
 }
 

@@ -19,7 +19,7 @@ from sat_bridge.search import Progress
 from sat_bridge.solvers import DEFAULT_SAT_SOLVER, pysat_name
 
 MOST_QUBITS = 128  # a step has 8n² clauses, and far smaller tasks are already out of reach
-_DEFAULT_MEMORY_MB = 4096
+DEFAULT_MEMORY_MB = 4096
 
 
 class _HorizonEngine:
@@ -33,7 +33,7 @@ class _HorizonEngine:
         if task.size > MOST_QUBITS:
             why = f"the {self.name} engine takes at most {MOST_QUBITS} qubits"
             return Outcome(start, task.metric, self.name, found_by=found_by, trouble=why)
-        budget = replace(budget, memory_mb=budget.memory_mb or _DEFAULT_MEMORY_MB)
+        budget = replace(budget, memory_mb=budget.memory_mb or DEFAULT_MEMORY_MB)
         known = start.key(task.metric) if start else None
         call = call_in_child(self._run, task, known, self._solver, budget=budget)
         least, steps, size = call.value or Progress(0, None, (0, 0))

@@ -24,13 +24,18 @@ _SUPPORTED_FEATURES = {
     "PLAN_LENGTH",
     "UNIVERSAL_CONDITIONS",
 }
+_COST_FEATURES = {"ACTIONS_COST", "INT_NUMBERS_IN_ACTIONS_COST", "REAL_NUMBERS_IN_ACTIONS_COST"}
 
 _Scope = dict[Any, str | int]  # what each parameter and quantified variable stands for
 
 
 def read_problem(problem: "Problem", *, trusted: bool = False) -> Model:
-    """A `trusted` problem skips the survey of its features, which costs more than the reading."""
-    if not trusted and (unsupported := sorted(problem.kind.features - _SUPPORTED_FEATURES)):
+    """A model has no costs: each action takes one step.
+
+    A `trusted` problem skips the survey of its features, which costs more than the reading.
+    """
+    features = set() if trusted else problem.kind.features
+    if unsupported := sorted(features - _SUPPORTED_FEATURES - _COST_FEATURES):
         raise InputError(f"{problem.name}: cannot compile {', '.join(unsupported)} to clauses")
     return _Reader(problem).model()
 

@@ -147,3 +147,10 @@ class ProgramOracle:
         if true is None:
             raise EngineError(f"{self._command[0]} gave an assignment that is not a solution")
         return true
+
+
+def qbf_oracle(cnf: Cnf, universals: Sequence[int], solver: str | list[str]) -> Oracle:
+    """`solver` is the name of a SAT solver to expand on, or the command of a QBF solver."""
+    if isinstance(solver, str):
+        return ExpansionOracle(cnf, universals, solver)
+    return ProgramOracle(cnf, universals, solver)

@@ -1,6 +1,6 @@
 """Bounded reachability: a formula that grows by one copy of the template at a time."""
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from dataclasses import replace
 from typing import Self
 
@@ -14,6 +14,17 @@ from sat_bridge.logic import FALSE, TRUE, Cnf
 from sat_bridge.model import Atom, Domain, Model
 from sat_bridge.pruning import pruned_template, question_of
 from sat_bridge.template import Template
+
+Names = list[int]  # the formula's literal for each of the template's, which may be a negative index
+
+
+def _signed(names: list[int]) -> Names:
+    return [0, *names, *(-name for name in reversed(names))]
+
+
+def _spelling(number: int, bits: list[int]) -> list[int]:
+    """Literals that are all true just when the variables spell this number."""
+    return [variable if number >> bit & 1 else -variable for bit, variable in enumerate(bits)]
 
 
 class Unrolling:
@@ -47,9 +58,7 @@ class Unrolling:
         self.ends.require_goal(self.state, [guard])
 
     def extend(self, *, may_idle: bool = False) -> None:
-        template, names = self._template, self._next_names()
-        for clause in template.cnf.clauses:
-            self.cnf.add(*[names[literal] for literal in clause])
+        template, names = self._template, self._add_step()
         if not may_idle:
             self.cnf.add(names[template.busy])
         self.state = {key: names[literal] for key, literal in template.after.items()}
@@ -68,18 +77,21 @@ class Unrolling:
             counter.count({name: names[variable] for name, variable in group.items()})
         self.horizon += 1
 
-    def _next_names(self) -> list[int]:
-        """The formula's literal for each of the template's, which may be a negative index.
+    def _add_step(self) -> Names:
+        return self._add_copy(self._present(), self._template.cnf.inner)
 
-        Its first state is our last; its other variables follow ours, in their order.
-        """
-        template = self._template
-        known = {v: self.state.get(key, FALSE) for key, v in template.before.items()} | {TRUE: TRUE}
-        names = [
-            known.get(v) or self.cnf.variable(inner=v in template.cnf.inner)
-            for v in range(1, template.cnf.size + 1)
-        ]
-        return [0, *names, *(-name for name in reversed(names))]
+    def _present(self) -> dict[int, int]:
+        """Our last state, by the variables of the template's first."""
+        return {v: self.state.get(key, FALSE) for key, v in self._template.before.items()}
+
+    def _add_copy(self, known: dict[int, int], inner: Container[int]) -> Names:
+        """Of the template. Its variables that are not `known` follow ours, in their order."""
+        template, known = self._template, known | {TRUE: TRUE}
+        variables = range(1, template.cnf.size + 1)
+        names = _signed([known.get(v) or self.cnf.variable(inner=v in inner) for v in variables])
+        for clause in template.cnf.clauses:
+            self.cnf.add(*[names[literal] for literal in clause])
+        return names
 
     def finish(self, guard: int = TRUE) -> None:
         """If `guard` is true, the goal holds after the steps so far."""
@@ -109,7 +121,7 @@ class LiftedUnrolling(Unrolling):
         # For each row: the literals that select it, and its atom for each of the template's.
         self._rows: list[tuple[list[int], dict[Atom, Atom]]] = [
             (
-                [u if number >> bit & 1 else -u for bit, u in enumerate(self.universals)],
+                _spelling(number, self.universals),
                 {atom: atom.having(hint.argument, row) for atom in atoms},
             )
             for number, row in enumerate(rows)
@@ -125,3 +137,25 @@ class LiftedUnrolling(Unrolling):
     def _require_goal(self, guard: int) -> None:
         for selected, own in self._rows:
             self.ends.require_goal({own[a]: self.state[a] for a in own}, [guard, *selected])
+
+
+class FoldedUnrolling(Unrolling):
+    """The matrix of an ∃∀∃ formula for any problem: there are states and actions such that each
+    step, whose number the `universals` spell, agrees with the one copy of the template."""
+
+    def within(self, horizon: int) -> Self:
+        self.universals = [self.cnf.variable() for _ in range(max(horizon - 1, 0).bit_length())]
+        self._shared = self._add_copy({}, inner=range(self._template.cnf.size + 1))
+        return super().within(horizon)
+
+    def _add_step(self) -> Names:
+        template, own = self._template, self._present()
+        decisions = (v for choice in template.choices.values() for v, _ in choice.meanings())
+        for variable in map(abs, (*template.after.values(), *decisions)):
+            if variable != TRUE and variable not in own:
+                own[variable] = self.cnf.variable()
+        selected = _spelling(self.horizon, self.universals)
+        for variable, literal in own.items():
+            self.cnf.require(self._shared[variable], [*selected, literal])
+            self.cnf.require(-self._shared[variable], [*selected, -literal])
+        return _signed([own.get(v) or self._shared[v] for v in range(1, template.cnf.size + 1)])

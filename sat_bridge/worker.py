@@ -12,7 +12,7 @@ from sat_bridge.dimacs import write_dimacs, write_qdimacs
 from sat_bridge.legend import Legend
 from sat_bridge.reading import read_problem
 from sat_bridge.search import Progress, shortest_plan
-from sat_bridge.solvers import ExpansionOracle, ProgramOracle, SatOracle
+from sat_bridge.solvers import SatOracle, qbf_oracle
 from sat_bridge.unrolling import LiftedUnrolling, Unrolling
 
 Known = tuple[int, int] | None
@@ -31,13 +31,8 @@ def solve_by_sat(task: MatrixTask, known: Known, solver: str) -> Iterator[Progre
 
 
 def solve_by_qbf(task: MatrixTask, known: Known, solver: str | list[str]) -> Iterator[Progress]:
-    """`solver` is the name of a SAT solver to expand on, or the command of a QBF solver."""
     formula = _unrolling(task, LiftedUnrolling)
-    qbf = formula.cnf, formula.universals
-    oracle = (
-        ExpansionOracle(*qbf, solver) if isinstance(solver, str) else ProgramOracle(*qbf, solver)
-    )
-    return shortest_plan(formula, oracle, known)
+    return shortest_plan(formula, qbf_oracle(formula.cnf, formula.universals, solver), known)
 
 
 def formula_text(

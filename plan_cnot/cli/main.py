@@ -26,6 +26,7 @@ COMMANDS = {
     "export": "write planning problems or formulas for outside solvers",
     "import": "turn outside solvers' answers into a verified circuit",
     "generate": "write seeded instances and benchmark sets",
+    "pddl": "solve any Boolean PDDL problem by SAT or QBF, or write its formula",
 }
 _EPILOG = """\
 examples:

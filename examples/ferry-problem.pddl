@@ -1,0 +1,5 @@
+(define (problem two-cars)
+  (:domain ferry)
+  (:objects van taxi - car west east - bank)
+  (:init (moored west) (parked van west) (parked taxi west))
+  (:goal (and (parked van east) (parked taxi east))))

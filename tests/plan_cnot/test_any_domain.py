@@ -1,0 +1,157 @@
+import re
+import shutil
+import subprocess
+from inspect import isgenerator
+from pathlib import Path
+
+import pytest
+from pysat.formula import CNF
+from pysat.solvers import Solver
+
+from cnot_core.errors import InputError, NoPlanError
+from cnot_core.gf2 import matrix_of
+from cnot_core.processes import Call, Ending, call_in_child
+from cnot_core.task import MatrixTask
+from domains.pddl_text import task_text
+from plan_cnot import any_domain, pddl_answer, pddl_formula, solve_pddl
+from plan_cnot.cli.main import main
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+FERRY = tuple((EXAMPLES / f"ferry-{part}.pddl").read_text() for part in ("domain", "problem"))
+# Untyped, and in capitals.
+HANOI = (
+    """(DEFINE (DOMAIN HANOI) (:PREDICATES (TOP ?X) (RESTS ?X ?Y) (FITS ?X ?Y))
+    (:ACTION SHIFT :PARAMETERS (?D ?FROM ?TO)
+      :PRECONDITION (AND (TOP ?D) (TOP ?TO) (RESTS ?D ?FROM) (FITS ?D ?TO))
+      :EFFECT (AND (TOP ?FROM) (RESTS ?D ?TO) (NOT (RESTS ?D ?FROM)) (NOT (TOP ?TO)))))""",
+    """(define (problem two) (:domain hanoi) (:objects s l a b c)
+    (:init (top s) (top b) (top c) (rests s l) (rests l a) (fits s l)
+      (fits s a) (fits s b) (fits s c) (fits l a) (fits l b) (fits l c))
+    (:goal (and (rests s l) (rests l c))))""",
+)
+# Subtypes, constants, quantifiers, conditional effects, and costs that are spelled out.
+LIFT = (
+    """(define (domain lift) (:requirements :adl :action-costs)
+    (:types floor person - object guest - person) (:constants ground - floor)
+    (:predicates (level ?f - floor) (waits ?p - person ?f - floor) (rides ?p - person))
+    (:functions (total-cost))
+    (:action go :parameters (?f - floor) :precondition (not (level ?f))
+      :effect (and (forall (?g - floor) (not (level ?g))) (level ?f) (increase (total-cost) 1)))
+    (:action open :parameters (?f - floor)
+      :precondition (and (level ?f) (or (= ?f ground) (exists (?p - person) (waits ?p ?f))))
+      :effect (and (increase (total-cost) 1)
+        (forall (?p - person) (when (waits ?p ?f) (and (rides ?p) (not (waits ?p ?f))))))))""",
+    """(define (problem down) (:domain lift) (:objects up top - floor ann - person bo - guest)
+    (:init (level ground) (waits ann up) (waits bo top) (= (total-cost) 0))
+    (:goal (and (forall (?p - person) (rides ?p)) (imply (rides bo) (level ground))))
+    (:metric minimize (total-cost)))""",
+)
+CNOTS = matrix_of([(0, 1), (1, 0), (0, 1), (1, 2)], 3)
+
+
+def call_here(function, *arguments, budget):
+    value = function(*arguments)
+    return Call(Ending.DONE, list(value)[-1] if isgenerator(value) else value, 0)
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(any_domain, "call_in_child", call_here)  # each error would cost a worker
+
+    def write(texts, old="", new=""):
+        for name, text in zip(("d.pddl", "p.pddl"), texts, strict=True):
+            Path(name).write_text(text.replace(old, new))
+        return "d.pddl", "p.pddl"
+
+    return write
+
+
+@pytest.mark.parametrize("engine", ["sat", "qbf"])
+@pytest.mark.parametrize(("texts", "steps"), [(FERRY, 7), (HANOI, 3), (LIFT, 5)])
+def test_classical_domains_get_their_optima(files, texts, steps, engine):
+    plan = solve_pddl(*files(texts), engine=engine)
+    assert (len(plan.steps), plan.cost, plan.optimal) == (steps, steps, True)
+
+
+@pytest.mark.parametrize(("permute", "cost"), [(False, 4), (True, 1)])
+def test_our_own_domains(files, permute, cost):
+    plan = solve_pddl(*files(task_text(MatrixTask(CNOTS, permute=permute))))
+    assert (plan.cost, plan.shortest, plan.optimal) == (cost, True, not permute)
+
+
+def test_the_command_writes_a_plan(files, capsys, monkeypatch):
+    monkeypatch.setattr(any_domain, "call_in_child", call_in_child)
+    assert main(["pddl", *files(HANOI), "--time-limit", "1e-9"]) == 1
+    assert "ran out of time" in capsys.readouterr().err
+    assert main(["pddl", *files(HANOI), "-o", "plan"]) == 0
+    assert Path("plan").read_text() == "(shift s l b)\n(shift l a c)\n(shift s b l)\n; cost = 3\n"
+    assert "optimal" in capsys.readouterr().err
+
+
+def by_pysat(text):
+    with Solver(bootstrap_with=CNF(from_string=text)) as solver:
+        return f"SAT\n{' '.join(map(str, solver.get_model()))}" if solver.solve() else "UNSAT"
+
+
+def by_depqbf(text):
+    if not shutil.which("depqbf"):
+        pytest.skip("DepQBF is not installed")
+    return subprocess.run(["depqbf", "--qdo"], input=text, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize(("format", "ask"), [("dimacs", by_pysat), ("qdimacs", by_depqbf)])
+def test_an_outside_solver_answers_a_formula(files, format, ask):
+    command = ["pddl", *files(HANOI), "--format", format, "--horizon"]
+    for options, code in ((["2"], 1), (["5", "--no-hints"], 0), (["3"], 0)):
+        assert main([*command, *options, "-o", "formula"]) == 0
+        Path("answer").write_text(ask(Path("formula").read_text()))
+        assert main([*command, *options, "--answer", "answer", "-o", "plan"]) == code
+    assert "(shift l a c)" in Path("plan").read_text()
+
+
+def test_an_assignment_that_is_no_plan_is_refused(files):
+    paths = files(FERRY)
+    variables = [line.split()[2] for line in pddl_formula(*paths, 7).splitlines()[1:20]]
+    for literals in (["1"], variables[:1], variables):
+        Path("answer").write_text(f"s SATISFIABLE\nv {' '.join(literals)} 0\n")
+        with pytest.raises(InputError, match="is no plan"):
+            pddl_answer(*paths, 7, "answer")
+
+
+def test_a_search_without_a_plan_says_how_far_it_got(files):
+    with pytest.raises(NoPlanError, match="no plan has at most 6 steps"):
+        solve_pddl(*files(FERRY), horizon=6)
+    stuck = (
+        "(define (domain d) (:predicates (a) (b)) (:action x :parameters () :effect (a)))",
+        "(define (problem p) (:domain d) (:init) (:goal (b)))",
+    )
+    with pytest.raises(NoPlanError, match="no plan exists"):
+        solve_pddl(*files(stuck))
+
+
+def test_other_costs_are_refused_unless_ignored(files):
+    paths = files(LIFT, "(total-cost) 1", "(total-cost) 2.5")
+    with pytest.raises(InputError, match="go costs 5/2"):
+        solve_pddl(*paths)
+    plan = solve_pddl(*paths, ignore_costs=True)
+    assert (plan.cost, plan.shortest, plan.optimal) == (12.5, True, False)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "options", "cause"),
+    [
+        ("(not (level ?f))", "(< (total-cost) 9)", [], "cannot compile .*FLUENTS"),
+        ("(:action go", "(:derived (rides ?p) (level ground)) (:action go", [], "derived"),
+        ("(level ground) (waits", "(floor ground) (waits", [], "p.pddl: cannot read"),
+        ("(:types", "(:tipes", [], "d.pddl: cannot read"),
+        ("", "", ["--format", "dimacs"], "needs --horizon"),
+        ("", "", ["--horizon=-1"], "whole number"),
+        ("", "", ["--no-hints"], "no use"),
+        ("", "", ["-o", "d.pddl"], "overwritten"),
+    ],
+)
+def test_what_cannot_be_done_gets_a_short_error(files, capsys, old, new, options, cause):
+    assert main(["pddl", *files(LIFT, old, new), *options]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert re.search(cause, line) and len(line) < 260
