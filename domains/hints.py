@@ -31,6 +31,14 @@ class ParallelSteps:
 
 
 @dataclass(frozen=True)
+class FreeActions:
+    """These cost nothing, and have no conditional effects. Between two other steps, no plan needs
+    more than one instance of each, in this order."""
+
+    actions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Commutation:
     """Two instances of `action` commute unless one's `writes` object is the other's `reads`.
 
@@ -68,10 +76,11 @@ class Landmarks:
 
 @dataclass(frozen=True, kw_only=True)
 class Hints:
-    """The first two change what is asked; the others only state facts."""
+    """The first three change what is asked; the others only state facts."""
 
     permutation: FreePermutation | None = None
     parallel: ParallelSteps | None = None
+    free: FreeActions | None = None
     commutation: Commutation | None = None
     independent: IndependentArgument | None = None
     landmarks: tuple[Landmarks, ...] = ()

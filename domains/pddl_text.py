@@ -11,6 +11,7 @@ from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.cost import Metric
 from cnot_core.gf2 import identity
+from cnot_core.network import PauliTask, network_of
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.problems import task_problem
 
@@ -22,7 +23,7 @@ class PddlText(NamedTuple):
     problem: str
 
 
-def task_text(task: MatrixTask | CircuitTask, **options: bool) -> PddlText:
+def task_text(task: MatrixTask | CircuitTask | PauliTask, **options: bool) -> PddlText:
     """Takes the options of `task_problem`."""
     writer = PDDLWriter(task_problem(task, **options))
     return PddlText(_tidy(writer.get_domain()), _tidy(writer.get_problem()))
@@ -31,9 +32,7 @@ def task_text(task: MatrixTask | CircuitTask, **options: bool) -> PddlText:
 def _tidy(text: str) -> str:
     """Breaks long effects, and sorts the constants, whose order would change from run to run."""
     text = re.sub(
-        r"(?<=:constants)\s+(.*) - qubit",
-        lambda found: f" {' '.join(sorted(found[1].split(), key=_by_number))} - qubit",
-        text,
+        r"(?<=:constants)((?:\s+[^()\n]* - \w+)+)", lambda found: _sorted_constants(found[1]), text
     )
     # The `pddl` package cannot read an action that has no precondition.
     text = re.sub(r"(:parameters .*\n)(?= *:effect)", r"\1  :precondition (and)\n", text)
@@ -42,12 +41,19 @@ def _tidy(text: str) -> str:
     return re.sub(r"(?m) +$", "", text)
 
 
+def _sorted_constants(text: str) -> str:
+    groups = sorted(line.split(" - ")[::-1] for line in text.strip().splitlines())
+    return "".join(
+        f" {' '.join(sorted(names.split(), key=_by_number))} - {kind}" for kind, names in groups
+    )
+
+
 def _by_number(name: str) -> tuple[int, str]:
     return len(name), name
 
 
 def domain_files() -> dict[str, str]:
-    """By file name: each matrix domain, and the whole-circuit domain of one small circuit."""
+    """By file name: each matrix domain, and the other domains of one small circuit."""
     files = {}
     for strips, metric, permute in product((False, True), Metric, (False, True)):
         task = MatrixTask(identity(2), permute=permute, metric=metric)
@@ -55,6 +61,7 @@ def domain_files() -> dict[str, str]:
         files[name] = task_text(task, strips=strips).domain
     example = Circuit(2, (cnot(0, 1), gate("t", 1), cnot(0, 1), gate("h", 0)))
     files["circuit-example.pddl"] = task_text(CircuitTask(example)).domain
+    files["pauli-example.pddl"] = task_text(PauliTask(network_of(example))).domain
     return files
 
 

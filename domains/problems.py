@@ -2,16 +2,20 @@
 
 from unified_planning.model import Problem
 
+from cnot_core.network import PauliTask
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.matrix import matrix_problem
+from domains.pauli import pauli_problem
 from domains.strips import strips_problem
 from domains.whole_circuit import circuit_problem
 
 
 def task_problem(
-    task: MatrixTask | CircuitTask, *, strips: bool = False, can_match: bool = False
+    task: MatrixTask | CircuitTask | PauliTask, *, strips: bool = False, can_match: bool = False
 ) -> Problem:
     """The options are for matrices; see `matrix_problem`."""
+    if isinstance(task, PauliTask):
+        return pauli_problem(task)
     if isinstance(task, CircuitTask):
         return circuit_problem(task)
     return (strips_problem if strips else matrix_problem)(task, can_match=can_match)

@@ -20,13 +20,17 @@ _KINDS = {word: kind for kind, word in _WORDS.items()}
 _JOINT = "joint"  # a block in which qubits interact
 
 
-def spelled(position: int, operation: Operation) -> str:
-    word = _WORDS.get(operation.kind, "gate")
+def kind_word(operation: Operation) -> str:
     if any(len(op.qubits) > 1 and op.kind is not Kind.BARRIER for op in flattened(operation.body)):
-        word = _JOINT
+        return _JOINT
+    return _WORDS.get(operation.kind, "gate")
+
+
+def spelled(position: int, operation: Operation) -> str:
     operands = zip(operation.needs, operation.qubits, strict=True)
     wires = [f"{_LETTERS[need]}{wire}" for need, wire in operands]
-    return "-".join([f"g{position}", word, *wires, *(f"c{bit}" for bit in operation.clbits)])
+    bits = (f"c{bit}" for bit in operation.clbits)
+    return "-".join([f"g{position}", kind_word(operation), *wires, *bits])
 
 
 def stand_in(name: str) -> tuple[int, Operation]:
@@ -35,11 +39,14 @@ def stand_in(name: str) -> tuple[int, Operation]:
     qubits = tuple(int(wire[1:]) for wire in wires if wire[0] != "c")
     if word == "cnot":
         return int(label[1:]), cnot(*qubits)
-    return int(label[1:]), Operation(
-        Kind.CONTROL_FLOW if word == _JOINT else _KINDS[word],
-        label,
-        qubits,
-        needs=tuple(_NEEDS[wire[0]] for wire in wires if wire[0] != "c"),
-        clbits=tuple(int(wire[1:]) for wire in wires if wire[0] == "c"),
-        body=(gate("cz", 0, 1),) if word == _JOINT else (),
-    )
+    needs = tuple(_NEEDS[wire[0]] for wire in wires if wire[0] != "c")
+    clbits = tuple(int(wire[1:]) for wire in wires if wire[0] == "c")
+    return int(label[1:]), opaque(word, label, qubits, needs, clbits)
+
+
+def opaque(
+    word: str, name: str, qubits: tuple[int, ...], needs: tuple[Need, ...], clbits: tuple[int, ...]
+) -> Operation:
+    """An operation whose `kind_word` is `word`."""
+    kind, body = (Kind.CONTROL_FLOW, (gate("cz", 0, 1),)) if word == _JOINT else (_KINDS[word], ())
+    return Operation(kind, name, qubits, needs, clbits=clbits, body=body)

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from unified_planning.model import FNode, InstantaneousAction, Problem, Variable
 
 from cnot_core.circuit.operations import Kind
-from cnot_core.frame import FramedGate
 from cnot_core.task import CircuitTask
 from domains.placings import Part, Placings
 from domains.wires import WireModel
@@ -21,7 +20,8 @@ def circuit_problem(task: CircuitTask) -> Problem:
     placings = Placings(task)
     model = _CircuitModel(task, placings)
     placed: list[FNode] = []
-    for placing, earlier in zip(placings.gates, _nearest(placings.frame.gates), strict=True):
+    nearest = nearest_predecessors(gate.predecessors for gate in placings.frame.gates)
+    for placing, earlier in zip(placings.gates, nearest, strict=True):
         actions = model.add_parts(placing.parts, [placed[i] for i in earlier])
         if len(actions) > 1:
             actions[-1].add_effect(model.placing, False)
@@ -96,12 +96,12 @@ class _CircuitModel(WireModel):
         return action
 
 
-def _nearest(gates: Sequence[FramedGate]) -> Iterator[list[int]]:
-    """For each gate, the predecessors that do not follow from its others."""
+def nearest_predecessors(gates: Iterable[Sequence[int]]) -> Iterator[list[int]]:
+    """For each gate, those of its predecessors that do not follow from the others."""
     ancestors: list[int] = []  # as bit sets
-    for gate in gates:
+    for predecessors in gates:
         nearest, implied = [], 0
-        for earlier in reversed(gate.predecessors):
+        for earlier in reversed(predecessors):
             if not implied >> earlier & 1:
                 nearest.append(earlier)
                 implied |= ancestors[earlier] | 1 << earlier

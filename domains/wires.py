@@ -15,6 +15,9 @@ from unified_planning.model import (
     Variable,
 )
 
+from cnot_core.cost import Weighted
+from cnot_core.errors import InputError
+from cnot_core.network import PauliTask
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.steps import LAYER_COST, qubit
 
@@ -25,20 +28,24 @@ class WireModel:
     That environment is not thread-safe: build and use problems from one thread of a process.
     """
 
-    def __init__(self, name: str, task: MatrixTask | CircuitTask) -> None:
+    def __init__(self, name: str, task: MatrixTask | CircuitTask | PauliTask) -> None:
         self.task = task
-        self.problem = Problem(name)
+        self.problem = Problem(name.replace(" ", "-"))
         self.logic = self.problem.environment.expression_manager
         self.qubit = self.type("qubit")
         self.qubits = self.objects(self.qubit, map(qubit, range(task.size)))
+        self.cnot_parameters = {"c": self.qubit, "t": self.qubit}
         self._costs: dict[str, int] = {}
         self.connected = self.fluent("connected", a=self.qubit, b=self.qubit)
         for a, first in enumerate(self.qubits):
             self.hold(
                 self.connected(first, second)
                 for b, second in enumerate(self.qubits)
-                if task.allows(a, b)
+                if self.joins(a, b)
             )
+
+    def joins(self, control: int, target: int) -> bool:
+        return self.task.allows(control, target)
 
     def type(self, name: str) -> Type:
         return self.problem.environment.type_manager.UserType(name)
@@ -80,7 +87,7 @@ class WireModel:
 
     def add_cnot(self) -> InstantaneousAction:
         """The action `cnot(c, t)`, to which the caller adds what it does to the wires."""
-        cnot = self.action("cnot", cost=1, c=self.qubit, t=self.qubit)
+        cnot = self.action("cnot", cost=1, **self.cnot_parameters)
         self.require(cnot, ~self.logic.Equals(cnot.c, cnot.t), self.connected(cnot.c, cnot.t))
         if self.task.metric.by_depth:
             next_layer, idle = self.add_layers(cnot)
@@ -89,11 +96,11 @@ class WireModel:
         return cnot
 
     def add_flip(
-        self, action: InstantaneousAction, atom: FNode, condition: FNode, each: Variable
+        self, action: InstantaneousAction, atom: FNode, condition: FNode, *each: Variable
     ) -> None:
-        """For each value of the variable, `atom` flips where `condition` holds."""
-        action.add_effect(atom, False, condition & atom, forall=[each])
-        action.add_effect(atom, True, condition & ~atom, forall=[each])
+        """For each value of the variables, `atom` flips where `condition` holds."""
+        action.add_effect(atom, False, condition & atom, forall=each)
+        action.add_effect(atom, True, condition & ~atom, forall=each)
 
     def carries(self, fluent: Fluent, wire: Object | Parameter, vector: int) -> list[FNode]:
         """That this column of `fluent` is `vector`."""
@@ -110,8 +117,22 @@ class WireModel:
 
     def finished(self) -> Problem:
         costs = {self.problem.action(name): cost for name, cost in self._costs.items()}
+        if isinstance(self.task.metric, Weighted):
+            cnot = self.problem.action("cnot")
+            costs[cnot] = self._add_weights(self.task.metric)(cnot.c, cnot.t)
         is_length = set(costs.values()) == {1}
         self.problem.add_quality_metric(
             MinimizeSequentialPlanLength() if is_length else MinimizeActionCosts(costs)
         )
         return self.problem
+
+    def _add_weights(self, metric: Weighted) -> Fluent:
+        """The static function `weight(c, t)`, which is what a CNOT costs."""
+        if metric.by_depth:
+            raise InputError("a planning problem can add up its edges' costs, but not by depth")
+        whole = self.problem.environment.type_manager.IntType()
+        weight = Fluent("weight", whole, c=self.qubit, t=self.qubit)
+        self.problem.add_fluent(weight, default_initial_value=1)
+        for (control, target), value in sorted(metric.weights):
+            self.problem.set_initial_value(weight(self.qubits[control], self.qubits[target]), value)
+        return weight

@@ -1,7 +1,7 @@
 """Our own searches as unified-planning engines, for problems of our domains."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import IO, Any, ClassVar
 
 from unified_planning.engines import Engine, OptimalityGuarantee, PlanGenerationResult
@@ -13,6 +13,7 @@ from unified_planning.model import Problem, ProblemKind
 
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import InputError
+from cnot_core.network import PauliTask
 from cnot_core.plan import Outcome, Status
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.normal_form import NormalForm
@@ -25,9 +26,9 @@ _FEATURES = (
 )
 
 
-class _OwnEngine(Engine, OneshotPlannerMixin):
+class OwnEngine(Engine, OneshotPlannerMixin):
     NAME: ClassVar[str]
-    TASK: ClassVar[type] = MatrixTask
+    TASKS: ClassVar[tuple[type, ...]] = (MatrixTask,)
 
     def __init__(self, seed: int = 0, jobs: int | None = None) -> None:
         Engine.__init__(self)
@@ -44,7 +45,7 @@ class _OwnEngine(Engine, OneshotPlannerMixin):
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
-        return problem_kind <= _OwnEngine.supported_kind()
+        return problem_kind <= OwnEngine.supported_kind()
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
@@ -68,7 +69,7 @@ class _OwnEngine(Engine, OneshotPlannerMixin):
 
     def _result(self, problem: Problem, timeout: float | None) -> PlanGenerationResult:
         task = task_of(problem)
-        if not isinstance(task, self.TASK):
+        if not isinstance(task, self.TASKS):
             raise InputError(f"{self.name} does not take problems like {problem.name}")
         deadline = None if timeout is None else time.monotonic() + timeout
         budget = Budget(deadline, jobs=self._jobs, seed=self._seed)
@@ -93,7 +94,7 @@ def _status(outcome: Outcome, budget: Budget) -> Result:
     return Result.SOLVED_OPTIMALLY if is_optimal else Result.SOLVED_SATISFICING
 
 
-class MatrixSearchEngine(_OwnEngine):
+class MatrixSearchEngine(OwnEngine):
     NAME = "plan-cnot-search"
 
     def _search(self, task: MatrixTask, budget: Budget) -> Outcome:
@@ -102,7 +103,7 @@ class MatrixSearchEngine(_OwnEngine):
         return MatrixSearch().solve(task, budget)
 
 
-class ExactSearchEngine(_OwnEngine):
+class ExactSearchEngine(OwnEngine):
     NAME = "plan-cnot-exact"
 
     def _search(self, task: MatrixTask, budget: Budget) -> Outcome:
@@ -111,9 +112,9 @@ class ExactSearchEngine(_OwnEngine):
         return ExactSearch().solve(task, budget)
 
 
-class WholeSearchEngine(_OwnEngine):
+class WholeSearchEngine(OwnEngine):
     NAME = "plan-cnot-whole"
-    TASK = CircuitTask
+    TASKS = (CircuitTask,)
 
     def _search(self, task: CircuitTask, budget: Budget) -> Outcome:
         from planning.whole.engine import WholeSearch
@@ -121,11 +122,28 @@ class WholeSearchEngine(_OwnEngine):
         return WholeSearch().solve(task, budget)
 
 
+class PauliSearchEngine(OwnEngine):
+    NAME = "plan-cnot-pauli"
+    TASKS = (PauliTask,)
+
+    def _search(self, task: PauliTask, budget: Budget) -> Outcome:
+        from planning.pauli.engine import PauliSearch
+
+        if not all(task.allows(*pair) for pair in task.network.given.cnots):
+            raise InputError(f"{self.name} starts from the input, which is not on the graph")
+        return PauliSearch().solve(task, budget)
+
+
 def register(environment: Environment | None = None) -> None:
     """Makes the engines available by name. None is ever picked for a problem by its kind."""
+    searches = MatrixSearchEngine, ExactSearchEngine, WholeSearchEngine, PauliSearchEngine
+    add_engines(searches, environment)
+
+
+def add_engines(engines: Iterable[type[OwnEngine]], environment: Environment | None) -> None:
     factory = get_environment(environment).factory
     preferred = list(factory.preference_list)
-    for engine in (MatrixSearchEngine, ExactSearchEngine, WholeSearchEngine):
+    for engine in engines:
         if engine.NAME not in factory.engines:
-            factory.add_engine(engine.NAME, __name__, engine.__name__)
+            factory.add_engine(engine.NAME, engine.__module__, engine.__name__)
     factory.preference_list = preferred

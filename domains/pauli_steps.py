@@ -1,0 +1,127 @@
+"""The free actions of a Pauli problem, and the way between its steps and a schedule."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from cnot_core import network
+from cnot_core.circuit.measures import two_qubit_gates
+from cnot_core.circuit.operations import Kind
+from cnot_core.errors import InputError
+from cnot_core.frame import Placement, placement
+from cnot_core.network import ENTANGLER, PauliTask, Pin, Schedule
+from cnot_core.pauli import Pauli, Z
+from domains.pauli_spelling import (
+    LETTER_CALLED,
+    LETTER_NAMES,
+    by_operand,
+    stand_in_network,
+    step_names,
+    traced,
+)
+from domains.steps import Step, number, qubit, scheduled
+
+# A planner grounds some 200 n³ effects, and the order of the gates takes quadratic time.
+MOST_QUBITS, MOST_GATES = 32, 1000
+
+
+class PauliSteps:
+    def __init__(self, task: PauliTask) -> None:
+        self.task, gates = task, task.network.gates
+        for count, most, noun in (
+            (task.size, MOST_QUBITS, "wires"),
+            (len(gates), MOST_GATES, "rotations and other operations"),
+        ):
+            if count > most:
+                raise InputError(
+                    f"a planning problem in the Pauli frame may have {most:,} {noun}, not {count:,}"
+                )
+        self.given = {gate: pins for gate, pins in task.network.given.steps if gate != ENTANGLER}
+        self.pinned = {
+            at
+            for at, gate in enumerate(gates)
+            if not gate.is_rotation and placement(gate.operation, task) is not Placement.ANYWHERE
+        }
+        if self.pinned and task.moves_inputs:
+            raise InputError(
+                "the planning problem cannot route an opaque or conditioned gate on several "
+                "qubits: put the circuit on the device first, and add --keep-layout"
+            )
+        self.starts = [f"start-{qubit(i)}" for i in range(task.size * task.moves_inputs)]
+        self.parts = [self._parts(at) for at in range(len(gates))]
+        self.matches = [f"match-{qubit(i)}" for i in range(task.size * task.permute)]
+
+    def _parts(self, gate: int) -> list[str]:
+        """An action for each operand: one for all k of them would have (9n)^k instances."""
+        operands = len(by_operand(self.given[gate]))
+        return [f"place-g{gate}{f'-{k}' * (operands > 1)}" for k in range(operands or 1)]
+
+    @property
+    def free_actions(self) -> tuple[str, ...]:
+        """In an order in which any run of them can be taken."""
+        return (*self.starts, *(part for parts in self.parts for part in parts), *self.matches)
+
+    def stand_in_task(self) -> PauliTask:
+        """A task with the same problem and none of the user's objects, so it can be pickled."""
+        names = step_names(self.task.network)
+        return replace(self.task, network=stand_in_network(names, self.task.size))
+
+    def bound(self, least: int) -> int:
+        """A bound on the two-qubit gates of circuits, given one on the problem's plans."""
+        gates = [gate.operation for gate in self.task.network.gates]
+        if any(gates[at].kind is not Kind.BARRIER for at in self.pinned):
+            return 0  # other edges might suit such a gate better
+        if not self.task.metric.by_depth:
+            return least + two_qubit_gates(gates)[0]
+        return least if all(len(gate.qubits) + len(gate.clbits) < 2 for gate in gates) else 0
+
+    def plan(self, steps: Iterable[Step]) -> Schedule:
+        """The schedule that a valid plan of the problem stands for."""
+        gate_of = {part: at for at, parts in enumerate(self.parts) for part in parts}
+        initial = list(range(self.task.size))
+        taken: list[network.Step] = []
+        found: list[Pin] = []  # for the gate being placed
+        for action, names in steps:
+            if action == "cnot":
+                pins = zip(
+                    map(number, names[:2]), map(LETTER_CALLED.__getitem__, names[2:]), strict=True
+                )
+                taken.append(network.Step(ENTANGLER, tuple(pins)))
+            elif action in gate_of:
+                found += [(number(names[0]), LETTER_CALLED[name]) for name in names[1:]]
+                if action == self.parts[gate_of[action]][-1]:
+                    taken.append(network.Step(gate_of[action], tuple(found)))
+                    found = []
+            elif action in self.starts:
+                initial[self.starts.index(action)] = number(names[0])
+        return Schedule(tuple(taken), tuple(initial))
+
+    def steps(self, schedule: Schedule) -> list[Step]:
+        """The reverse of `plan`."""
+        steps: list[tuple[Step, list[int]]] = []
+        for gate, pins in schedule.steps:
+            wires = [wire for wire, _ in pins]
+            if gate == ENTANGLER:
+                steps.append((_step("cnot", sorted(wires), sorted(pins)), wires))
+                continue
+            wires += [~clbit for clbit in self.task.network.gates[gate].operation.clbits]
+            for part, operand in zip(self.parts[gate], by_operand(pins) or [()], strict=True):
+                steps.append((_step(part, [wire for wire, _ in operand[:1]], operand), wires))
+        starts = zip(self.starts, schedule.initial, strict=False)
+        matches = zip(self.matches, self._final_wires(schedule), strict=False)
+        return [
+            *(_step(start, [wire]) for start, wire in starts),
+            *scheduled(steps, self.task.metric),
+            *(_step(match, [wire]) for match, wire in matches),
+        ]
+
+    def _final_wires(self, schedule: Schedule) -> list[int]:
+        """Where the schedule leaves what the network's own leaves on each wire."""
+        _, wanted = traced(self.task.network.given.steps, self.task.size)
+        _, reached = traced(schedule.steps, self.task.size)
+        wire_of = {pauli: wire for wire, held in enumerate(reached) for pauli in held.values()}
+        starting = (((schedule.initial[q], p) for q, p in held[Z].letters()) for held in wanted)
+        return [wire_of[Pauli.of(letters)] for letters in starting]
+
+
+def _step(action: str, wires: Iterable[int], pins: Iterable[Pin] = ()) -> Step:
+    return Step(action, (*map(qubit, wires), *(LETTER_NAMES[letter] for _, letter in pins)))
