@@ -1,0 +1,67 @@
+"""Any Boolean unified-planning problem in SAS+, the input of Fast Downward's search.
+
+Each atom that can change and that matters is one variable, with the values 0 for false and 1 for
+true. An operator has its action's name and objects, so its plans are the problem's.
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from domains.sas_grounding import Change, Facts, Grounded, Operator, grounded
+from domains.sas_schemas import Atom, Schemas
+from domains.steps import Step
+
+if TYPE_CHECKING:
+    from unified_planning.model import Problem
+
+_GOAL: Atom = ("sas-goal",)
+_REACH_GOAL = Step("reach-sas-goal")
+
+
+def sas_text(problem: "Problem") -> str:
+    """Raises InputError for what the format cannot hold, such as numeric effects."""
+    return "\n".join(_lines(_with_one_goal(grounded(Schemas(problem))))) + "\n"
+
+
+def sas_steps(plan: str) -> list[Step]:
+    """The steps in a plan file that Fast Downward wrote for a `sas_text`."""
+    lines = (line.partition(";")[0].strip().strip("()").split() for line in plan.splitlines())
+    steps = (Step(words[0], tuple(words[1:])) for words in lines if words)
+    return [step for step in steps if step != _REACH_GOAL]
+
+
+def _with_one_goal(task: Grounded) -> Grounded:
+    """The format needs a goal that is one conjunction, and not an empty one."""
+    if len(task.goals) == 1 and task.goals[0]:
+        return task
+    if not all(task.goals):
+        return Grounded({_GOAL: True}, [{_GOAL: True}], [])
+    last = [Operator(_REACH_GOAL, 0, goal, [Change(_GOAL, True, {})]) for goal in task.goals]
+    return Grounded(task.initial | {_GOAL: False}, [{_GOAL: True}], task.operators + last)
+
+
+def _lines(task: Grounded) -> Iterator[str]:
+    number = {atom: i for i, atom in enumerate(task.initial)}
+
+    def counted(facts: Facts, gap: str) -> str:
+        return gap.join([str(len(facts)), *[f"{number[a]} {v:d}" for a, v in facts.items()]])
+
+    yield "begin_version\n3\nend_version\nbegin_metric\n1\nend_metric"
+    yield str(len(number))
+    for (fluent, *objects), i in number.items():
+        name = f"{fluent}({', '.join(map(str, objects))})"
+        yield f"begin_variable\nvar{i}\n-1\n2\nNegatedAtom {name}\nAtom {name}\nend_variable"
+    yield "0\nbegin_state"  # no mutex groups
+    yield from (f"{value:d}" for value in task.initial.values())
+    yield f"end_state\nbegin_goal\n{counted(task.goals[0], chr(10))}\nend_goal"
+    yield str(len(task.operators))
+    for step, cost, precondition, changes in task.operators:
+        changed = {change.atom for change in changes}
+        before = dict(precondition)  # an atom's first change states what is required of it
+        yield f"begin_operator\n{str(step)[1:-1]}"
+        yield counted({a: v for a, v in precondition.items() if a not in changed}, "\n")
+        yield str(len(changes))
+        for atom, value, condition in changes:
+            yield f"{counted(condition, ' ')} {number[atom]} {before.pop(atom, -1):d} {value:d}"
+        yield f"{cost}\nend_operator"
+    yield "0"  # no axioms
