@@ -62,6 +62,22 @@ class Status(StrEnum):
     UNKNOWN = "unknown"  # no plan was found within the budget
 
 
+@dataclass(frozen=True)
+class PlannerRuns:
+    """What the calls of an outside planner took, whether or not they found anything."""
+
+    calls: int = 0
+    expansions: int | None = None  # None if no call said
+    cpu_seconds: float = 0.0  # of the planner's own processes
+
+    def __add__(self, other: "PlannerRuns") -> "PlannerRuns":
+        told = [runs.expansions for runs in (self, other) if runs.expansions is not None]
+        seconds = self.cpu_seconds + other.cpu_seconds
+        return PlannerRuns(self.calls + other.calls, sum(told) if told else None, seconds)
+
+
+NO_RUNS = PlannerRuns()
+
 P = TypeVar("P", bound=Costed)
 
 
@@ -78,6 +94,7 @@ class Outcome(Generic[P]):
     trouble: str = ""  # why it has no plan of its own: "the planner ran out of memory"
     unsolvable: bool = False
     encoding_size: tuple[int, int] | None = None  # variables and clauses of the largest formula
+    runs: PlannerRuns = NO_RUNS
 
     @property
     def cost(self) -> int | None:
@@ -106,3 +123,7 @@ class Block:
     seconds: float
     found_by: str = ""
     bound_by: str = ""
+    # Of an outside planner. Equal slices are solved once, and the first of them counts the calls.
+    planner_calls: int = 0
+    expansions: int | None = None
+    planner_seconds: float = 0.0  # of CPU time

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cnot_core.budget import Budget
 from cnot_core.engine import MatrixEngine
-from cnot_core.plan import Outcome, Plan
+from cnot_core.plan import NO_RUNS, Outcome, Plan
 from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.outcomes import best_of, is_settled
 from plan_cnot.portfolio.wires import plan_back, plan_on, standard_order
@@ -124,7 +124,15 @@ class Workload:
             known = fallback(distinct.task, distinct.plan)
             distinct.outcome = best_of(distinct.outcome, known) if distinct.outcome else known
         solved = {matrix: _result(matrix[1], *place) for matrix, place in self._places.items()}
-        return [solved[matrix] for matrix in self._matrices]
+        results, counted = [], set()
+        for matrix in self._matrices:
+            outcome, seconds = solved[matrix]
+            identity = id(self._places[matrix][0])
+            if outcome.runs.calls and identity in counted:
+                outcome = replace(outcome, runs=NO_RUNS)
+            counted.add(identity)
+            results.append(Solved(outcome, seconds))
+        return results
 
 
 def _result(start: Plan, distinct: _Distinct, order: list[int]) -> Solved:

@@ -15,7 +15,8 @@ def unsearched(task: MatrixTask, start: Plan | None, engine: str) -> Outcome[Pla
 
 def best_of(earlier: Outcome[Plan], later: Outcome[Plan]) -> Outcome[Plan]:
     """The better plan and the higher bound, each credited to whoever had it first."""
-    best = replace(earlier, unsolvable=earlier.unsolvable or later.unsolvable)
+    unsolvable = earlier.unsolvable or later.unsolvable
+    best = replace(earlier, unsolvable=unsolvable, runs=earlier.runs + later.runs)
     if later.plan and (not best.plan or later.plan.key(best.metric) < best.plan.key(best.metric)):
         best = replace(
             best,
@@ -51,4 +52,7 @@ def block_of(
         seconds=seconds,
         found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
         bound_by=outcome.bound.reason,
+        planner_calls=outcome.runs.calls,
+        expansions=outcome.runs.expansions,
+        planner_seconds=round(outcome.runs.cpu_seconds, 3),
     )
