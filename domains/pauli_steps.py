@@ -71,7 +71,7 @@ class PauliSteps:
         if any(gates[at].kind is not Kind.BARRIER for at in self.pinned):
             return 0  # other edges might suit such a gate better
         if not self.task.metric.by_depth:
-            return least + two_qubit_gates(gates)[0]
+            return least + two_qubit_gates(op for op in gates if op.kind is not Kind.ROTATION)[0]
         return least if all(len(gate.qubits) + len(gate.clbits) < 2 for gate in gates) else 0
 
     def plan(self, steps: Iterable[Step]) -> Schedule:

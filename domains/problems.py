@@ -4,8 +4,9 @@ from unified_planning.model import Problem
 
 from cnot_core.network import PauliTask
 from cnot_core.task import CircuitTask, MatrixTask
-from domains.matrix import matrix_problem
-from domains.pauli import pauli_problem
+from domains.hints import Hints
+from domains.matrix import count_problem, matrix_hints, matrix_problem
+from domains.pauli import pauli_count_problem, pauli_hints, pauli_problem
 from domains.strips import strips_problem
 from domains.whole_circuit import circuit_problem
 
@@ -19,3 +20,10 @@ def task_problem(
     if isinstance(task, CircuitTask):
         return circuit_problem(task)
     return (strips_problem if strips else matrix_problem)(task, can_match=can_match)
+
+
+def problem_and_hints(task: MatrixTask | PauliTask) -> tuple[Problem, Hints]:
+    """What a formula is compiled from."""
+    if isinstance(task, PauliTask):
+        return pauli_count_problem(task), pauli_hints(task)
+    return count_problem(task), matrix_hints(task)

@@ -13,7 +13,7 @@ from cnot_core.circuit.terms import as_ladders
 from cnot_core.device_weights import weights_of
 from cnot_core.errors import InputError
 from cnot_core.network import PauliTask
-from cnot_core.plan import Block, Layout
+from cnot_core.plan import Block, Layout, Outcome
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.inputs import Form, Input, circuit_task
@@ -21,10 +21,11 @@ from plan_cnot.jobs import Candidate, Job
 from plan_cnot.passes.basis import in_basis, two_qubit_gates_in
 from plan_cnot.passes.expand import expand, one_gate_conditions
 from plan_cnot.passes.known import zero_qubits
+from plan_cnot.portfolio.compiling.named import OneProblem, credited
 from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.version import Version
-from plan_cnot.portfolio.registry import require_support
+from plan_cnot.portfolio.registry import is_compiled, require_support
 from plan_cnot.settings import ERROR, CompileSettings, Settings
 from plan_cnot.verify.compiled import check_links, check_written
 from plan_cnot.verify.edges import first_off_graph
@@ -79,14 +80,10 @@ class CompileJob(Job):
         self._last: tuple[Version, Translation] | None = None
 
     def plan(self, budget: Budget) -> Candidate:
-        from plan_cnot.portfolio.compiling.stages import Compilation
-
         began, rules = time.monotonic(), self.task
         start = self.start()
-        legal = [start] if self.source_is_legal and rules.places else []
         with naming(self._given.name):
-            plain = replace(rules, metric=rules.plain_metric)  # until the searches take weights
-            version = Compilation(plain, start, legal).result(budget)
+            version, outcome = self.search(start, budget)
         if rules.basis is Basis.RZZ and self.source_is_legal:
             # The search counts CNOTs, of which one rzz can do for two.
             version = min(version, start, key=lambda v: two_qubit_gates_in(v.circuit, Basis.RZZ))
@@ -96,7 +93,19 @@ class CompileJob(Job):
         )
         wires, seconds = tuple(range(circuit.width)), time.monotonic() - began
         block = Block(wires, before, after, 0, "search", seconds, "planning in the Pauli frame")
+        block = credited(block, outcome) if outcome else block
         return Candidate(circuit, version.initial, version.final, [block])
+
+    def search(self, start: Version, budget: Budget) -> tuple[Version, Outcome | None]:
+        """With the outcome of the engine, if one solves it alone."""
+        rules, choice = self.task, self.settings.choice
+        if not is_compiled(choice):
+            return OneProblem(start, rules).solved_by(choice, budget)
+        from plan_cnot.portfolio.compiling.stages import Compilation
+
+        legal = [start] if self.source_is_legal and rules.places else []
+        plain = replace(rules, metric=rules.plain_metric)  # until the searches take weights
+        return Compilation(plain, start, legal).result(budget), None
 
     def start(self) -> Version:
         """The source, less what known states and final measurements make trivial."""

@@ -80,7 +80,7 @@ class Record:
         wires = {qubit for block in self.blocks for qubit in block.qubits}
         where = f"on {len(wires)} qubits"
         if self.scope == "compile":
-            return f"among circuits {where} that keep the merged rotations and other operations"
+            return f"among circuits {where} with these merged rotations and this overall Clifford"
         if self.scope == "matrix":
             return f"among CNOT circuits {where}"
         return f"among circuits {where} that keep the other gates"

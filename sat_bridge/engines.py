@@ -10,10 +10,9 @@ from pathlib import Path
 from cnot_core.bound import NO_BOUND, Bound, Evidence
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError
-from cnot_core.plan import Outcome, Plan
+from cnot_core.plan import Outcome, P
 from cnot_core.processes import Ending, call_in_child
-from cnot_core.task import MatrixTask
-from domains.steps import matrix_plan
+from domains.plans import plan_of, portable
 from sat_bridge import worker
 from sat_bridge.search import Progress
 from sat_bridge.solvers import DEFAULT_SAT_SOLVER, pysat_name
@@ -28,17 +27,17 @@ class _HorizonEngine:
     def __init__(self, name: str, run: Callable, solver: object, solver_name: str) -> None:
         self.name, self._run, self._solver, self._solver_name = name, run, solver, solver_name
 
-    def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+    def solve(self, task: worker.Encodable, budget: Budget, start: P | None = None) -> Outcome[P]:
         found_by, trouble = "the input" if start else "", ""
         if task.size > MOST_QUBITS:
             why = f"the {self.name} engine takes at most {MOST_QUBITS} qubits"
             return Outcome(start, task.metric, self.name, found_by=found_by, trouble=why)
         budget = replace(budget, memory_mb=budget.memory_mb or DEFAULT_MEMORY_MB)
         known = start.key(task.metric) if start else None
-        call = call_in_child(self._run, task, known, self._solver, budget=budget)
+        call = call_in_child(self._run, portable(task), known, self._solver, budget=budget)
         least, steps, size = call.value or Progress(0, None, (0, 0))
         if steps is not None:
-            start, found_by = matrix_plan(task, steps), self._solver_name
+            start, found_by = plan_of(task, steps), self._solver_name
         elif call.ending is not Ending.DONE:
             lack = "memory" if call.ending is Ending.OUT_OF_MEMORY else "time"
             trouble = f"{self._solver_name} ran out of {lack}"

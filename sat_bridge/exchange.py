@@ -4,19 +4,19 @@ from typing import Any
 
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError, InputError
-from cnot_core.plan import Plan
+from cnot_core.network import PauliTask
 from cnot_core.processes import call_in_child
-from cnot_core.task import MatrixTask
-from domains.steps import matrix_plan
+from domains.plans import plan_of, portable
+from domains.steps import Step
 from sat_bridge.dimacs import parse_answer
 from sat_bridge.legend import Decision, Legend, Renaming
-from sat_bridge.worker import formula_text
+from sat_bridge.worker import Encodable, formula_text
 
 _MOST_STATE_BITS = 500_000  # qubits² × horizon; each takes about a dozen clauses
 
 
 def write_formula(
-    task: MatrixTask, horizon: int, *, quantified: bool, hints: bool = True
+    task: Encodable, horizon: int, *, quantified: bool, hints: bool = True
 ) -> tuple[str, dict[str, Any]]:
     """DIMACS or QDIMACS that holds just if some plan costs at most `horizon`, and its map.
 
@@ -24,13 +24,13 @@ def write_formula(
     """
     if not 0 <= horizon <= (most := _MOST_STATE_BITS // max(task.size, 4) ** 2):
         raise InputError(f"on {task.size} qubits the horizon must be from 0 to {most}")
-    call = call_in_child(formula_text, task, horizon, quantified, hints, budget=Budget())
+    call = call_in_child(formula_text, portable(task), horizon, quantified, hints, budget=Budget())
     text, legend = call.value
     return text, {key: [row._asdict() for row in rows] for key, rows in legend._asdict().items()}
 
 
-def read_answer(task: MatrixTask, variables: dict[str, Any], answer: str) -> Plan | None:
-    """The plan in a solver's output; None if it says that there is none."""
+def read_answer(task: Encodable, variables: dict[str, Any], answer: str) -> Any:
+    """The Plan or Schedule in a solver's output; None if it says that there is none."""
     holds, literals = parse_answer(answer)
     if holds is False:
         return None
@@ -43,7 +43,17 @@ def read_answer(task: MatrixTask, variables: dict[str, Any], answer: str) -> Pla
     except (KeyError, TypeError) as error:
         raise InputError("the variable map is damaged") from error
     try:
-        return matrix_plan(task, steps)
+        return _checked_plan(task, steps)
     except (EngineError, IndexError, ValueError) as error:
         advice = "" if literals else "; have the solver print its assignment (--qdo for QBF)"
         raise InputError(f"the assignment does not solve the formula{advice}") from error
+
+
+def _checked_plan(task: Encodable, steps: list[Step]) -> Any:
+    if isinstance(task, PauliTask):  # a matrix's plan is checked as it is read
+        from domains.normal_form import NormalForm
+        from domains.pauli import pauli_count_problem
+
+        if not NormalForm.of(pauli_count_problem(task)).is_solved_by(steps):
+            raise EngineError("the steps do not solve the problem")
+    return plan_of(task, steps)

@@ -14,7 +14,7 @@ def question_of(hints: Hints) -> Hints:
     """What is asked, less each fact that a sceptic would have to take on trust. The independent
     argument stays, since only a QBF uses it and none can do without."""
     permutation = hints.permutation and replace(hints.permutation, symmetric=False)
-    return Hints(permutation=permutation, parallel=hints.parallel, independent=hints.independent)
+    return replace(hints, permutation=permutation, commutation=None, landmarks=())
 
 
 @lru_cache(maxsize=64)

@@ -38,7 +38,7 @@ def shortest_plan(
         if (true := oracle.solve([guard])) is not None:
             plan = formula.legend.plan(true)
             yield progress(formula.horizon, plan)
-            actions = len(plan)
+            actions = formula.cost_of(plan)
             break
         cnf.add(-guard)
         formula.extend()
@@ -62,5 +62,5 @@ def _fewer_actions(formula: Unrolling, oracle: Oracle, actions: int) -> Iterator
         if (true := oracle.solve([])) is None:
             return
         plan = formula.legend.plan(true)
-        actions = len(plan)
+        actions = formula.cost_of(plan)
         yield plan

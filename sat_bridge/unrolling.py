@@ -1,11 +1,12 @@
 """Bounded reachability: a formula that grows by one copy of the template at a time."""
 
-from collections.abc import Container, Hashable
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import replace
 from typing import Self
 
 from cnot_core.errors import InputError
 from domains.hints import Hints
+from domains.steps import Step
 from sat_bridge.choices import ParallelChoice, SplitChoice
 from sat_bridge.ends import Ends
 from sat_bridge.landmarks import LandmarkCounter
@@ -98,6 +99,9 @@ class Unrolling:
         self._require_goal(guard)
         for counter in self._counters:
             counter.finish(guard)
+
+    def cost_of(self, plan: Sequence[Step]) -> int:
+        return len(plan)
 
     def within(self, horizon: int) -> Self:
         """Completes a new formula, to hold just if some plan has at most that many steps."""

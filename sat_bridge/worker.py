@@ -6,37 +6,48 @@ unified-planning without its engines.
 
 from collections.abc import Iterator
 
+from cnot_core.errors import InputError
+from cnot_core.network import PauliTask
 from cnot_core.task import MatrixTask
 from domains.startup import start_quickly
 from sat_bridge.dimacs import write_dimacs, write_qdimacs
+from sat_bridge.free_actions import FreeActionUnrolling
 from sat_bridge.legend import Legend
 from sat_bridge.reading import read_problem
 from sat_bridge.search import Progress, shortest_plan
 from sat_bridge.solvers import SatOracle, qbf_oracle
 from sat_bridge.unrolling import LiftedUnrolling, Unrolling
 
+Encodable = MatrixTask | PauliTask
 Known = tuple[int, int] | None
 
 
-def _unrolling(task: MatrixTask, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
+def _unrolling(task: Encodable, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
     start_quickly(engines=False)
-    from domains.matrix import count_problem, matrix_hints  # slow, and only the child needs it
+    from domains.problems import problem_and_hints  # slow, and only the child needs it
 
-    return kind(read_problem(count_problem(task), trusted=True), matrix_hints(task), pruned=pruned)
+    problem, hints = problem_and_hints(task)
+    if hints.free and kind is not Unrolling:
+        raise InputError(
+            "in the Pauli frame, a QBF takes only a Clifford circuit whose qubits stay on their "
+            "wires: use SAT"
+        )
+    kind = FreeActionUnrolling if hints.free else kind
+    return kind(read_problem(problem, trusted=True), hints, pruned=pruned)
 
 
-def solve_by_sat(task: MatrixTask, known: Known, solver: str) -> Iterator[Progress]:
+def solve_by_sat(task: Encodable, known: Known, solver: str) -> Iterator[Progress]:
     formula = _unrolling(task, Unrolling)
     return shortest_plan(formula, SatOracle(formula.cnf, solver), known)
 
 
-def solve_by_qbf(task: MatrixTask, known: Known, solver: str | list[str]) -> Iterator[Progress]:
+def solve_by_qbf(task: Encodable, known: Known, solver: str | list[str]) -> Iterator[Progress]:
     formula = _unrolling(task, LiftedUnrolling)
     return shortest_plan(formula, qbf_oracle(formula.cnf, formula.universals, solver), known)
 
 
 def formula_text(
-    task: MatrixTask, horizon: int, quantified: bool, hints: bool
+    task: Encodable, horizon: int, quantified: bool, hints: bool
 ) -> tuple[str, Legend]:
     kind = LiftedUnrolling if quantified else Unrolling
     formula = _unrolling(task, kind, pruned=hints).within(horizon)

@@ -38,6 +38,8 @@ def built(path: str, *options: str, **fixed: Any) -> Callable[[EngineChoice], An
 _MATRIX_PORTFOLIO = "plan_cnot.portfolio.combined:MatrixPortfolio"
 _WHOLE_SEARCH = Support(built("planning.whole.engine:WholeSearch"))
 _PAULI_SEARCH = Support(built("planning.pauli.engine:PauliSearch"))
+_SAT = Support(built("sat_bridge.engines:SatEngine", "sat_solver"))
+_QBF = Support(built("sat_bridge.engines:QbfEngine", "qbf_solver", "sat_solver"))
 
 ENGINES: dict[str, Entry] = {
     "auto": Entry(
@@ -57,15 +59,18 @@ ENGINES: dict[str, Entry] = {
             CircuitTask: Support(
                 built("planning.external.engine:CircuitPlannerEngine", "planner", "heuristic")
             ),
+            PauliTask: Support(
+                built("planning.external.engine:PauliPlannerEngine", "planner", "heuristic")
+            ),
         },
         solver_options=("planner",),
     ),
     "sat": Entry(
-        {MatrixTask: Support(built("sat_bridge.engines:SatEngine", "sat_solver"))},
+        {MatrixTask: _SAT, PauliTask: _SAT},
         solver_options=("sat_solver",),
     ),
     "qbf": Entry(
-        {MatrixTask: Support(built("sat_bridge.engines:QbfEngine", "qbf_solver", "sat_solver"))},
+        {MatrixTask: _QBF, PauliTask: _QBF},
         solver_options=("qbf_solver", "sat_solver"),
     ),
     "search": Entry(

@@ -6,9 +6,12 @@ from dataclasses import replace
 from cnot_core.bound import Bound, Evidence, Scope
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
+from cnot_core.network import PauliTask, Schedule
 from cnot_core.plan import CircuitPlan, Outcome, P, Plan
 from cnot_core.task import CircuitTask, MatrixTask
+from domains.pauli_steps import PauliSteps
 from domains.placings import Placings
+from domains.plans import AnyTask
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
 from planning.external.answer import Run
 from planning.external.planners import Planner, planner_named, weighted_search
@@ -27,7 +30,7 @@ class _OutsideEngine:
         self._is_satisficing = heuristic and planner is None
 
     def _runs(
-        self, task: MatrixTask | CircuitTask, budget: Budget, estimate: str, known_cost: int | None
+        self, task: AnyTask, budget: Budget, estimate: str, known_cost: int | None
     ) -> Iterator[tuple[Planner, Run]]:
         if not self._is_satisficing:
             yield self._planner, run_planner(task, self._planner, budget)
@@ -45,7 +48,7 @@ class _OutsideEngine:
 
     def _best(
         self,
-        task: MatrixTask | CircuitTask,
+        task: AnyTask,
         runs: Iterator[tuple[Planner, Run]],
         read: Callable[[list[Step]], P | None],
         start: P | None,
@@ -88,3 +91,14 @@ class CircuitPlannerEngine(_OutsideEngine):
         return replace(
             outcome, bound=Bound(least, evidence, outcome.bound.reason, Scope.KEPT_GATES)
         )
+
+
+class PauliPlannerEngine(_OutsideEngine):
+    def solve(
+        self, task: PauliTask, budget: Budget, start: Schedule | None = None
+    ) -> Outcome[Schedule]:
+        free = PauliSteps(task)
+        estimate = _RELAXED_STEPS if free.free_actions else "goalcount()"
+        known_cost = steps_cost(free.steps(start)) if start else None
+        runs = self._runs(free.stand_in_task(), budget, estimate, known_cost)
+        return self._best(task, runs, free.plan, start)

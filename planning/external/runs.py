@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cnot_core.budget import Budget
 from cnot_core.processes import Ending, call_in_child, private_folder
-from cnot_core.task import CircuitTask, MatrixTask
+from domains.plans import AnyTask
 from domains.startup import start_quickly
 from planning.external.answer import Run
 from planning.external.planners import Planner
@@ -15,7 +15,7 @@ from planning.external.planners import Planner
 DEFAULT_MEMORY_MB = 4096
 
 
-def run_planner(task: MatrixTask | CircuitTask, planner: Planner, budget: Budget) -> Run:
+def run_planner(task: AnyTask, planner: Planner, budget: Budget) -> Run:
     """Raises InputError for a planner that cannot be used, and EngineError if it crashes."""
     budget = replace(budget, memory_mb=budget.memory_mb or DEFAULT_MEMORY_MB)
     with private_folder() as folder:
@@ -33,7 +33,7 @@ def run_planner(task: MatrixTask | CircuitTask, planner: Planner, budget: Budget
 _TROUBLES = {Ending.EXPIRED: "ran out of time", Ending.OUT_OF_MEMORY: "ran out of memory"}
 
 
-def _solve_in_worker(task: MatrixTask | CircuitTask, planner: Planner, log: Path) -> Run:
+def _solve_in_worker(task: AnyTask, planner: Planner, log: Path) -> Run:
     start_quickly()
     from planning.external.worker import solve  # unified-planning loads in the worker alone
 

@@ -13,7 +13,8 @@ from unified_planning.environment import get_environment
 from unified_planning.model import Problem
 
 from cnot_core.errors import EngineError, InputError
-from cnot_core.task import CircuitTask, MatrixTask
+from cnot_core.task import MatrixTask
+from domains.plans import AnyTask
 from domains.problems import task_problem
 from domains.steps import steps_cost, steps_of
 from planning.external.answer import Run
@@ -29,7 +30,7 @@ _TROUBLES = {
 _BAD_OPTIONS, _OUT_OF_MEMORY = ("33", "34", "36"), ("20", "22", "24", "-9")
 
 
-def solve(task: MatrixTask | CircuitTask, planner: Planner, log: Path) -> Run:
+def solve(task: AnyTask, planner: Planner, log: Path) -> Run:
     with _engine(planner) as engine, log.open("w", buffering=1) as stream:
         result = engine.solve(_problem(task, planner, engine), output_stream=stream)
     if result.plan is None:
@@ -58,15 +59,15 @@ def _engine(planner: Planner) -> Engine:
     )
 
 
-def _problem(task: MatrixTask | CircuitTask, planner: Planner, engine: Engine) -> Problem:
+def _problem(task: AnyTask, planner: Planner, engine: Engine) -> Problem:
     """The first of the task's problems that the planner takes."""
     problem = task_problem(task)
     if engine.supports(problem.kind) and not planner.needs_strips:
         return problem
-    if isinstance(task, CircuitTask):
+    if not isinstance(task, MatrixTask):
         raise InputError(
             f"the planner ({planner.label}) cannot take a whole circuit, whose model has "
-            "conditional effects and action costs: use --scope slices"
+            "conditional effects and action costs: use --scope slices with `optimize`"
         )
     problem = task_problem(task, strips=True)
     if not engine.supports(problem.kind):
