@@ -6,7 +6,7 @@ from functools import cache
 
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.gates import gate, rotations_of
-from cnot_core.circuit.operations import Circuit, Operation, cnot
+from cnot_core.circuit.operations import Circuit, Kind, Need, Operation, cnot
 from cnot_core.errors import EngineError
 from cnot_core.network.phase import phase_on_zeros
 from cnot_core.network.reading import LETTERS_NEEDED
@@ -102,6 +102,8 @@ class _Writer:
             self._has_run[wire] = False
             wires.append(wire)
             at += len(letters)
+        if operation.kind is Kind.MEASURE:  # a seal needs more, but only while it is planned
+            operation = operation._replace(needs=(Need.Z,) * len(wires))
         self.operations.append(operation.on(wires))
 
     def finish(self, outputs: tuple[tuple[Pauli, Pauli], ...]) -> tuple[int, ...]:

@@ -76,6 +76,7 @@ class BuildRace:
             work = built.work + _PYTHON_WORK * len(built.schedule.steps)
             if due.is_timed:
                 work = int((time.monotonic() - began) * WORK_PER_SECOND)
+            work = max(1, work)  # an empty schedule takes none, and we divide by it
             return Entry(built.schedule.key(self.task.metric), built.schedule, recipe, width, work)
 
         budget.on_search()
