@@ -18,12 +18,13 @@ from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.inputs import Form, Input, circuit_task
 from plan_cnot.jobs import Candidate, Job
-from plan_cnot.passes.basis import in_basis, two_qubit_gates_in
+from plan_cnot.passes.basis import in_basis
 from plan_cnot.passes.expand import expand, one_gate_conditions
 from plan_cnot.passes.known import zero_qubits
 from plan_cnot.portfolio.compiling.named import OneProblem, credited
 from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
+from plan_cnot.portfolio.compiling.rzz import best_in_rzz
 from plan_cnot.portfolio.compiling.version import Version
 from plan_cnot.portfolio.registry import is_compiled, require_support
 from plan_cnot.settings import ERROR, CompileSettings, Settings
@@ -84,9 +85,8 @@ class CompileJob(Job):
         start = self.start()
         with naming(self._given.name):
             version, outcome = self.search(start, budget)
-        if rules.basis is Basis.RZZ and self.source_is_legal:
-            # The search counts CNOTs, of which one rzz can do for two.
-            version = min(version, start, key=lambda v: two_qubit_gates_in(v.circuit, Basis.RZZ))
+        if rules.basis is Basis.RZZ:
+            version = best_in_rzz(version, start, rules, budget, is_legal=self.source_is_legal)
         circuit = self._written(version)
         before, after = (
             rules.metric.key(*two_qubit_gates(c.operations))[0] for c in (self.source, circuit)

@@ -157,9 +157,13 @@ def act_alike(before, after, initial=None, final=None, zero=(), *, phase=True):
     state /= np.linalg.norm(state)
     moved = np.moveaxis(state, range(width), initial or range(width))
     ours, theirs = _ends(before, state, range(width)), _ends(after, moved, final or range(width))
-    if phase and not any(
-        op.name in ("measure", "reset") or op.name == "delay" for op, _ in inner_gates(before)
-    ) and not before.has_control_flow_op():
+    if (
+        phase
+        and not any(
+            op.name in ("measure", "reset") or op.name == "delay" for op, _ in inner_gates(before)
+        )
+        and not before.has_control_flow_op()
+    ):
         return np.allclose(*ours.values(), *theirs.values(), rtol=0, atol=1e-7)
     return all(
         np.allclose(_mixed(ours[bits]), _mixed(theirs[bits]), rtol=0, atol=1e-7)

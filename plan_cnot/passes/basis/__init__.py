@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.gates import STANDARD_GATES, gate
-from cnot_core.circuit.measures import two_qubit_gates
+from cnot_core.circuit.measures import TwoQubitGates, two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.circuit.terms import as_ladders
@@ -61,14 +61,14 @@ def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None)
     return Translation(result, blocks)
 
 
-def two_qubit_gates_in(circuit: Circuit, basis: Basis | str) -> int:
-    """How many `in_basis` would leave."""
+def two_qubit_gates_in(circuit: Circuit, basis: Basis | str) -> TwoQubitGates:
+    """Those that `in_basis` would leave."""
     if Basis(basis) is not Basis.RZZ:
-        return two_qubit_gates(circuit.operations).total
+        return two_qubit_gates(circuit.operations)
     from plan_cnot.passes.blocks import resynthesized_blocks
 
     rebuilt = resynthesized_blocks(_in_cnots(circuit), rzz=True)
-    return two_qubit_gates(rebuilt.circuit.operations).total
+    return two_qubit_gates(rebuilt.circuit.operations)
 
 
 def _in_cnots(circuit: Circuit) -> Circuit:

@@ -32,7 +32,7 @@ def translated(text, basis, allows=None):
     result = in_basis(source, basis, allows)
     written = parse_qasm(out := write_qasm(result.circuit), "result")
     check_basis(source, result, written, basis)
-    assert two_qubit_gates_in(source, basis) == two_qubit_gates(written.operations).total
+    assert two_qubit_gates_in(source, basis) == two_qubit_gates(written.operations)
     return out, written
 
 
