@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from statistics import median
 from typing import NamedTuple
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.coupling import Coupling
 
 ENTANGLERS = ("cz", "ecr", "cx", "rzz")  # any of them makes a CNOT; ties go to the earlier
 ANY_ANGLE = (-math.inf, math.inf)
 _BROKEN = 1 - 1e-9  # IBM reports a broken gate with error 1
+_ROUNDING = 1e-14  # of an angle
 
 
 class Qubit(NamedTuple):
@@ -43,17 +46,25 @@ class PairGate(NamedTuple):
     @property
     def makes_cnot(self) -> bool:
         """An rzz does if it can turn by an odd number of quarters."""
-        return self.name != "rzz" or self.equivalent_angle(math.pi / 2) is not None
+        return self.name != "rzz" or bool(self.allowed_turns(math.pi / 2))
 
-    def equivalent_angle(self, angle: float) -> tuple[int, int] | None:
-        """(sign, k) such that sign·angle + k·π is allowed. Paulis make up the difference."""
-        low, high = self.angles
+    def allowed_turns(self, angle: float) -> dict[int, int]:
+        """For each sign that has one, a k such that sign·angle + k·π is within the bounds."""
+        low, high = self.angles[0] - _ROUNDING, self.angles[1] + _ROUNDING
+        found = {}
         for sign in (1, -1):
             turned = sign * angle
-            k = 0 if low <= turned <= high else math.ceil((low - turned) / math.pi - 1e-13)
-            if turned + k * math.pi <= high + 1e-13:
-                return sign, k
-        return None
+            k = 0 if low <= turned <= high else math.ceil((low - turned) / math.pi)
+            if turned + k * math.pi <= high:
+                found[sign] = k
+        return found
+
+    def clamped(self, angle: Angle) -> Angle:
+        """Rounding must not take an angle past a bound."""
+        low, high = self.angles
+        if angle.symbols or low <= float(angle) <= high:
+            return angle
+        return Angle(radians=Fraction(min(max(float(angle), low), high)))
 
 
 def loss_of(error: float) -> float:
@@ -68,6 +79,8 @@ class Device:
     qubits: tuple[Qubit, ...]
     gates: tuple[PairGate, ...]
     name: str = ""
+    instructions: frozenset[str] | None = None  # its others, such as reset; None if unknown
+    dt: float = 0.0  # the unit of delays
 
     @property
     def size(self) -> int:

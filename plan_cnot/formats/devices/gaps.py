@@ -13,9 +13,9 @@ QUBIT_FIGURES = Qubit._fields[1:]
 GATE_FIGURES = ("error", "duration")
 
 
-def completed_device(qubits: Sequence[Figures], gates: Sequence[Figures], name: str) -> Device:
+def completed_device(qubits: Sequence[Figures], gates: Sequence[Figures], **rest: Any) -> Device:
     return Device(
-        _completed(Qubit, qubits, QUBIT_FIGURES), _completed(PairGate, gates, GATE_FIGURES), name
+        _completed(Qubit, qubits, QUBIT_FIGURES), _completed(PairGate, gates, GATE_FIGURES), **rest
     )
 
 

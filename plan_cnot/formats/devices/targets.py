@@ -42,7 +42,8 @@ def device_of_target(target: Any, name: str = "") -> Device:
     for qubit in qubits:
         qubit["gates"] = frozenset(qubit["gates"]) if has_gates else None
     gates = [gate for kind in ENTANGLERS if kind in names for gate in _pair_gates(target, kind)]
-    return completed_device(qubits, gates, name)
+    others = frozenset(names.difference(PULSES, VIRTUAL, ENTANGLERS))
+    return completed_device(qubits, gates, name=name, instructions=others, dt=target.dt or 0.0)
 
 
 def _by_wire(target: Any, gate: str, size: int) -> dict[int, Any]:
