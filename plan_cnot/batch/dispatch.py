@@ -11,7 +11,8 @@ from typing import Any
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from cnot_core.processes import Call, Ending, call_in_child
-from plan_cnot.settings import Settings
+from plan_cnot.batch.sources import Source
+from plan_cnot.settings import CompileSettings, Settings
 from plan_cnot.version import __version__
 
 _CONNECT_SECONDS = 10
@@ -28,13 +29,31 @@ class Work:
     content: bytes
     settings: Settings
     alone: bool = False  # in a process that does nothing else
+    label: str = ""  # tells apart several on one input
     version: str = __version__
 
 
 Done = Generator[tuple[Work, Call | PlanCnotError], None, None]
 
 
-def portable(settings: Settings, scheduler: str | None) -> Settings:
+def settings_of(
+    sources: dict[str, Source], kind: type[Settings], options: dict[str, Any], scheduler: str | None
+) -> dict[str, Settings]:
+    """For each source, ready to be sent to a worker."""
+    to_compile = kind is CompileSettings
+    examples = {source.rules: source for source in sources.values()}
+    by_rules = {
+        rules: _portable(kind(**one.options(options, to_compile=to_compile)), scheduler)
+        for rules, one in examples.items()
+    }
+    return {name: by_rules[source.rules] for name, source in sources.items()}
+
+
+def variant_of(settings: Settings) -> str:
+    return ("W" if settings.permute else "S") + ("" if settings.coupling is None else "+R")
+
+
+def _portable(settings: Settings, scheduler: str | None) -> Settings:
     """The same settings, with nothing left that depends on the working directory."""
     if settings.coupling is not None:
         settings = replace(settings, coupling=settings.graph)

@@ -1,7 +1,6 @@
 """Compiling or optimizing many files, each on its own."""
 
 import json
-import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import asdict, fields, replace
@@ -12,9 +11,17 @@ from cnot_core.budget import all_cores
 from cnot_core.circuit.measures import CompiledMeasures, Measures
 from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError, PlanCnotError
-from plan_cnot.batch.dispatch import Work, perform_all, portable
-from plan_cnot.batch.folder import TABLE_NAME, BatchFolder, fingerprint
-from plan_cnot.batch.sources import Paths, find_sources, result_name, self_contained
+from plan_cnot.batch.dispatch import Work, perform_all, settings_of, variant_of
+from plan_cnot.batch.folder import TABLE_NAME, BatchFolder
+from plan_cnot.batch.sources import (
+    Paths,
+    Source,
+    find_sources,
+    require_spared,
+    result_name,
+    self_contained,
+)
+from plan_cnot.batch.state import fingerprint
 from plan_cnot.batch.table import Row, csv_bytes
 from plan_cnot.compile_job import CompileJob
 from plan_cnot.formats.files import PathLike, write_atomically
@@ -29,7 +36,7 @@ from plan_cnot.sources import parse_for_compiling
 
 def _columns(kind: type[Measures]) -> tuple[str, ...]:
     measures = [f"{field.name}_{when}" for field in fields(kind) for when in ("before", "after")]
-    return ("input", "status", "result", *measures, "optimal", "seconds", "message")
+    return ("input", "status", "result", *measures, "optimal", "seconds", "message", "variant")
 
 
 COLUMNS, _COMPILED_COLUMNS = _columns(Measures), _columns(CompiledMeasures)
@@ -47,7 +54,7 @@ def run_batch(
     """Optimizes each circuit and synthesizes each matrix, unless `folder` has it from before.
 
     Args:
-        inputs: files and folders.
+        inputs: files and folders. Those of a generated set keep its graphs and variants.
         folder: gets each result and report, and results.csv.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
         on_row: called with each input's row as soon as it is known.
@@ -56,9 +63,9 @@ def run_batch(
 
     Returns the rows of results.csv. A file that fails has the status "failed" and a message.
     """
-    settings = (CompileSettings if compile else Settings)(**options)
-    sources = find_sources(inputs, ignored=[folder, settings.coupling], to_compile=compile)
-    batch = _Batch(sources, BatchFolder(Path(folder)), portable(settings, scheduler), on_row)
+    sources = find_sources(inputs, ignored=[folder, options.get("coupling")], to_compile=compile)
+    settings = settings_of(sources, CompileSettings if compile else Settings, options, scheduler)
+    batch = _Batch(sources, BatchFolder(Path(folder)), settings, on_row)
     with batch.folder.claimed():
         unfinished = batch.unfinished()
         try:
@@ -74,32 +81,31 @@ def run_batch(
 class _Batch:
     def __init__(
         self,
-        sources: dict[str, Path],
+        sources: dict[str, Source],
         folder: BatchFolder,
-        settings: Settings,
+        settings: dict[str, Settings],
         on_row: Callable[[Row], None] | None,
     ) -> None:
         self.sources, self.folder, self.settings, self._on_row = sources, folder, settings, on_row
         self.rows = {name: _row(name, "pending") for name in sources}
         written = [folder.path / TABLE_NAME, *(p for name in sources for p in folder.outputs(name))]
-        if lost := set(map(os.path.realpath, written)) & set(
-            map(os.path.realpath, sources.values())
-        ):
-            raise InputError(f"{min(lost)}: a result would overwrite it; choose another folder")
+        require_spared(sources, written)
 
     def unfinished(self) -> list[str]:
         for name, content in self._contents(list(self.sources)):
-            if row := self.folder.finished(name, fingerprint(content, self.settings)):
+            if row := self.folder.finished(name, fingerprint(content, self.settings[name])):
                 self._note(row)
         return [name for name, row in self.rows.items() if row["status"] == "pending"]
 
     def solve(self, names: list[str], scheduler: str | None) -> None:
         if not names:
             return
-        cores = self.settings.jobs or (1 if scheduler else all_cores())
+        cores = self.settings[names[0]].jobs or (1 if scheduler else all_cores())
         at_once = 1 if scheduler else min(cores, len(names))
-        settings = replace(self.settings, jobs=cores // at_once)
-        works = (Work(solve_file, *source, settings) for source in self._contents(names))
+        works = (
+            Work(solve_file, name, content, replace(self.settings[name], jobs=cores // at_once))
+            for name, content in self._contents(names)
+        )
         with closing(perform_all(works, at_once, scheduler)) as done:
             for work, call in done:
                 if isinstance(call, PlanCnotError):
@@ -109,7 +115,7 @@ class _Batch:
 
     def _save(self, work: Work, texts: tuple[str, str], row: Row) -> None:
         try:
-            self.folder.save(work.name, fingerprint(work.content, self.settings), texts, row)
+            self.folder.save(work.name, fingerprint(work.content, work.settings), texts, row)
         except (InputError, OSError) as error:
             row = _row(work.name, "failed", message=str(error))
         self._note(row)
@@ -117,12 +123,13 @@ class _Batch:
     def _contents(self, names: list[str]) -> Iterator[tuple[str, bytes]]:
         for name in names:
             try:
-                yield name, self_contained(self.sources[name])
+                yield name, self_contained(self.sources[name].path)
             except InputError as error:
                 self._note(_row(name, "failed", message=str(error)))
 
     def _note(self, row: Row) -> None:
-        self.rows[row["input"]] = row
+        name = row["input"]
+        self.rows[name] = row = row | {"variant": variant_of(self.settings[name])}
         if self._on_row:
             self._on_row(row)
 

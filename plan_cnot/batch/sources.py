@@ -3,11 +3,16 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import starmap
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, decode, read_bytes
 from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
+from plan_cnot.formats.set_index import Rules, read_set_index
 from plan_cnot.sources import SUFFIXES
 
 Paths = PathLike | Iterable[PathLike]
@@ -15,31 +20,70 @@ _QASM_ENDINGS = (".qasm", ".qasm2", ".qasm3")
 _MATRIX_ENDINGS = (".txt", ".csv", ".json", ".npy")
 
 
+class Source(NamedTuple):
+    path: Path
+    rules: Rules | None = None  # of the generated set that it belongs to
+
+    def options(self, given: dict[str, Any], *, to_compile: bool = False) -> dict[str, Any]:
+        """Those of its set, but for any that the user has set."""
+        if (rules := self.rules) is None:
+            return given
+        own: dict[str, Any] = {"permute": "W" in rules.variant}
+        if rules.metric is not Metric.COUNT:
+            own["metric"] = str(rules.metric)
+        if rules.graph and given.get("coupling") is None:
+            own |= {"coupling": rules.graph, "directed": rules.directed}
+            own |= {"keep_layout": True} if to_compile else {}
+        return given | {name: given.get(name) or value for name, value in own.items()}
+
+
 def find_sources(
     inputs: Paths, ignored: Iterable[object] = (), *, to_compile: bool = False
-) -> dict[str, Path]:
+) -> dict[str, Source]:
     """A file goes by its base name, or by its path within the folder that was given; where two
-    would clash, by more of its path. Folders are searched without the `ignored` paths."""
+    would clash, by more of its path. One that a set poses in several variants has each before
+    its name. Folders are searched without the `ignored` paths."""
     skipped = {os.path.realpath(path) for path in ignored if isinstance(path, str | os.PathLike)}
     given = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
     endings = (*_QASM_ENDINGS, *(SUFFIXES if to_compile else _MATRIX_ENDINGS))
-    depths: dict[Path, int] = {}  # how many parts of its path name each file
+    index_of = cache(read_set_index)
+    depths: dict[Source, int] = {}  # how many parts of its path name each
     for root in (Path(os.path.abspath(path)) for path in given):
         for path in _files_under(root, skipped, endings) if root.is_dir() else [root]:
-            depths.setdefault(path, max(len(path.parts) - len(root.parts), 1))
+            listed = index_of(path.parent).get(path.name)
+            for source in [Source(path)] if listed is None else starmap(Source, listed):
+                depths.setdefault(source, max(len(path.parts) - len(root.parts), 1))
     if not depths:
-        raise InputError(f"found no circuit or matrix in {', '.join(map(str, given))}")
+        kinds = "nothing to compile" if to_compile else "no circuit or matrix"
+        raise InputError(f"found {kinds} in {', '.join(map(str, given))}")
+    return _named(depths)
+
+
+def _named(depths: dict[Source, int]) -> dict[str, Source]:
+    variants = Counter(source.path for source in depths)
+
+    def name_of(source: Source) -> str:
+        variant = [source.rules.variant] if source.rules and variants[source.path] > 1 else []
+        return "/".join([*variant, *source.path.parts[1:][-depths[source] :]])
+
     while True:
-        names = {path: "/".join(path.parts[1:][-depth:]) for path, depth in depths.items()}
+        names = {source: name_of(source) for source in depths}
         # Some file systems ignore case.
         uses = Counter(result_name(name).lower() for name in names.values())
-        clashing = [path for path in depths if uses[result_name(names[path]).lower()] > 1]
+        clashing = [source for source in depths if uses[result_name(names[source]).lower()] > 1]
         if not clashing:
-            return {name: path for path, name in names.items()}
-        if all(depths[path] >= len(path.parts) for path in clashing):
-            raise InputError(f"{clashing[0]}: its result would have the same name as another's")
-        for path in clashing:
-            depths[path] += 1
+            return {name: source for source, name in names.items()}
+        if all(depths[source] >= len(source.path.parts) for source in clashing):
+            first = clashing[0].path
+            raise InputError(f"{first}: its result would have the same name as another's")
+        for source in clashing:
+            depths[source] += 1
+
+
+def require_spared(sources: dict[str, Source], outputs: Iterable[PathLike]) -> None:
+    inputs = {os.path.realpath(source.path) for source in sources.values()}
+    if lost := inputs.intersection(map(os.path.realpath, outputs)):
+        raise InputError(f"{min(lost)}: this input would be overwritten; write elsewhere")
 
 
 def self_contained(path: Path) -> bytes:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from itertools import groupby
 from typing import Any
 
+from cnot_core.errors import InputError
 from plan_cnot.cli import options
 from plan_cnot.cli.batch import add_source_arguments, silence_dask
 from plan_cnot.cli.exit_codes import FAILED
@@ -11,6 +12,7 @@ from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.portfolio.registry import SINGLE_ENGINES
 
 _HEADINGS = "input,engine,before,cost,proved,seconds,peak MB,variables,clauses"
+_COVERAGE_HEADINGS = "coverage,engine,tasks,solved,proved,by all,cost,CPU seconds,expansions"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,10 +20,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--engines",
-        default=",".join(SINGLE_ENGINES),
         metavar="A,B",
-        help="which to compare (default: %(default)s)",
+        help=f"which to compare (default: {','.join(SINGLE_ENGINES)}, or none beside --config)",
     )
+    add(
+        "--config",
+        action="append",
+        default=[],
+        metavar="NAME=PLANNER",
+        help="also compare this planner, as in 'blind=astar(blind())'; may be repeated",
+    )
+    add("--cpu-limit", type=float, metavar="S", help="CPU seconds for each engine on each slice")
+    add("-o", "--output", metavar="DIR", help="for the tables; run again with it to resume")
     add("--csv", metavar="FILE", help="a row for each engine and slice")
     add("--plot", metavar="FILE", help="PNG, SVG or PDF by the file's ending")
     add("--expand", action="store_true", help="first rewrite other gates as CNOTs")
@@ -46,7 +56,10 @@ def run(arguments: Namespace) -> int:
     silence_dask()
     rows = compare_engines(
         arguments.inputs,
-        arguments.engines,
+        SINGLE_ENGINES if arguments.engines is None else arguments.engines,
+        configurations=_configurations(arguments.config),
+        cpu_limit=arguments.cpu_limit,
+        folder=arguments.output,
         csv=arguments.csv,
         plot=arguments.plot,
         scheduler=arguments.scheduler,
@@ -56,8 +69,29 @@ def run(arguments: Namespace) -> int:
     if not rows:
         say("no CNOTs, so nothing to compare; --expand rewrites other gates as CNOTs")
     elif arguments.csv != "-":
-        write_output(None, _table(rows))
+        write_output(None, f"{_table(rows)}\n{_coverage_table(rows)}")
     return FAILED if any(row["status"] == "failed" for row in rows) else 0
+
+
+def _configurations(words: list[str]) -> dict[str, str]:
+    configurations: dict[str, str] = {}
+    for word in words:
+        name, _, planner = map(str.strip, word.partition("="))
+        if not planner or "(" in name:
+            raise InputError(f"--config must be NAME=PLANNER, not {word!r}")
+        if configurations.setdefault(name, planner) != planner:
+            raise InputError(f"two configurations are called {name}")
+    return configurations
+
+
+def _coverage_table(rows: list[dict[str, Any]]) -> str:
+    from plan_cnot.compare.coverage import coverage
+
+    def text(cell: object) -> str:
+        return "-" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+
+    lines = [list(map(text, line.values())) for line in coverage(rows)]
+    return _aligned([_COVERAGE_HEADINGS.split(","), *lines])
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
@@ -71,6 +105,11 @@ def _table(rows: list[dict[str, Any]]) -> str:
         seconds = f"{sum(filter(None, column['seconds'])):.2f}"
         sizes = [filter(None, column[key]) for key in ("peak_mb", "variables", "clauses")]
         lines.append([*trial, *costs, proved, seconds, *(str(max(s, default="-")) for s in sizes)])
+    return _aligned(lines)
+
+
+def _aligned(lines: list[list[str]]) -> str:
+    """Two columns of names, and then numbers."""
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     template = "  ".join(f"{{:{'<' if i < 2 else '>'}{width}}}" for i, width in enumerate(widths))
     return "".join(template.format(*line) + "\n" for line in lines)

@@ -1,34 +1,43 @@
 """Running the engines on the same slices, and holding their answers against each other."""
 
-import os
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
+from functools import partial
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from cnot_core.budget import all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
-from plan_cnot.batch.dispatch import Work, perform_all, portable
-from plan_cnot.batch.sources import Paths, find_sources, self_contained
+from plan_cnot.batch.dispatch import Work, perform_all, settings_of, variant_of
+from plan_cnot.batch.sources import Paths, Source, find_sources, require_spared, self_contained
+from plan_cnot.batch.state import StateFolder, fingerprint
 from plan_cnot.batch.table import Row, csv_bytes
+from plan_cnot.compare.coverage import COVERAGE_COLUMNS, coverage
+from plan_cnot.compare.entrants import Configuration, entrants
 from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
 from plan_cnot.formats.files import PathLike, write_atomically
-from plan_cnot.portfolio.registry import ENGINES, SINGLE_ENGINES, SOLVER_OPTIONS
+from plan_cnot.portfolio.registry import SINGLE_ENGINES
 from plan_cnot.settings import Settings
 
 COLUMNS = (
     *("input", "slice", "qubits", "before", "engine", "status", "cost", "lower_bound"),
     *("seconds", "peak_mb", "variables", "clauses", "message"),
+    *("variant", "planner", "solved", "expansions", "cpu_seconds"),
 )
-_DEFAULT_SECONDS = 60.0
+_TABLE_NAMES = "comparison.csv", "coverage.csv"
 
 
 def compare_engines(
     inputs: Paths,
     engines: Sequence[str] = SINGLE_ENGINES,
     *,
+    configurations: Mapping[str, Configuration] | None = None,
+    cpu_limit: float | None = None,
+    folder: PathLike | None = None,
     csv: PathLike | None = None,
     plot: PathLike | None = None,
     scheduler: str | None = None,
@@ -38,8 +47,12 @@ def compare_engines(
     """Gives a row for each input, engine and slice. Each engine works on one core.
 
     Args:
-        inputs: files and folders.
-        engines: their names.
+        inputs: files and folders. Those of a generated set keep its graphs and variants.
+        engines: their names; by default all, or none beside `configurations`.
+        configurations: further entrants by name: each a `planner`, or a dictionary of `engine`,
+            `heuristic` and solvers.
+        cpu_limit: CPU seconds for each slice, those of outside programs included.
+        folder: gets comparison.csv and coverage.csv. A trial that it has is not run again.
         csv: a file for the rows.
         plot: a PNG, SVG or PDF file for a plot of them.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
@@ -48,65 +61,96 @@ def compare_engines(
 
     Raises EngineError, after writing the files, if one engine beats what another has proved.
     """
+    if cpu_limit is not None and not (isinstance(cpu_limit, Real) and 0 < cpu_limit < math.inf):
+        raise InputError(f"--cpu-limit must be a positive number of seconds, not {cpu_limit!r}")
     ending = plot_format(plot) if plot else ""
-    sources = find_sources(inputs, ignored=[csv, plot, options.get("coupling")])
-    if lost := {os.path.realpath(p) for p in (csv, plot) if p} & {
-        *map(os.path.realpath, sources.values())
-    }:
-        raise InputError(f"{min(lost)}: this input would be overwritten")
-    settings = [portable(each, scheduler) for each in _settings(engines, options)]
-    contents = {name: self_contained(path) for name, path in sources.items()}
-    for name, content in contents.items():
-        slices_of(name, content, settings[0])  # a bad file is refused before hours are spent
-    works = [
-        Work(run_trial, name, content, each, alone=True)
-        for name, content in contents.items()
-        for each in settings
-    ]
-    trials: dict[tuple[str, str], list[Row]] = {(w.name, w.settings.engine): [] for w in works}
-    try:
-        _run(works, scheduler, trials, on_trial)
-    finally:  # an interrupt keeps the trials that have ended
-        rows = [row for trial in trials.values() for row in trial]
-        if csv:
-            write_atomically(csv, csv_bytes(COLUMNS, rows))
+    named = () if configurations and engines is SINGLE_ENGINES else engines
+    rivals = entrants(named, configurations or {}, options)
+    tables = [Path(folder, name) for name in _TABLE_NAMES] if folder else []
+    sources = find_sources(inputs, ignored=[folder, csv, plot, options.get("coupling"), *tables])
+    require_spared(sources, filter(None, (csv, plot, *tables)))
+    state = StateFolder(Path(folder)) if folder else None
+    works = _works(sources, rivals, cpu_limit, scheduler)
+    trials = _Trials(works, cpu_limit, state, on_trial)
+    with state.claimed() if state else nullcontext():
+        unfinished = trials.unfinished()
+        try:
+            trials.run(unfinished, options.get("jobs") or all_cores(), scheduler)
+        finally:  # an interrupt keeps the trials that have ended
+            rows = [row for trial in trials.rows.values() for row in trial]
+            for path in filter(None, (csv, *tables[:1])):
+                write_atomically(path, csv_bytes(COLUMNS, rows))
+            if tables:
+                write_atomically(tables[1], csv_bytes(COVERAGE_COLUMNS, coverage(rows)))
     if plot:
         write_atomically(plot, plot_bytes(rows, ending))
     require_agreement(rows)
     return rows
 
 
-def _settings(engines: Sequence[str], options: dict[str, Any]) -> Iterable[Settings]:
-    names = list(dict.fromkeys(engines.split(",") if isinstance(engines, str) else engines))
-    if not names:
-        raise InputError("name at least one engine")
-    # Settings refuses a name that is not an engine's.
-    takes = {name: ENGINES[Settings(engine=name).engine].solver_options for name in names}
-    for option in SOLVER_OPTIONS:
-        if options.get(option) and not any(option in taken for taken in takes.values()):
-            raise InputError(f"--{option.replace('_', '-')} has no use with these engines")
-    for engine, taken in takes.items():
-        own = {k: value for k, value in options.items() if k in taken or k not in SOLVER_OPTIONS}
-        settings = Settings(engine=engine, scope="slices", **own)
-        yield replace(settings, time_limit=settings.time_limit or _DEFAULT_SECONDS)
-
-
-def _run(
-    works: list[Work],
+def _works(
+    sources: dict[str, Source],
+    rivals: dict[str, dict[str, Any]],
+    cpu_limit: float | None,
     scheduler: str | None,
-    trials: dict[tuple[str, str], list[Row]],
-    on_trial: Callable[[list[Row]], None] | None,
-) -> None:
-    with closing(perform_all(works, works[0].settings.jobs or all_cores(), scheduler)) as done:
-        for work, call in done:
-            shared = dict.fromkeys(COLUMNS) | {"input": work.name, "engine": work.settings.engine}
-            if isinstance(call, PlanCnotError):
-                rows = [shared | {"status": "failed", "message": str(call)}]
+) -> list[Work]:
+    settings = {key: settings_of(sources, Settings, own, scheduler) for key, own in rivals.items()}
+    trial, works = partial(run_trial, cpu_limit=cpu_limit), []
+    for name, source in sources.items():
+        content = self_contained(source.path)
+        works += [Work(trial, name, content, settings[key][name], True, key) for key in rivals]
+        slices_of(name, content, works[-1].settings)  # a bad file is refused before hours are spent
+    return works
+
+
+class _Trials:
+    """One for each entrant and input."""
+
+    def __init__(
+        self,
+        works: list[Work],
+        cpu_limit: float | None,
+        state: StateFolder | None,
+        on_trial: Callable[[list[Row]], None] | None,
+    ) -> None:
+        self._works, self._state, self._on_trial = works, state, on_trial
+        self._cpu_limit = cpu_limit and float(cpu_limit)
+        self.rows: dict[tuple[str, str], list[Row]] = {(w.name, w.label): [] for w in works}
+
+    def unfinished(self) -> list[Work]:
+        works = []
+        for work in self._works:
+            rows = self._state.recall(*self._receipt(work)).get("rows") if self._state else None
+            if isinstance(rows, list):
+                self._note(work, rows)
             else:
-                rows = [shared | row | {"peak_mb": round(call.peak_mb)} for row in call.value]
-            trials[work.name, work.settings.engine] = rows
-            if on_trial and rows:
-                on_trial(rows)
+                works.append(work)
+        return works
+
+    def run(self, works: list[Work], at_once: int, scheduler: str | None) -> None:
+        if not works:
+            return
+        with closing(perform_all(works, at_once, scheduler)) as done:
+            for work, call in done:
+                if isinstance(call, PlanCnotError):
+                    rows = [{"status": "failed", "message": str(call)}]
+                else:
+                    rows = [row | {"peak_mb": round(call.peak_mb)} for row in call.value]
+                if self._state and all(row["status"] != "failed" for row in rows):
+                    self._state.remember(*self._receipt(work), rows=rows)
+                self._note(work, rows)
+
+    def _receipt(self, work: Work) -> tuple[str, str]:
+        """Its name, which no file has, and its fingerprint."""
+        key = fingerprint(work.content, work.settings)
+        return f"{work.label}\0{work.name}", f"{key} {self._cpu_limit}"
+
+    def _note(self, work: Work, rows: list[Row]) -> None:
+        shared = dict.fromkeys(COLUMNS) | {"input": work.name, "engine": work.label}
+        shared |= {"variant": variant_of(work.settings), "planner": work.settings.planner}
+        self.rows[work.name, work.label] = rows = [shared | {"solved": False} | r for r in rows]
+        if self._on_trial and rows:
+            self._on_trial(rows)
 
 
 def require_agreement(rows: Iterable[Row]) -> None:

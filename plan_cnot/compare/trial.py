@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Circuit
@@ -11,8 +12,10 @@ from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan, Status
 from cnot_core.task import MatrixTask
 from plan_cnot.batch.table import Row
+from plan_cnot.compare.cpu_clock import CpuClock
 from plan_cnot.inputs import circuit_task, matrix_task, parse_matrix_or_circuit
 from plan_cnot.portfolio.matrix import matrix_engine
+from plan_cnot.portfolio.registry import is_compiled
 from plan_cnot.settings import Settings
 from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
@@ -20,7 +23,8 @@ from problem_gen.slices import cut_into_slices
 
 _WARM_UP_PLAN = Plan(((0, 1), (1, 2), (0, 1)), (0, 1, 2))
 _WARM_UP = MatrixTask(matrix_of(_WARM_UP_PLAN.cnots, 3))
-_WARM_UP_SECONDS = 60
+_DEFAULT_SECONDS = 60.0
+_WALL_FOR_CPU = 10  # so that a program which hangs without using the CPU still ends
 
 
 def slices_of(
@@ -37,26 +41,39 @@ def slices_of(
     return [(task, start)]
 
 
-def run_trial(name: str, content: bytes, settings: Settings) -> list[Row]:
+def run_trial(name: str, content: bytes, settings: Settings, cpu_limit: float | None) -> list[Row]:
     engine, rows = matrix_engine(settings.choice), list[Row]()
+    seconds = _wall_limit(settings, cpu_limit)
     for number, (task, start) in enumerate(slices_of(name, content, settings)):
         # Imports are not the engine's work, and a solver that ran out of time was killed.
         if not rows or rows[-1]["status"] != Status.OPTIMAL:
             with suppress(InputError):  # it need not take this variant; the real task will tell
-                engine.solve(_WARM_UP, Budget().at_most(_WARM_UP_SECONDS), _WARM_UP_PLAN)
+                patience = Budget(time.monotonic() + _DEFAULT_SECONDS, work=1)
+                engine.solve(_WARM_UP, patience, _WARM_UP_PLAN)
         before = start.cost(task.metric) if start else None
         row = {"slice": number, "qubits": task.size, "before": before}
-        rows.append(row | _attempt(engine, task, start, settings))
+        budget = Budget(time.monotonic() + seconds, settings.memory_limit, seed=settings.seed)
+        budget = replace(budget, work=settings.work)
+        rows.append(row | _attempt(engine, task, start, budget, cpu_limit))
     return rows
 
 
-def _attempt(engine: MatrixEngine, task: MatrixTask, start: Plan | None, settings: Settings) -> Row:
-    began = time.monotonic()
-    deadline = settings.time_limit and began + settings.time_limit
-    budget = Budget(deadline, settings.memory_limit, seed=settings.seed, work=settings.work)
+def _wall_limit(settings: Settings, cpu_limit: float | None) -> float:
+    if cpu_limit is None:
+        return settings.time_limit or _DEFAULT_SECONDS
+    if is_compiled(settings.choice) or settings.heuristic:  # they divide their time by the clock
+        return min(cpu_limit, settings.time_limit or cpu_limit)
+    return settings.time_limit or max(_WALL_FOR_CPU * cpu_limit, _DEFAULT_SECONDS)
+
+
+def _attempt(
+    engine: MatrixEngine, task: MatrixTask, start: Plan | None, budget: Budget, limit: float | None
+) -> Row:
     try:
-        outcome = engine.solve(task, budget, start)
-        seconds = round(time.monotonic() - began, 4)
+        with CpuClock(limit) as cpu:
+            began = time.monotonic()
+            outcome = engine.solve(task, budget.until(cpu.spent), start)
+            seconds = round(time.monotonic() - began, 4)
         if outcome.plan:
             check_matrix_result(task, outcome.plan.cnots, outcome.plan.layout)
     except EngineError as error:
@@ -64,9 +81,12 @@ def _attempt(engine: MatrixEngine, task: MatrixTask, start: Plan | None, setting
     variables, clauses = outcome.encoding_size or (None, None)
     return {
         "status": outcome.status.value,
+        "solved": outcome.status is Status.OPTIMAL or bool(outcome.plan and not outcome.trouble),
         "cost": outcome.cost,
         "lower_bound": outcome.lower_bound,
         "seconds": seconds,
+        "cpu_seconds": round(cpu.seconds, 4),
+        "expansions": outcome.runs.expansions,
         "variables": variables,
         "clauses": clauses,
     }

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
 
 from cnot_core.errors import InputError
 from plan_cnot.batch.folder import BatchFolder
@@ -115,7 +117,7 @@ def test_an_interrupt_still_writes_the_table(inputs, tmp_path):
 
 
 def test_inputs_and_other_batches_are_safe(inputs, tmp_path):
-    with pytest.raises(InputError, match="overwrite"):
+    with pytest.raises(InputError, match="overwritten"):
         run_batch(inputs, inputs, **SAT)
     with BatchFolder(tmp_path).claimed(), pytest.raises(InputError, match="another batch"):
         run_batch(inputs, tmp_path, **SAT)
@@ -156,3 +158,36 @@ def test_included_files_are_found_and_watched(tmp_path):
         (tmp_path / "own.inc").write_text(f"gate own a,b {{ {body} }}")
         (row,) = run_batch(tmp_path / "a.qasm", tmp_path / "out", expand=True, **SAT)
         assert row["cnots_after"] == cnots
+
+
+def test_compiling_takes_every_kind_of_input_and_resumes(tmp_path, capsys):
+    inputs, out = tmp_path / "in", tmp_path / "out"
+    inputs.mkdir()
+    (inputs / "c.qasm").write_text(TWO_CNOTS + "cz q[0],q[2]; cz q[2],q[0];")
+    (inputs / "t.paulis").write_text("0.25 X0 X1\n0.5 Y0 Y1\n")
+    (inputs / "s.stim").write_text("H 0\nCX 0 1 1 2 1 2\n")
+    (inputs / "bad.paulis").write_text("0.25 Q0\n")
+    (inputs / "m.txt").write_text("10\n11\n")  # not for compiling, and so passed over
+    command = ["batch", str(inputs), "-o", str(out), "--compile", "--effort=fast", "--jobs=1"]
+    assert main([*command, "--basis=cz"]) == 1
+    cells = "status", "two_qubit_gates_before", "two_qubit_gates_after"
+    assert {name: [row[cell] for cell in cells] for name, row in table(out).items()} == {
+        "bad.paulis": ["failed", "", ""],
+        "c.qasm": ["done", "5", "2"],
+        "s.stim": ["done", "3", "1"],
+        "t.paulis": ["done", "4", "2"],
+    }
+    assert "c.qasm: 5 -> 2 two-qubit gates" in capsys.readouterr().err
+    bell, terms = QuantumCircuit(3), QuantumCircuit(2)
+    bell.h(0), bell.cx(0, 1), terms.rxx(0.5, 0, 1), terms.ryy(1.0, 0, 1)
+    circuit = QuantumCircuit.from_qasm_str(TWO_CNOTS)
+    for name, expected in (("c", circuit), ("s.stim", bell), ("t.paulis", terms)):
+        result = QuantumCircuit.from_qasm_file(out / f"{name}.qasm")
+        assert Operator(result).equiv(Operator(expected)) and "cx" not in result.count_ops()
+
+    (inputs / "bad.paulis").unlink()
+    before, rows = stamps(out), table(out)
+    assert main([*command, "--basis=cz"]) == 0
+    assert stamps(out) == before and table(out).items() < rows.items()
+    (row,) = run_batch(inputs / "c.qasm", out, compile=True, effort="fast", jobs=1)
+    assert row["cnots_after"] == 2 and stamps(out)["c.qasm"] != before["c.qasm"]

@@ -4,7 +4,9 @@ import sys
 import pytest
 
 from cnot_core.errors import EngineError, InputError
+from plan_cnot import generate_set
 from plan_cnot.cli.main import main
+from plan_cnot.compare.coverage import coverage
 from plan_cnot.compare.running import compare_engines, require_agreement
 
 TWO_SLICES = """OPENQASM 2.0; include "qelib1.inc"; qreg q[3];
@@ -21,8 +23,12 @@ def circuit(tmp_path, monkeypatch):
 
 def test_the_table_the_csv_and_the_plot(circuit, tmp_path, capsys):
     assert main(["compare", circuit, "--engines=sat,qbf", "--csv=t.csv", "--plot=p.svg"]) == 0
-    assert [line.split()[:5] for line in capsys.readouterr().out.splitlines()[1:]] == [
+    trials, covered = (table.splitlines()[1:] for table in capsys.readouterr().out.split("\n\n"))
+    assert [line.split()[:5] for line in trials] == [
         [circuit, engine, "4", "3", "2/2"] for engine in ("sat", "qbf")
+    ]
+    assert [line.split()[:7] for line in covered] == [
+        ["S", engine, "2", "2", "2", "2", "3"] for engine in ("sat", "qbf")
     ]
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
     assert [(row["cost"], row["status"]) for row in rows] == [
@@ -61,8 +67,69 @@ def test_an_open_gap_is_no_disagreement():
         ({"plot": "p.gif"}, "must end in"),
         ({"csv": "c.qasm"}, "overwritten"),
         ({"engines": ["sat"], "planner": "symk"}, "no use"),
+        ({"cpu_limit": 0}, "positive"),
+        ({"engines": ["sat"], "configurations": {"sat": "symk"}}, "name of its own"),
+        ({"configurations": {"free": {"permute": True}}}, "give a planner"),
     ],
 )
 def test_bad_usage_is_refused(circuit, options, cause):
     with pytest.raises(InputError, match=cause):
         compare_engines(circuit, **options)
+
+
+def test_an_experiment_on_a_set_resumes(circuit, tmp_path):
+    pytest.importorskip("up_fast_downward")
+    generate_set("set", [3], variants=["S+R"], graphs=["line"], seed=1)
+    planners = {"blind": "astar(blind())", "hmax": "astar(hmax())"}
+    seen = []
+
+    def interrupt(rows):
+        seen.extend(rows)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        compare_engines("set", configurations=planners, folder="out", on_trial=interrupt, jobs=1)
+    blind, hmax = rows = compare_engines("set", configurations=planners, folder="out", jobs=1)
+    assert [blind] == seen  # to the last digit of its times
+    assert [(r["engine"], r["planner"], r["variant"], r["status"]) for r in rows] == [
+        (*named, "S+R", "optimal") for named in planners.items()
+    ]
+    assert blind["cpu_seconds"] > 0 < hmax["cpu_seconds"]
+
+    written = [(tmp_path / "out" / name).read_text() for name in ("comparison.csv", "coverage.csv")]
+    configs = [f"--config={name}={search}" for name, search in planners.items()]
+    assert main(["compare", "set", *configs, "-o", "out", "--csv", "again.csv"]) == 0
+    assert (tmp_path / "again.csv").read_text() == written[0]
+    assert f"S+R,blind,1,1,1,1,{blind['cost']}," in written[1]
+
+
+def test_the_cpu_limit_counts_an_outside_program(circuit, tmp_path):
+    """This solver refuses the warm-up's horizons at once, and spins on a wider formula."""
+    (script := tmp_path / "spin.py").write_text(
+        "import sys\n"
+        "while any(l[0] == 'a' and len(l.split()) > 4 for l in open(sys.argv[1])): pass\n"
+        "sys.exit(20)\n"
+    )
+    generate_set("set", [6])
+    solver = f"{sys.executable} -S {script}"
+    (row,) = compare_engines("set", ["qbf"], qbf_solver=solver, cpu_limit=0.3, time_limit=600)
+    assert (row["status"], row["solved"]) == ("unknown", False)
+    assert 0.3 <= row["cpu_seconds"] < 30
+
+
+def test_coverage_sums_only_what_all_have_solved():
+    keys = "input", "slice", "variant", "engine", "status", "solved", "cost", "expansions"
+    rows = [
+        ("a", 0, "S", "x", "optimal", True, 3, 10),
+        ("a", 0, "S", "y", "feasible", True, 4, None),
+        ("b", 0, "W", "x", "optimal", True, 5, 20),
+        ("b", 1, "W", "x", "feasible", False, 9, 30),
+        ("b", None, "W", "y", "failed", False, None, None),
+    ]
+    lines = coverage([dict(zip(keys, row, strict=True), cpu_seconds=0.5) for row in rows])
+    assert [tuple(line.values()) for line in lines[2:]] == [
+        ("W", "x", 2, 1, 1, 0, None, None, None),
+        ("W", "y", 2, 0, 0, 0, None, None, None),
+        ("all", "x", 3, 2, 2, 1, 3, 0.5, 10),
+        ("all", "y", 3, 1, 0, 1, 4, 0.5, None),
+    ]
