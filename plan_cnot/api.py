@@ -10,7 +10,7 @@ from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.jobs import CircuitJob, Job, MatrixJob
 from plan_cnot.pipeline import run
 from plan_cnot.result import Result
-from plan_cnot.session import Session
+from plan_cnot.session import Session, rare_collections
 from plan_cnot.settings import CompileSettings, Settings
 from plan_cnot.sources import load_for_compiling
 
@@ -154,7 +154,8 @@ def _solve(
     session = Session()
     settings = options.among(arguments)
     try:
-        record = run(kind, load(source), settings, session)
+        with rare_collections():
+            record = run(kind, load(source), settings, session)
     except ModuleNotFoundError as error:
         package, _, module = (error.name or "").partition(".")
         if module and package in ("domains", "planning", "sat_bridge"):

@@ -1,5 +1,6 @@
 """One run's clock, its stop signal and its record of progress."""
 
+import gc
 import signal
 import threading
 import time
@@ -8,6 +9,8 @@ from contextlib import contextmanager
 
 from cnot_core.budget import Budget, all_cores
 from plan_cnot.settings import Settings
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class Session:
@@ -81,3 +84,17 @@ def stop_on_signals(stop: threading.Event, signals: tuple[signal.Signals, ...]) 
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """A long circuit is many small tuples and no garbage, yet each sweep walks the whole heap."""
+    earlier = gc.get_threshold()
+    if not 0 < earlier[0] < _OBJECTS_BETWEEN_COLLECTIONS:  # as when another thread is inside
+        yield
+        return
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*earlier)

@@ -3,6 +3,7 @@
 A family of kernels is a folder of `planning` with a warm_up.py, whose `warm_up()` calls them all.
 """
 
+import hashlib
 import importlib
 import shutil
 from collections.abc import Collection, Iterable
@@ -65,6 +66,7 @@ def compile_family(family: str) -> None:
     if folder := cache_folder(family):
         with suppress(OSError):  # a full disk, or another process pruning at the same moment
             mark_ready(folder)
+            (folder / _installation(family)).touch()
             _prune_beside(folder, family)
 
 
@@ -75,9 +77,25 @@ def _missing_families(families: Collection[str] | None = None) -> list[str]:
 
 
 def _is_ready(family: str) -> bool:
-    if family not in _ready_here and (folder := cache_folder(family)) and is_ready(folder):
+    folder = None if family in _ready_here else cache_folder(family)
+    if folder and (folder / _installation(family)).exists() and is_ready(folder):
         _ready_here.add(family)
     return family in _ready_here
+
+
+def _installation(family: str) -> str:
+    """Numba keeps code apart by processor, by its source's path and, in old releases, by its age.
+
+    So a cache that was copied or is shared may be intact and still hold nothing for us.
+    """
+    from llvmlite import binding
+
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot tell on every system
+        features = binding.get_host_cpu_features().flatten()
+    ages = sorted(path.stat().st_mtime for path in (_PLANNING / family).rglob("*.py"))
+    facts = _PLANNING, ages, binding.get_host_cpu_name(), features
+    return f"for-{hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]}"
 
 
 def _prune_beside(current: Path, family: str) -> None:

@@ -52,3 +52,17 @@ def test_a_finished_cache_is_marked_and_the_oldest_are_removed(compiled, monkeyp
     assert warm_up._is_ready("exact") and not warm_up._is_ready("matrix")
     left = {path.name.removeprefix("kernels-") for path in tmp_path.iterdir()}
     assert left == {"exact-now", "exact-1", "exact-2", "whole-4"}
+
+
+def test_a_cache_of_another_place_or_processor_is_not_ready(compiled, monkeypatch, tmp_path):
+    monkeypatch.setattr(warm_up, "cache_folder", lambda family: tmp_path)
+    warm_up.compile_family("exact")
+    for name, other in (
+        ("planning.warm_up._PLANNING", tmp_path),
+        ("llvmlite.binding.get_host_cpu_name", lambda: "another"),
+    ):
+        warm_up._ready_here.clear()
+        with monkeypatch.context() as changed:
+            changed.setattr(name, other)
+            assert not warm_up.kernels_ready(["exact"])
+        assert warm_up.kernels_ready(["exact"])
