@@ -77,7 +77,13 @@ class Router:
         if not 0 < len(self._joined) <= len(self._largest_part):
             return None
         pairs = [job.pair for job in self._jobs if job.pair]
-        initial = self._completed(sabre_placement(pairs, self._coupling, self._largest_part, seed))
+        placed = sabre_placement(pairs, self._coupling, self._largest_part, seed)
+        return self.from_layout(self._completed(placed), seed)
+
+    def from_layout(self, initial: Layout, seed: int) -> Routed | None:
+        """None unless the qubits that interact start on the device's largest connected part."""
+        if not {initial[qubit] for qubit in self._joined}.issubset(self._largest_part):
+            return None
         route = _Route(initial)
         route.follow(sabre_steps(self._jobs, initial, self._coupling, seed))
         routed = self._ended(route, self._coupling)
