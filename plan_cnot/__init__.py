@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from plan_cnot.exchange.exporting import export_problems
     from plan_cnot.exchange.generating import generate_set
     from plan_cnot.exchange.importing import import_plans
+    from plan_cnot.exchange.modelling import planning_problem, result_of_plan
+    from plan_cnot.exchange.up_solvers import register_engines
     from plan_cnot.result import Result
 
 __all__ = [
@@ -35,6 +37,9 @@ __all__ = [
     "optimize",
     "pddl_answer",
     "pddl_formula",
+    "planning_problem",
+    "register_engines",
+    "result_of_plan",
     "run_batch",
     "solve_pddl",
     "synthesize",
@@ -52,6 +57,9 @@ _HOMES = {
     "optimize": "plan_cnot.api",
     "pddl_answer": "plan_cnot.any_domain",
     "pddl_formula": "plan_cnot.any_domain",
+    "planning_problem": "plan_cnot.exchange.modelling",
+    "register_engines": "plan_cnot.exchange.up_solvers",
+    "result_of_plan": "plan_cnot.exchange.modelling",
     "run_batch": "plan_cnot.batch.running",
     "solve_pddl": "plan_cnot.any_domain",
     "synthesize": "plan_cnot.api",

@@ -193,3 +193,17 @@ class CompileSettings(Settings):
             raise InputError(
                 "--metric error needs error rates: give --coupling a backend or a device file"
             )
+
+
+def settings_among(values: dict[str, Any]) -> Settings:
+    """Those of `compile` if `values` has "compile" set, and else those of `optimize`."""
+    if values.get("compile"):
+        return CompileSettings.among(values)
+    refuse_compile_options(values)
+    return Settings.among(values)
+
+
+def refuse_compile_options(values: dict[str, Any]) -> None:
+    for field in fields(CompileSettings):
+        if not hasattr(Settings, field.name) and values.get(field.name):
+            raise InputError(f"--{field.name.replace('_', '-')} needs --compile")

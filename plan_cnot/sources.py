@@ -95,6 +95,10 @@ def _reader_of(text: str, name: str) -> Reader | None:
     return None
 
 
+def is_path(source: Any) -> bool:
+    return not _is_text(source) if isinstance(source, str) else isinstance(source, os.PathLike)
+
+
 def _is_text(source: str) -> bool:
     if os.path.exists(source):
         return False

@@ -129,7 +129,7 @@ class PauliSearchEngine(OwnEngine):
     def _search(self, task: PauliTask, budget: Budget) -> Outcome:
         from planning.pauli.engine import PauliSearch
 
-        if not all(task.allows(*pair) for pair in task.network.given.cnots):
+        if not task.is_on_graph:
             raise InputError(f"{self.name} starts from the input, which is not on the graph")
         return PauliSearch().solve(task, budget)
 

@@ -23,3 +23,8 @@ class PauliTask(Task):
     @property
     def size(self) -> int:
         return self.network.width
+
+    @property
+    def is_on_graph(self) -> bool:
+        """Whether the network's own schedule keeps to the graph."""
+        return all(self.allows(*pair) for pair in self.network.given.cnots)

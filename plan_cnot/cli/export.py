@@ -1,37 +1,45 @@
 """`plan-cnot export`: planning problems or formulas for outside solvers."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 
+from cnot_core.errors import InputError
 from plan_cnot.cli import options
 from plan_cnot.cli.output import say
 from plan_cnot.settings import SCOPES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help="an OpenQASM circuit, or a matrix")
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="an OpenQASM circuit or a matrix; with --compile, all that `compile` takes",
+    )
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, metavar="DIR", help="no file in it is ever replaced")
     add(
         "--format",
-        choices=("pddl", "strips", "dimacs", "qdimacs"),
+        choices=("pddl", "strips", "sas", "dimacs", "qdimacs"),
         default="pddl",
-        help="PDDL with conditional effects (default) or without, or a SAT or QBF formula",
+        help="PDDL with conditional effects (default) or without, Fast Downward's SAS+, or a "
+        "SAT or QBF formula",
     )
     add(
         "--horizon",
         type=int,
         metavar="K",
-        help="a formula asks for a cost of at most K (default: one less than the slice's own)",
+        help="a formula asks for a cost of at most K (default: one less than the input's own)",
     )
+    add("--no-hints", action="store_true", help="a formula has no landmarks and breaks no symmetry")
     add(
         "--scope",
         choices=SCOPES,
-        default="slices",
+        default=SUPPRESS,
         help="a problem for each run of CNOTs (slices, the default), or one for the whole circuit",
     )
     add("--expand", action="store_true", help="first rewrite ccx, cz and the like with CNOTs")
     add("-q", "--quiet", action="store_true", help="no summary")
     options.add_problem_options(parser)
+    options.add_compile_options(parser, optional=True)
 
 
 def run(arguments: Namespace) -> int:
@@ -39,12 +47,16 @@ def run(arguments: Namespace) -> int:
     from plan_cnot.exchange.exporting import export_problems
     from plan_cnot.report.summary import counted
 
+    if arguments.compile and getattr(arguments, "scope", None) == "slices":
+        raise InputError("--compile poses one problem, so it cannot take --scope slices")
     start_quickly()
     paths = export_problems(
         arguments.input,
         arguments.output,
         format=arguments.format,
         horizon=arguments.horizon,
+        hints=not arguments.no_hints,
+        compile=arguments.compile,
         **options.keywords(arguments),
     )
     if not arguments.quiet:

@@ -4,21 +4,25 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from cnot_core.errors import InputError
 from plan_cnot.portfolio.registry import ENGINES
-from plan_cnot.settings import BASES, EFFORTS, ERROR, METRICS, SCOPES, CompileSettings, Settings
+from plan_cnot.settings import (
+    BASES,
+    EFFORTS,
+    ERROR,
+    METRICS,
+    SCOPES,
+    CompileSettings,
+    Settings,
+    refuse_compile_options,
+)
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:
     """Those of the options below that the command has, as keywords for Settings or the API."""
-    names = [field.name for field in fields(CompileSettings)]
-    if not getattr(arguments, "compile", False):
-        common = [field.name for field in fields(Settings)]
-        if stray := [
-            name for name in names if name not in common and getattr(arguments, name, None)
-        ]:
-            raise InputError(f"--{stray[0].replace('_', '-')} needs --compile")
-        names = common
+    to_compile = getattr(arguments, "compile", False)
+    if not to_compile:
+        refuse_compile_options(vars(arguments))
+    names = [field.name for field in fields(CompileSettings if to_compile else Settings)]
     return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
 
 

@@ -2,32 +2,36 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cnot_core.errors import InputError
-from cnot_core.plan import CircuitPlan, Plan
-from cnot_core.task import MatrixTask
-from domains.placings import Placings
-from domains.steps import matrix_plan
+from cnot_core.task import CircuitTask
+from domains.plans import plan_of
 from plan_cnot.exchange.ipc import parse_plan
+from plan_cnot.exchange.manifest import FORMULAS
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import naming, read_text
 
 # Anytime planners number their plans: problem-001.plan.1, problem-001.plan.2, …
-_ANSWER = re.compile(r"(problem-\d+)(?:\.pddl|\.cnf|\.qdimacs)?\.plan(?:\.\d+)?")
+_ANSWER = re.compile(r"(problem-\d+)(?:\.pddl|\.sas|\.cnf|\.qdimacs)?\.plan(?:\.\d+)?")
+# DepQBF prints an assignment even after "s cnf -1".
+_GAVE_UP = re.compile(
+    r"(?im)^[ \t]*(?:s[ \t]+)?(?:cnf[ \t]+-1|unknown|indet\w*|time ?out|no (?:solution|plan))\b"
+)
+# All that a SAT solver prints until it has a verdict.
+_REMARK = re.compile(r"\s*(?:c(?:\s.*)?)?")
 
 
-@dataclass(frozen=True)
-class Answer:
-    plan: Any  # a Plan, a CircuitPlan for a whole circuit, or None
+class Answer(NamedTuple):
+    plan: Any  # a Plan, a CircuitPlan, a Schedule or None
     source: str  # the file's name, or why there is no plan
 
 
 class Answers:
     def __init__(self, folder: Path, problems: Problems) -> None:
         self.problems = problems
+        self._is_formula = problems.format in FORMULAS
         self.warnings: list[str] = []
         self._paths: dict[str, list[Path]] = defaultdict(list)
         for path in sorted(folder.iterdir()):
@@ -45,32 +49,43 @@ class Answers:
             try:
                 text = read_text(path)
                 with naming(str(path)):
-                    plan = self._read(item, entry, text) if text.strip() else None
+                    silence = self._silence(text)
+                    plan = None if silence else self._read(item, entry, text)
             except InputError as fault:
                 faults.append(fault)
                 continue
             if plan is not None:
                 right.append(Answer(plan, path.name))
             else:
-                reason = f"{path.name} {'says unsatisfiable' if text.strip() else 'is empty'}"
+                reason = f"{path.name} {silence or _refutation(item, entry)}"
         if faults and not right:
             raise faults[0]
         self.warnings += [f"{fault}; another plan is used" for fault in faults]
         metric = item.task.metric
         return min(right, key=lambda answer: answer.plan.key(metric), default=Answer(None, reason))
 
-    def _read(self, item: Exported, entry: dict[str, Any], text: str) -> Plan | CircuitPlan | None:
+    def _silence(self, text: str) -> str:
+        """Why the text answers nothing, if so."""
+        if not text.strip():
+            return "is empty"
+        is_cut_off = self._is_formula and all(map(_REMARK.fullmatch, text.splitlines()))
+        return "says that its solver gave up" if is_cut_off or _GAVE_UP.search(text) else ""
+
+    def _read(self, item: Exported, entry: dict[str, Any], text: str) -> Any:
+        """None if the formula is said to be false."""
         task = item.task
-        if self.problems.manifest.is_formula:
+        if self._is_formula:
             from sat_bridge.exchange import read_answer
 
-            assert isinstance(task, MatrixTask)
+            assert not isinstance(task, CircuitTask)
             return read_answer(task, entry.get("variables", {}), text)
         from plan_cnot.exchange.validation import validate
 
         lines = parse_plan(text)
         validate(*self.problems.pddl(task), lines)
-        steps = [line.step for line in lines]
-        return (
-            matrix_plan(task, steps) if isinstance(task, MatrixTask) else Placings(task).plan(steps)
-        )
+        return plan_of(task, [line.step for line in lines])
+
+
+def _refutation(item: Exported, entry: dict[str, Any]) -> str:
+    horizon = str(entry.get("horizon"))[:20]
+    return f"says unsatisfiable at horizon {horizon}: no plan has that {item.task.metric} or less"

@@ -9,17 +9,19 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cnot_core.circuit.operations import Circuit
-from cnot_core.cost import Metric
+from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
-from cnot_core.task import MatrixTask
+from cnot_core.task import CircuitTask, MatrixTask
+from plan_cnot.compile_job import CompileJob
 from plan_cnot.delivery import as_text
 from plan_cnot.exchange.folders import write_folder
-from plan_cnot.exchange.manifest import FILE_NAME, SUFFIXES, Manifest
+from plan_cnot.exchange.manifest import FILE_NAME, FORMATS_OF_SCOPE, SUFFIXES, Manifest
 from plan_cnot.exchange.problems import Exported, Problems
-from plan_cnot.formats.files import PathLike
+from plan_cnot.formats.files import PathLike, display_name, read_text
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.inputs import Input, circuit_task, load_matrix_or_circuit, matrix_task
-from plan_cnot.settings import Settings
+from plan_cnot.settings import ERROR, CompileSettings, Settings, settings_among
+from plan_cnot.sources import is_path, load_for_compiling, parse_for_compiling
 
 MOST_STEPS = 10_000
 
@@ -28,34 +30,50 @@ def export_problems(
     source: Any,
     folder: PathLike,
     *,
-    format: Literal["pddl", "strips", "dimacs", "qdimacs"] = "pddl",
+    format: Literal["pddl", "strips", "sas", "dimacs", "qdimacs"] = "pddl",
     horizon: int | None = None,
+    hints: bool = True,
     scope: Literal["slices", "whole"] = "slices",
     permute: bool = False,
     metric: Literal["count", "depth"] = "count",
     coupling: Any = None,
     directed: bool = False,
     expand: bool = False,
+    compile: bool = False,
+    basis: str | None = None,
+    keep_layout: bool = False,
+    zero: Any = None,
+    reorder_terms: bool = False,
 ) -> list[Path]:
     """Writes a manifest and one problem for each slice of a circuit, or for a matrix.
 
-    `source` is anything that `optimize` or `synthesize` takes, and the last six options are
-    theirs. A formula asks for a plan of cost at most `horizon`; by default, one less than its
-    slice's. No file in `folder` is ever replaced. Returns the problems' paths.
+    `source` and the options from `scope` on are those of `optimize` or `synthesize`. With
+    `compile` they are those of `compile`, and there is one problem, in the Pauli frame.
+    A formula asks for a plan of cost at most `horizon`; by default, one less than the input's.
+    Without `hints`, it has no landmarks and breaks no symmetry.
+    No file in `folder` is ever replaced. Returns the problems' paths.
     """
-    settings = Settings.among(locals())
-    manifest = _manifest(load_matrix_or_circuit(source), settings, format)
-    _check_options(manifest, horizon)
-    problems = Problems(manifest)
-    write_folder(folder, _files(problems, horizon))
+    settings = settings_among({**locals(), "scope": None if compile else scope})
+    if metric == ERROR:
+        raise InputError("an export has no costs on its edges: use --metric count or depth")
+    if isinstance(settings, CompileSettings):
+        manifest = _manifest_for_compiling(source, settings, format)
+    else:
+        manifest = _manifest(load_matrix_or_circuit(source), settings, format)
+    _check_options(manifest, horizon, hints)
+    problems = Problems.of(manifest)
+    if manifest.is_formula and horizon is None and any(i.before is None for i in problems.items):
+        what = "a circuit that is not on the device yet" if compile else "a matrix"
+        raise InputError(f"a formula for {what} needs --horizon, the greatest cost allowed")
+    write_folder(folder, _files(manifest, problems, horizon, hints))
     return [Path(folder, item.stem + SUFFIXES[format]) for item in problems.items]
 
 
-def _manifest(given: Input, settings: Settings, format: str) -> Manifest:
+def _manifest(given: Input, settings: Settings, format: str, text: str | None = None) -> Manifest:
     # The task is made from the user's own input first, so that errors name its lines.
     if isinstance(given.content, Circuit):
         task = circuit_task(given, settings)
-        scope, text = settings.scope or "slices", as_text(given.content)
+        scope, text = settings.scope or "slices", text or as_text(given.content)
     else:
         task = matrix_task(given, settings)[0]  # type: ignore[assignment]
         scope, text = "matrix", write_matrix(given.content)
@@ -72,45 +90,71 @@ def _manifest(given: Input, settings: Settings, format: str) -> Manifest:
     )
 
 
-def _check_options(manifest: Manifest, horizon: int | None) -> None:
+def _manifest_for_compiling(source: Any, settings: CompileSettings, format: str) -> Manifest:
+    """It keeps a text as it is, and an object as OpenQASM."""
+    if isinstance(source, str | os.PathLike):
+        is_file = is_path(source)
+        text = read_text(source) if is_file else str(source)
+        name = display_name(source) if is_file else "the circuit"
+        given = parse_for_compiling(text.encode(errors="replace"), name)
+    elif settings.reorder_terms:
+        raise InputError("to export terms in any order, give them as a text or a .paulis file")
+    else:
+        given = load_for_compiling(source)
+        assert isinstance(given.content, Circuit)
+        text = as_text(given.content.with_operations(as_ladders(given.content.operations)))
+    known = CompileJob(given, settings).task.zero
+    options = {
+        "basis": settings.basis,
+        "keep_layout": bool(settings.keep_layout),
+        "zero": "all" if str(settings.zero).strip() == "all" else sorted(map(int, known)),
+        "reorder_terms": bool(settings.reorder_terms),
+    }
+    return replace(_manifest(given, settings, format, text), scope="compile", compiling=options)
+
+
+def _check_options(manifest: Manifest, horizon: int | None, hints: bool) -> None:
     if manifest.format not in SUFFIXES:
         raise InputError(f"--format must be one of {', '.join(SUFFIXES)}, not {manifest.format!r}")
-    if manifest.scope == "whole" and manifest.format != "pddl":
-        raise InputError(f"--scope whole has no --format {manifest.format}: only pddl")
-    if horizon is None:
-        if manifest.is_formula and manifest.scope == "matrix":
-            raise InputError("a formula for a matrix needs --horizon, the greatest cost allowed")
-    elif not manifest.is_formula:
-        raise InputError("--horizon has no use without --format dimacs or qdimacs")
-    elif not (isinstance(horizon, Integral) and 0 <= horizon <= MOST_STEPS):
+    if manifest.format not in (formats := FORMATS_OF_SCOPE[manifest.scope]):
+        flag = "--compile" if manifest.compiling else f"--scope {manifest.scope}"
+        raise InputError(f"{flag} has no --format {manifest.format}: only {', '.join(formats)}")
+    for flag, is_given in (("--horizon", horizon is not None), ("--no-hints", not hints)):
+        if is_given and not manifest.is_formula:
+            raise InputError(f"{flag} has no use without --format dimacs or qdimacs")
+    if horizon is not None and not (isinstance(horizon, Integral) and 0 <= horizon <= MOST_STEPS):
         raise InputError(f"--horizon must be a whole number from 0 to {MOST_STEPS:,}")
 
 
-def _files(problems: Problems, horizon: int | None) -> Iterator[tuple[str, str]]:
-    manifest, pddl = problems.manifest, lru_cache(maxsize=256)(problems.pddl)
+def _files(
+    manifest: Manifest, problems: Problems, horizon: int | None, hints: bool
+) -> Iterator[tuple[str, str]]:
+    pddl = lru_cache(maxsize=256)(problems.pddl)
     entries = [problems.entry(item) for item in problems.items]
-    if not manifest.is_formula:
+    if SUFFIXES[manifest.format] == ".pddl":
         yield "domain.pddl", pddl(_any_task(problems)).domain
     for item, entry in zip(problems.items, entries, strict=True):
         if manifest.is_formula:
-            text, facts = _formula(item, horizon, quantified=manifest.format == "qdimacs")
+            text, facts = _formula(item, horizon, manifest.format == "qdimacs", hints)
             entry.update(facts)
         else:
-            text = pddl(item.task).problem
+            text = problems.sas(item.task) if manifest.format == "sas" else pddl(item.task).problem
         yield entry["file"], text
     yield FILE_NAME, replace(manifest, problems=entries).text()
 
 
 def _any_task(problems: Problems) -> Any:
     """A circuit with no CNOT has no problems, but its folder still gets the domain."""
-    blank = MatrixTask((1, 2), metric=Metric(problems.manifest.metric))
+    blank = MatrixTask((1, 2), metric=problems.settings.plain_metric)
     return problems.items[0].task if problems.items else blank
 
 
-def _formula(item: Exported, horizon: int | None, *, quantified: bool) -> tuple[str, dict]:
+def _formula(
+    item: Exported, horizon: int | None, quantified: bool, hints: bool
+) -> tuple[str, dict]:
     from sat_bridge.exchange import write_formula
 
-    assert isinstance(item.task, MatrixTask)
+    assert not isinstance(item.task, CircuitTask)
     steps = (item.before or 1) - 1 if horizon is None else int(horizon)
-    text, variables = write_formula(item.task, steps, quantified=quantified)
+    text, variables = write_formula(item.task, steps, quantified=quantified, hints=hints)
     return text, {"horizon": steps, "variables": variables}

@@ -1,17 +1,18 @@
 """From an export folder with solvers' answers in it to a verified circuit."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
-from cnot_core.plan import Block, CircuitPlan
+from cnot_core.plan import Block, CircuitPlan, Outcome
 from cnot_core.task import CircuitTask, MatrixTask
+from plan_cnot.compile_job import CompileJob
 from plan_cnot.exchange.answers import Answer, Answers
 from plan_cnot.exchange.manifest import manifest_path, read_manifest
 from plan_cnot.exchange.problems import Exported, Problems
@@ -19,6 +20,8 @@ from plan_cnot.formats.files import PathLike, naming
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Candidate, CircuitJob, Job, MatrixJob
 from plan_cnot.pipeline import run
+from plan_cnot.portfolio.compiling.named import OneProblem, Solved
+from plan_cnot.portfolio.compiling.version import Version
 from plan_cnot.record import Record
 from plan_cnot.result import Result
 from plan_cnot.session import Session
@@ -36,9 +39,13 @@ def import_plans(folder: PathLike) -> Result:
     A slice with no plan, or with a worse one, stays as it was. Raises InputError, naming the file
     and the step, for a wrong plan, and NoPlanError for a matrix that has no plan.
     """
-    record = imported(folder, ImportSession())
+    return warned(imported(folder, ImportSession()))
+
+
+def warned(record: Record) -> Result:
+    """For a public function to return, once its caller has had the warnings."""
     for warning in record.warnings:
-        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        warnings.warn(warning, RuntimeWarning, stacklevel=3)
     return Result._of(record)
 
 
@@ -52,19 +59,16 @@ class ImportSession(Session):
 
 def imported(folder: PathLike, session: ImportSession) -> Record:
     path = manifest_path(folder)
-    problems = _problems(path)
+    problems, entries = _problems(path)
     answers = Answers(path.parent, problems)
-    entries = zip(problems.items, problems.manifest.problems, strict=True)
-    answered = [(item, answers.best(item, entry)) for item, entry in entries]
+    answered = [
+        (item, answers.best(item, entry))
+        for item, entry in zip(problems.items, entries, strict=True)
+    ]
     missing = [answer.source for _, answer in answered if answer.plan is None]
-    job: Callable[[Input, Settings], Job]
-    if problems.manifest.scope != "matrix":
-        job = partial(_ImportedCircuit, answered, problems.slicing)
-    elif missing:
+    if missing and problems.scope == "matrix":
         raise NoPlanError(f"{path.parent}: {missing[0]}, so there is no circuit")
-    else:
-        job = partial(_ImportedMatrix, *answered[0])
-    record = run(job, problems.given, problems.settings, session)
+    record = record_of(problems, answered, session)
     if missing:
         answers.warnings.append(
             f"{len(missing)} of {len(answered)} problems have no plan and keep their CNOTs "
@@ -73,16 +77,51 @@ def imported(folder: PathLike, session: ImportSession) -> Record:
     return replace(record, warnings=(*answers.warnings, *record.warnings))
 
 
-def _problems(path: Path) -> Problems:
+def record_of(
+    problems: Problems, answered: Answered, session: ImportSession, *, keeps_input: bool = True
+) -> Record:
+    """With `keeps_input`, a plan that is worse than the input is not taken."""
+
+    def job(given: Input, settings: Settings) -> Job:
+        made: Job
+        if problems.scope == "matrix":
+            made = _ImportedMatrix(*answered[0], given, settings)
+        elif problems.scope == "compile":
+            made = _ImportedSchedule(answered[0][1], given, settings)
+        else:
+            made = _ImportedCircuit(answered, problems.slicing, given, settings)
+        made.source_is_legal &= keeps_input
+        return made
+
+    return run(job, problems.given, problems.settings, session)
+
+
+def _problems(path: Path) -> tuple[Problems, list[dict[str, Any]]]:
+    """With their lines of the manifest."""
     manifest = read_manifest(path)
     with naming(str(path)):
-        problems = Problems(manifest)
+        problems = Problems.of(manifest)
         if len(problems.items) != len(manifest.problems) or not all(
             isinstance(entry, dict) and problems.entry(item).items() <= entry.items()
             for item, entry in zip(problems.items, manifest.problems, strict=True)
         ):
             raise InputError("its problems are not those of its input: export again")
-    return problems
+    return problems, manifest.problems
+
+
+class _ImportedSchedule(CompileJob):
+    def __init__(self, answer: Answer, given: Input, settings: Settings) -> None:
+        super().__init__(given, settings)
+        self.answer = answer
+
+    def search(self, start: Version, budget: Budget) -> Solved:
+        problem, (plan, source) = OneProblem(start, self.task), self.answer
+        metric = self.task.metric
+        if plan is None or self.source_is_legal:
+            own = problem.first_schedule()
+            if plan is None or own.key(metric) < plan.key(metric):
+                plan, source = own, _why_kept(self.answer)
+        return problem.solved(Outcome(plan, metric, "import", found_by=source))
 
 
 class _ImportedMatrix(MatrixJob):
@@ -107,7 +146,8 @@ class _ImportedCircuit(CircuitJob):
         if self.slicing is None:
             ((_, answer),) = self.answered
             plan, metric = CircuitPlan(self.task.circuit, wires), self.task.metric
-            used = [answer.plan is not None and answer.plan.key(metric) <= plan.key(metric)]
+            is_worse = answer.plan is not None and answer.plan.key(metric) > plan.key(metric)
+            used = [answer.plan is not None and not (is_worse and self.source_is_legal)]
             plan = answer.plan if used[0] else plan
         else:
             picks = _picks(self.slicing, self.task, self.answered)
@@ -131,8 +171,11 @@ def _block(item: Exported, answer: Answer, is_used: bool) -> Block:
     if is_used:
         after, found_by = answer.plan.cost(item.task.metric), answer.source
     else:
-        why = f"{answer.source} is no better" if answer.plan else answer.source
-        after, found_by = item.before, f"the input: {why}"
+        after, found_by = item.before, _why_kept(answer)
     return Block(
         item.qubits, item.before, after, bound.value, "import", 0.0, found_by, bound.reason
     )
+
+
+def _why_kept(answer: Answer) -> str:
+    return f"the input: {answer.source}{' is no better' if answer.plan else ''}"

@@ -18,7 +18,7 @@ _NOTE = re.compile(
 
 
 class Line(NamedTuple):
-    number: int
+    number: int  # 0 if the plan is not from a file
     step: Step
 
 

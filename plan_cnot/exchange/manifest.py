@@ -13,34 +13,52 @@ from plan_cnot.formats.limits import MAX_QUBITS
 from plan_cnot.formats.matrices import parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.inputs import Input
-from plan_cnot.settings import Settings
+from plan_cnot.settings import SCOPES, CompileSettings, Settings
+from plan_cnot.sources import parse_for_compiling
 
 FILE_NAME = "manifest.json"
 # Raise it whenever the same manifest would give other problems: new slices, or a new model.
 VERSION = 1
-SUFFIXES = {"pddl": ".pddl", "strips": ".pddl", "dimacs": ".cnf", "qdimacs": ".qdimacs"}
+SUFFIXES = {
+    "pddl": ".pddl",
+    "strips": ".pddl",
+    "sas": ".sas",
+    "dimacs": ".cnf",
+    "qdimacs": ".qdimacs",
+}
+FORMULAS = ("dimacs", "qdimacs")
+FORMATS_OF_SCOPE = {
+    "matrix": tuple(SUFFIXES),
+    "slices": tuple(SUFFIXES),
+    "whole": ("pddl", "sas"),
+    "compile": ("pddl", "sas", *FORMULAS),
+}
+_COMPILING = {"basis": str | None, "keep_layout": bool, "zero": str | list, "reorder_terms": bool}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format: str  # a key of SUFFIXES
-    scope: str  # "matrix", "slices" or "whole"
+    scope: str  # a key of FORMATS_OF_SCOPE
     name: str  # of the input
-    input: str  # OpenQASM, or for the scope "matrix" rows of 0 and 1
+    input: str  # OpenQASM; for "matrix" rows of 0 and 1; for "compile" any text that it takes
     permute: bool
     metric: str
     expand: bool
     wires: int
     arcs: list | None  # every allowed [control, target]; None without a device
+    compiling: dict | None = None  # for the scope "compile", its own options
     problems: list = field(default_factory=list)  # see docs/outside-planners.md
 
     @property
     def is_formula(self) -> bool:
-        return self.format in ("dimacs", "qdimacs")
+        return self.format in FORMULAS
 
     def given(self) -> Input:
         if self.scope == "matrix":
             return Input(self.name, parse_matrix(self.input, "its input"))
+        if self.scope == "compile":
+            return parse_for_compiling(self.input.encode(errors="replace"), self.name)
         return Input(self.name, parse_qasm(self.input, "its input"), self.input)
 
     def settings(self) -> Settings:
@@ -50,17 +68,20 @@ class Manifest:
             if not arcs.size <= self.wires <= MAX_QUBITS:
                 raise InputError(f"its device cannot have {self.wires} wires")
             coupling = Coupling(self.wires, arcs.arcs)
-        return Settings(
-            scope=None if self.scope == "matrix" else self.scope,
+        return (Settings if self.compiling is None else CompileSettings)(
+            scope=self.scope if self.scope in SCOPES else None,
             permute=self.permute,
             metric=self.metric,
             coupling=coupling,
             expand=self.expand,
+            **(self.compiling or {}),
         )
 
     def text(self) -> str:
         """One field, or one problem, to a line."""
         document = {"version": VERSION, **asdict(self)}
+        if self.compiling is None:
+            del document["compiling"]
         problems = ",".join(f"\n    {json.dumps(entry)}" for entry in document.pop("problems"))
         lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in document.items()]
         return "\n".join(["{", *lines, f'  "problems": [{problems}\n  ]', "}\n"])
@@ -87,11 +108,16 @@ def read_manifest(path: Path) -> Manifest:
 
 
 def _checked(document: dict[str, Any]) -> Manifest:
+    document = {"compiling": None, **document}
     for item in fields(Manifest):
         if item.name not in document or not isinstance(document[item.name], item.type):  # type: ignore[arg-type]
             raise InputError(f"its field {item.name!r} is missing or damaged")
     manifest = Manifest(**{item.name: document[item.name] for item in fields(Manifest)})
-    scopes = ("matrix", "slices", "whole") if manifest.format == "pddl" else ("matrix", "slices")
-    if manifest.format not in SUFFIXES or manifest.scope not in scopes:
+    if manifest.format not in FORMATS_OF_SCOPE.get(manifest.scope, ()):
         raise InputError("its format or scope is unknown")
+    options, types = manifest.compiling, _COMPILING if manifest.scope == "compile" else None
+    if (options and options.keys()) != (types and types.keys()) or not all(
+        isinstance(value, _COMPILING[name]) for name, value in (options or {}).items()
+    ):
+        raise InputError("its field 'compiling' is missing or damaged")
     return manifest

@@ -1,14 +1,19 @@
-"""The problems of an export. `export` and `import` both derive them from the manifest."""
+"""The problems of an input. `export` and `import` both derive them from the manifest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from cnot_core.errors import InputError
 from cnot_core.plan import CircuitPlan
-from cnot_core.task import CircuitTask, MatrixTask
+from cnot_core.task import MatrixTask
+from domains.plans import AnyTask
+from plan_cnot.compile_job import CompileJob
 from plan_cnot.exchange.manifest import SUFFIXES, Manifest
+from plan_cnot.formats.files import naming
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.inputs import circuit_task, matrix_task
+from plan_cnot.inputs import Input, circuit_task, matrix_task
+from plan_cnot.portfolio.compiling.named import OneProblem
+from plan_cnot.settings import Settings
 from problem_gen.slices import Slicing, cut_into_slices
 
 if TYPE_CHECKING:
@@ -21,14 +26,15 @@ MOST_QUBITS = 256  # a problem has n² facts, and a planner grounds n³ effects
 class Exported:
     stem: str  # "problem-001"
     qubits: tuple[int, ...]  # the input's qubit for each of q0, q1, …
-    task: MatrixTask | CircuitTask
-    before: int | None  # the input's cost; None for a matrix
+    task: AnyTask
+    before: int | None  # the input's cost; None for a matrix, or if it is not on the device yet
 
 
 class Problems:
-    def __init__(self, manifest: Manifest) -> None:
-        self.manifest = manifest
-        self.given, self.settings = manifest.given(), manifest.settings()
+    """`scope` and `format` are as in a manifest."""
+
+    def __init__(self, given: Input, settings: Settings, scope: str, format: str = "pddl") -> None:
+        self.given, self.settings, self.scope, self.format = given, settings, scope, format
         self.slicing: Slicing | None = None
         self.items = [
             Exported(f"problem-{number:03}", *posed) for number, posed in enumerate(self._pose(), 1)
@@ -36,25 +42,39 @@ class Problems:
         widest = max((item.task.size for item in self.items), default=0)
         if widest > MOST_QUBITS:
             raise InputError(
-                f"{manifest.name}: an exported problem may have {MOST_QUBITS} qubits, not {widest}"
+                f"{given.name}: an exported problem may have {MOST_QUBITS} qubits, not {widest}"
             )
 
-    def _pose(self) -> list[tuple[tuple[int, ...], MatrixTask | CircuitTask, int | None]]:
-        if self.manifest.scope == "matrix":
+    @classmethod
+    def of(cls, manifest: Manifest) -> "Problems":
+        return cls(manifest.given(), manifest.settings(), manifest.scope, manifest.format)
+
+    def _pose(self) -> list[tuple[tuple[int, ...], AnyTask, int | None]]:
+        if self.scope == "matrix":
             matrix, _ = matrix_task(self.given, self.settings)
             return [(tuple(range(matrix.size)), matrix, None)]
+        if self.scope == "compile":
+            return [self._in_the_pauli_frame()]
         task = circuit_task(self.given, self.settings)
-        if self.manifest.scope == "whole":
+        if self.scope == "whole":
             wires = tuple(range(task.size))
             return [(wires, task, CircuitPlan(task.circuit, wires).cost(task.metric))]
         self.slicing = cut_into_slices(task.circuit)
         posed = self.slicing.posed(task)
         return [(qubits, matrix, start.cost(task.metric)) for qubits, matrix, start in posed]
 
+    def _in_the_pauli_frame(self) -> tuple[tuple[int, ...], AnyTask, int | None]:
+        job = CompileJob(self.given, self.settings)
+        with naming(self.given.name):
+            task = OneProblem(job.start(), job.task).task
+        task = replace(task, metric=self.settings.plain_metric)
+        before = task.network.given.cost(task.metric) if task.is_on_graph else None
+        return tuple(range(task.size)), task, before
+
     def entry(self, item: Exported) -> dict[str, Any]:
         """Its line of the manifest."""
         entry: dict[str, Any] = {
-            "file": item.stem + SUFFIXES[self.manifest.format],
+            "file": item.stem + SUFFIXES[self.format],
             "qubits": list(item.qubits),
             "variant": str(item.task.variant),
             "before": item.before,
@@ -63,9 +83,15 @@ class Problems:
             entry["matrix"] = write_matrix(item.task.rows).split()
         return entry
 
-    def pddl(self, task: MatrixTask | CircuitTask) -> "PddlText":
+    def pddl(self, task: AnyTask) -> "PddlText":
         """All problems of one export have the same domain, even if only some may permute."""
         from domains.pddl_text import task_text
 
-        is_strips = self.manifest.format == "strips"
-        return task_text(task, strips=is_strips, can_match=self.manifest.permute)
+        return task_text(task, strips=self.format == "strips", can_match=self.settings.permute)
+
+    def sas(self, task: AnyTask) -> str:
+        """Its plans are those of `pddl(task)`."""
+        from domains.problems import task_problem
+        from domains.sas import sas_text
+
+        return sas_text(task_problem(task, can_match=self.settings.permute))

@@ -34,7 +34,8 @@ def validate(domain: str, problem: str, lines: Sequence[Line]) -> None:
     """Raises InputError, naming the first step that fails or a goal that is not met."""
     world = _World(_parsed_domain(domain), _problem_parser()(problem))
     for count, line in enumerate(lines, 1):
-        with naming(f"step {count}, {str(line.step)[:60]}, on line {line.number}"):
+        place = f", on line {line.number}" if line.number else ""
+        with naming(f"step {count}, {str(line.step)[:60]}{place}"):
             world.apply(line.step)
     if unmet := world.first_unmet(world.goal, {}):
         place = f"after the last step, {len(lines)}" if lines else "with no steps"
@@ -61,7 +62,7 @@ class _World:
         binding = {}
         for parameter, name in zip(action.parameters, step.arguments, strict=True):
             if name not in self._values(parameter):
-                raise InputError(f"the problem has no qubit {name[:40]}")
+                raise InputError(f"the problem has no {min(parameter.type_tags)} {name[:40]}")
             binding[str(parameter.name)] = name
         if unmet := self.first_unmet(action.precondition, binding):
             raise InputError(f"its precondition {unmet} does not hold")

@@ -40,7 +40,7 @@ class OneProblem:
     def first_schedule(self, seed: int = 0) -> Schedule:
         """The input's own, with swaps if the device needs them."""
         task, given = self.task, self.task.network.given
-        if all(task.allows(*pair) for pair in given.cnots):
+        if task.is_on_graph:
             return given
         from plan_cnot.portfolio.compiling.routes import ScheduleRouter
 

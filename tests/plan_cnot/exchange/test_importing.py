@@ -3,19 +3,17 @@
 import json
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pddl
 import pytest
-from pysat.formula import CNF
-from pysat.solvers import Solver
 
 from cnot_core.errors import InputError, NoPlanError
 from plan_cnot.cli.main import main
 from plan_cnot.exchange.exporting import export_problems
 from plan_cnot.exchange.importing import import_plans
 from planning.external.planners import MERGE_AND_SHRINK
+from tests.outside_solvers import answer_with_pysat, run_fast_downward
 from tests.random_circuits import do_the_same
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\ncreg c[3];\n'
@@ -24,13 +22,6 @@ CIRCUIT = HEADER + (
     "cx q[0],q[1]; cx q[1],q[2]; cx q[1],q[2]; t q[1]; h q[2]; swap q[1],q[2]; measure q -> c;"
 )
 EXAMPLE = [[1, 0, 0, 0], [1, 1, 0, 0], [0, 0, 1, 0], [0, 1, 0, 1]]
-
-
-def run_fast_downward(problem, search=MERGE_AND_SHRINK):
-    package = pytest.importorskip("up_fast_downward")
-    driver = Path(package.__file__).with_name("downward") / "fast-downward.py"
-    words = ["--plan-file", f"{problem.stem}.plan", "domain.pddl", problem.name, "--search", search]
-    subprocess.run([sys.executable, driver, *words], cwd=problem.parent, check=True)
 
 
 @pytest.mark.parametrize(
@@ -161,18 +152,38 @@ def test_a_circuit_at_the_command_line(folder, capsys):
     assert "problem-002.plan is empty" in printed.err
 
 
-def answer_with_pysat(problem):
-    with Solver(bootstrap_with=CNF(from_file=str(problem))) as solver:
-        values = " ".join(map(str, solver.get_model() or ())) if solver.solve() else None
-    answer = "s UNSATISFIABLE\n" if values is None else f"s SATISFIABLE\nv {values} 0\n"
-    problem.with_suffix(".plan").write_text(answer)
-
-
 def test_a_formula_asks_for_a_better_slice(tmp_path):
     for problem in export_problems(CIRCUIT, tmp_path, format="dimacs"):
         answer_with_pysat(problem)
-    with pytest.warns(RuntimeWarning, match="problem-002.plan says unsatisfiable"):
+    with pytest.warns(RuntimeWarning, match="problem-002.plan says unsatisfiable at horizon 2"):
         assert import_plans(tmp_path).after.cnots <= 5
+
+
+@pytest.mark.parametrize(
+    "answer",
+    ["s cnf -1 97 317\nV 1 0\nV 47 0\n", "c time is up\ns UNKNOWN\n", "INDET\n", "c 12 s\n"],
+)
+def test_a_solver_that_gave_up_keeps_its_slice(tmp_path, answer):
+    first, second = export_problems(CIRCUIT, tmp_path, format="dimacs", horizon=1)
+    answer_with_pysat(first)
+    second.with_suffix(".plan").write_text(answer)
+    with pytest.warns(RuntimeWarning, match="problem-002.plan says that its solver gave up"):
+        assert [block.after for block in import_plans(tmp_path).blocks] == [1, 3]
+
+
+def test_a_formula_without_hints_is_smaller_and_as_good(tmp_path):
+    options = {"format": "dimacs", "horizon": 2}
+    (hinted,) = export_problems(EXAMPLE, tmp_path / "hinted", **options)
+    (plain,) = export_problems(EXAMPLE, tmp_path / "plain", hints=False, **options)
+    answer_with_pysat(plain)
+    assert plain.stat().st_size < hinted.stat().st_size
+    assert import_plans(plain.parent).after.cnots == 2
+
+
+def test_sas_problems_have_the_plans_of_the_pddl(tmp_path):
+    for problem in export_problems(CIRCUIT, tmp_path, format="sas", permute=True):
+        run_fast_downward(problem, "astar(blind())")
+    assert import_plans(tmp_path).after.cnots == 1
 
 
 def test_a_horizon_below_the_optimum_gives_no_circuit(tmp_path):
@@ -180,7 +191,7 @@ def test_a_horizon_below_the_optimum_gives_no_circuit(tmp_path):
         export_problems(EXAMPLE, tmp_path, format="dimacs")
     (problem,) = export_problems(EXAMPLE, tmp_path, format="dimacs", horizon=1)
     answer_with_pysat(problem)
-    with pytest.raises(NoPlanError, match="unsatisfiable"):
+    with pytest.raises(NoPlanError, match="unsatisfiable at horizon 1: no plan has that count"):
         import_plans(tmp_path)
 
 
