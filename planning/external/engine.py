@@ -94,6 +94,10 @@ class CircuitPlannerEngine(_OutsideEngine):
 
 
 class PauliPlannerEngine(_OutsideEngine):
+    def __init__(self, planner: str | None = None, heuristic: bool = False) -> None:
+        # On this model, building merge-and-shrink takes longer than searching without it.
+        super().__init__(planner or (None if heuristic else "astar(hmax())"), heuristic)
+
     def solve(
         self, task: PauliTask, budget: Budget, start: Schedule | None = None
     ) -> Outcome[Schedule]:
