@@ -91,12 +91,16 @@ class Device:
         return frozenset(wire for wire, qubit in enumerate(self.qubits) if qubit.is_dead)
 
     @cached_property
-    def live_gates(self) -> dict[tuple[str, tuple[int, ...]], PairGate]:
+    def all_gates(self) -> dict[tuple[str, tuple[int, ...]], PairGate]:
         """By name and qubits."""
+        return {(gate.name, gate.qubits): gate for gate in self.gates}
+
+    @cached_property
+    def live_gates(self) -> dict[tuple[str, tuple[int, ...]], PairGate]:
         dead = self.dead_qubits
         return {
-            (gate.name, gate.qubits): gate
-            for gate in self.gates
+            key: gate
+            for key, gate in self.all_gates.items()
             if gate.error < _BROKEN and dead.isdisjoint(gate.qubits)
         }
 
@@ -134,6 +138,12 @@ class Device:
         """With the median of each figure."""
         live = [qubit for qubit in self.qubits if not qubit.is_dead] or [Qubit()]
         return Qubit(live[0].gates, *map(median, list(zip(*live, strict=True))[1:]))
+
+    @cached_property
+    def layer_duration(self) -> float:
+        """Of a typical two-qubit gate, with a pulse after it."""
+        durations = [gate.duration for gate in self.entanglers.values()]
+        return median(durations or [0.0]) + self.typical_qubit.gate_duration
 
 
 def _best_by_pair(gates: Iterable[PairGate]) -> dict[tuple[int, ...], PairGate]:

@@ -36,11 +36,10 @@ def weights_of(device: Device) -> Weights:
     def weight(loss: float) -> int:
         return min(round(loss / unit), MAX_WEIGHT)
 
-    layer = median([gate.duration for gate in device.entanglers.values()] or [0.0])
     arcs = frozenset(((a, b), max(1, weight(loss))) for (a, b), loss in losses.items())
     return Weights(
         Weighted(Metric.COUNT, arcs),
         tuple(MAX_WEIGHT if q.is_dead else weight(loss_of(q.readout_error)) for q in device.qubits),
-        (layer + _PULSES * typical.gate_duration) * typical.decay_rate / unit,
+        device.layer_duration * typical.decay_rate / unit,
         unit,
     )

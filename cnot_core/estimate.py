@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from cnot_core.circuit.measures import CompiledMeasures
 from cnot_core.circuit.operations import Kind, Operation, flattened, is_reset
 from cnot_core.device import Device, loss_of
 
@@ -15,6 +17,15 @@ class Estimate(NamedTuple):
     duration: float
 
 
+@dataclass(frozen=True)
+class DeviceMeasures(CompiledMeasures):
+    """The estimates are None for an input that is not on the device yet."""
+
+    success_probability: float | None
+    duration: float | None  # in seconds
+    loss: float | None  # -ln(success_probability), which does not underflow
+
+
 def estimate(
     operations: Iterable[Operation],
     device: Device,
@@ -24,7 +35,7 @@ def estimate(
 
     A branch or loop body counts once. `delay_of` gives the seconds of an operation that only waits.
     """
-    qubits, gates = device.qubits, device.live_gates
+    qubits, gates = device.qubits, device.all_gates
     before_end: dict[int, float] = defaultdict(float)  # classical wire c has the key ~c
     in_use = [0.0] * device.size  # from its first operation to the end
     busy = [0.0] * device.size
@@ -42,9 +53,10 @@ def estimate(
             error = qubits[wires[0]].readout_error if kind is Kind.MEASURE else 0.0
         elif kind is Kind.OTHER:
             waits = delay_of(operation)
-        elif kind is not Kind.BARRIER:
-            gate = gates.get((name, wires)) or device.entanglers.get(wires)
-            error, seconds = (gate.error, gate.duration) if gate else (0.0, 0.0)
+        elif gate := gates.get((name, wires)):
+            error, seconds = gate.error, gate.duration
+        elif kind is not Kind.BARRIER and (gate := device.entanglers.get(wires)):
+            error, seconds = gate.error, gate.duration  # of an opaque gate, as a guess
         errors.append(error)
         held = (*wires, *[~clbit for clbit in clbits]) if clbits else wires
         start = max([before_end[wire] for wire in held], default=0.0) + seconds + waits

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from cnot_core.errors import EngineError, InputError, NoPlanError, PlanCnotError
     from cnot_core.plan import Block
     from plan_cnot.any_domain import PddlPlan, pddl_answer, pddl_formula, solve_pddl
-    from plan_cnot.api import compile, optimize, synthesize
+    from plan_cnot.api import compile, optimize, synthesize, write_device
     from plan_cnot.batch.running import run_batch
     from plan_cnot.compare.running import compare_engines
     from plan_cnot.exchange.exporting import export_problems
@@ -43,6 +43,7 @@ __all__ = [
     "run_batch",
     "solve_pddl",
     "synthesize",
+    "write_device",
 ]
 _HOMES = {
     "Block": "cnot_core.plan",
@@ -63,6 +64,7 @@ _HOMES = {
     "run_batch": "plan_cnot.batch.running",
     "solve_pddl": "plan_cnot.any_domain",
     "synthesize": "plan_cnot.api",
+    "write_device": "plan_cnot.api",
 }
 
 

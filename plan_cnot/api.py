@@ -1,11 +1,16 @@
-"""The three functions that the package offers."""
+"""The main functions that the package offers."""
 
 import sys
 import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
+from cnot_core.device import Device
+from cnot_core.errors import InputError
 from plan_cnot.compile_job import CompileJob
+from plan_cnot.formats.couplings import as_graph
+from plan_cnot.formats.devices.files import device_text
+from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.jobs import CircuitJob, Job, MatrixJob
 from plan_cnot.pipeline import run
@@ -142,6 +147,14 @@ def synthesize(
     Raises NoPlanError if the device allows no circuit, or none was found within the limits.
     """
     return _solve(MatrixJob, load_matrix_or_circuit, matrix, locals())
+
+
+def write_device(backend: Any, path: PathLike) -> None:
+    """Saves the gates and calibration of a backend or a Target, as a file that `coupling` takes."""
+    device = as_graph(backend)
+    if not isinstance(device, Device):
+        raise InputError("expected a backend or a Target with cx, cz, ecr or rzz gates")
+    write_atomically(path, device_text(device))
 
 
 def _solve(

@@ -107,6 +107,25 @@ def converted_to_qiskit(circuit: Circuit, *, routed: bool) -> "QuantumCircuit":
     return built
 
 
+def set_verified_layout(
+    built: "QuantumCircuit", circuit: Circuit, qubits: int, initial: Layout, final: Layout
+) -> None:
+    """`built` is `circuit`, which was compiled from one of so many `qubits`."""
+    from qiskit import QuantumCircuit
+
+    from plan_cnot.formats.qiskit_circuits.layouts import set_layout
+
+    given = getattr(circuit.origin, "empty", None)
+    given = QuantumCircuit(qubits) if given is None else given
+    set_layout(built, given, initial, final)
+    starts = ends = list(range(qubits))
+    if given.layout:
+        starts, ends = given.layout.initial_index_layout(True), given.layout.final_index_layout()
+    found = built.layout.initial_index_layout(True), built.layout.final_index_layout()
+    if found != ([initial[wire] for wire in starts], [final[wire] for wire in ends]):
+        raise fault("its layout does not say where its qubits are")
+
+
 def converted_to_text(
     built: "QuantumCircuit", initial: Layout | None = None, final: Layout | None = None
 ) -> str:

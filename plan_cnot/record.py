@@ -39,6 +39,7 @@ class Record:
     zero: frozenset[int] = frozenset()  # the qubits that were taken to start in |0⟩
     data_qubits: tuple[int, ...] = ()  # of an encoder that was given by its stabilisers
     term_order: tuple[int, ...] | None = None
+    input_qubits: int | None = None  # of a compiled circuit, before it was widened to a device
 
     @cached_property
     def unplanned(self) -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cnot_core.circuit.measures import Measures
 from cnot_core.plan import Block
-from plan_cnot.delivery import converted_to_qiskit, converted_to_text
+from plan_cnot.delivery import converted_to_qiskit, converted_to_text, set_verified_layout
 from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
@@ -38,10 +38,26 @@ class Result:
 
     @cached_property
     def circuit(self) -> "QuantumCircuit":
-        """The result as a Qiskit circuit."""
-        if self._record.qasm is None:
-            return self._record.delivered.copy()  # `qasm` must not see the user's later edits
-        return converted_to_qiskit(self._record.circuit, routed=self._record.settings.route)
+        """The result as a Qiskit circuit. One that was compiled for a device has its `layout`."""
+        record = self._record
+        if record.qasm is None:
+            built = record.delivered.copy()  # `qasm` must not see the user's later edits
+        else:
+            built = converted_to_qiskit(record.circuit, routed=record.settings.route)
+        if record.input_qubits is not None and record.task.coupling:
+            layouts = self.initial_layout, self.final_layout
+            set_verified_layout(built, record.circuit, record.input_qubits, *layouts)
+        return built
+
+    @property
+    def success_probability(self) -> float | None:
+        """As estimated from a device's error rates, if `compile` was given any."""
+        return getattr(self.after, "success_probability", None)
+
+    @property
+    def duration(self) -> float | None:
+        """In seconds, on such a device."""
+        return getattr(self.after, "duration", None)
 
     @cached_property
     def qasm(self) -> str:

@@ -46,3 +46,16 @@ class Translation(NamedTuple):
     circuit: Circuit
     # For rzz: the input in CNOTs, and how its blocks were rebuilt.
     blocks: tuple[Circuit, Resynthesis] | None = None
+    # In a device's gates: the (wires, angles) of rzz gates that became two entanglers, and
+    # the rz gates that were left out because they would have acted first, on |0⟩.
+    opened: frozenset[tuple] = frozenset()
+    first_phases: tuple[Operation, ...] = ()
+
+
+class Placement(NamedTuple):
+    """What was on wire i starts on `initial[i]`, and CNOTs take it to `final[i]` to be measured."""
+
+    circuit: Circuit
+    initial: tuple[int, ...]
+    final: tuple[int, ...]
+    steps: tuple[tuple[int, int], ...]

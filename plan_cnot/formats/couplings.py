@@ -7,6 +7,7 @@ from typing import Any
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.errors import InputError
+from plan_cnot.formats.devices.files import is_device_text, parse_device
 from plan_cnot.formats.devices.targets import device_of_target, target_of
 from plan_cnot.formats.files import PathLike, display_name, naming, read_text
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
@@ -21,6 +22,8 @@ def as_graph(graph: Any, *, directed: bool = False) -> Device | Coupling:
     """A device if `graph` tells its gates, and else as `as_coupling`."""
     if isinstance(graph, Device):
         return graph
+    if isinstance(graph, str | os.PathLike):
+        return _from_name_or_file(graph, directed)
     if (target := target_of(graph)) is not None:
         device = device_of_target(target, str(getattr(graph, "name", "")))
         if device.gates:
@@ -33,12 +36,12 @@ def as_coupling(graph: Any, *, directed: bool = False) -> Coupling:
 
     Edges are two-way unless `directed`. A Coupling already says which of its edges are.
     """
+    if isinstance(graph, str | os.PathLike):
+        graph = _from_name_or_file(graph, directed)
     if isinstance(graph, Coupling):
         return graph
     if isinstance(graph, Device):
         return _from_edges((gate.qubits for gate in graph.gates), directed, graph.size)
-    if isinstance(graph, str | os.PathLike):
-        return _from_name_or_file(graph, directed)
     if hasattr(graph, "build_coupling_map") or hasattr(graph, "coupling_map"):
         graph = getattr(graph, "target", graph).build_coupling_map()
         if graph is None:
@@ -55,11 +58,15 @@ def parse_coupling(text: str, name: str, *, directed: bool = False) -> Coupling:
         return _from_edges(_text_edges(text) if edges is None else edges, directed)
 
 
-def _from_name_or_file(graph: PathLike, directed: bool) -> Coupling:
+def _from_name_or_file(graph: PathLike, directed: bool) -> Device | Coupling:
     could_be_name = isinstance(graph, str) and re.fullmatch(r"\w[\w:× -]*", graph)
     if could_be_name and not os.path.isfile(graph):
         return named_device(str(graph), directed=directed, max_size=MAX_QUBITS)
-    return parse_coupling(read_text(graph), display_name(graph), directed=directed)
+    text, name = read_text(graph), display_name(graph)
+    if is_device_text(text):
+        with naming(name):
+            return parse_device(text)
+    return parse_coupling(text, name, directed=directed)
 
 
 def _text_edges(text: str) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.coupling import Coupling
+from cnot_core.device import ENTANGLERS
 from plan_cnot.report.markup import Markup, label, svg, tag
 
 MAX_WIRES = 200
@@ -14,8 +15,9 @@ _NUMBERED_UP_TO = 40  # wires; on a larger device the counts would crowd each ot
 
 
 def edge_use(circuit: Circuit) -> Counter[tuple[int, int]]:
-    """CNOTs for each (lower wire, higher wire)."""
-    cnots = (op.qubits for op in flattened(circuit.operations) if op.kind is Kind.CNOT)
+    """CNOTs, or a device's own two-qubit gates, for each (lower wire, higher wire)."""
+    gates = (op for op in flattened(circuit.operations) if op.kind in (Kind.CNOT, Kind.STANDARD))
+    cnots = (op.qubits for op in gates if op.name in ENTANGLERS)
     return Counter((min(pair), max(pair)) for pair in cnots)
 
 

@@ -41,9 +41,13 @@ def page_of(record: Record) -> str:
 
 def _outcome(record: Record) -> str:
     stages = [measures for measures in (record.before, record.after) if measures]
-    metric = record.task.metric
-    costs = " → ".join(f"{metric.key(one.cnots, one.cnot_depth)[0]:,}" for one in stages)
-    return f"{metric.unit} {costs}" if metric.by_depth else f"{costs} {metric.unit}"
+    metric = record.settings.plain_metric
+    unit, fields = metric.unit, ("cnots", "cnot_depth")
+    if record.scope == "compile":
+        unit = "two-qubit depth" if metric.by_depth else "two-qubit gates"
+        fields = ("two_qubit_gates", "two_qubit_depth")
+    costs = " → ".join(f"{getattr(one, fields[metric.by_depth]):,}" for one in stages)
+    return f"{unit} {costs}" if metric.by_depth else f"{costs} {unit}"
 
 
 def _measures(record: Record) -> Markup:

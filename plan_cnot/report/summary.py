@@ -1,6 +1,7 @@
 """The few lines that say what a run achieved, and what it proved."""
 
 from cnot_core.circuit.rewriting import Basis
+from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
 from plan_cnot.record import NO_TIME, Record
 
@@ -15,6 +16,10 @@ _COMPILED_NAMES = {
     "two_qubit_gates": "2q gates",
     "two_qubit_depth": "2q depth",
     **{field: MEASURE_NAMES[field] for field in ("depth", "t_count", "t_depth")},
+}
+_ESTIMATES = {
+    "success_probability": ("success", lambda p: f"{p:.1%}" if p >= 1e-3 else f"{p:.1e}"),
+    "duration": ("duration", lambda seconds: f"{seconds * 1e6:,.1f} us"),
 }
 _SCOPES = {
     "compile": "in the Pauli frame",
@@ -62,6 +67,10 @@ def measures_table(record: Record) -> list[list[str]]:
         changed = len(values) > 1 and values[-2] not in (0, values[-1])
         change = f"{values[-1] / values[-2] - 1:+.1%}" if changed else ""
         rows.append([label, *(f"{value:,}" for value in values), change])
+    if isinstance(record.after, DeviceMeasures):
+        for field, (label, spelled) in _ESTIMATES.items():
+            values = [getattr(measures, field) for measures in columns.values()]
+            rows.append([label, *("-" if v is None else spelled(v) for v in values), ""])
     return rows
 
 
@@ -75,10 +84,14 @@ def remarks(record: Record) -> list[str]:
     lines += _compiling_remarks(record) if record.scope == "compile" else []
     if record.scope in ("whole", "slices") and record.after.cnots + record.expandable:
         lines.append("`plan-cnot compile` may also change the other gates, and often gains more.")
-    if record.initial_layout != tuple(range(record.circuit.width)):
-        lines.append(f"Qubits start on wires {listed(record.initial_layout)}.")
-    if record.final_layout != record.initial_layout:
-        lines.append(f"Qubits end on wires {listed(record.final_layout)}.")
+    if record.scope != "compile" and record.settings.device:
+        lines.append("This is not in the device's own gates: `compile` gives a circuit that is.")
+    shown = record.input_qubits if record.settings.device else None  # and not a hundred spare ones
+    initial, final = record.initial_layout[:shown], record.final_layout[:shown]
+    if initial != tuple(range(len(initial))):
+        lines.append(f"Qubits start on wires {listed(initial)}.")
+    if final != initial:
+        lines.append(f"Qubits end on wires {listed(final)}.")
     if record.had_no_time:
         lines.append(f"{NO_TIME}.")
     if record.interrupted:
@@ -88,7 +101,9 @@ def remarks(record: Record) -> list[str]:
 
 def _compiling_remarks(record: Record) -> list[str]:
     lines, before, after = [], record.before, record.after
-    if before and before.depth and after.depth > _MUCH_DEEPER * before.depth:
+    if isinstance(after, DeviceMeasures):  # in whose gates the depth is not the input's
+        lines.append("Success and duration are estimates from the device's calibration.")
+    elif before and before.depth and after.depth > _MUCH_DEEPER * before.depth:
         advice = "" if record.task.metric.by_depth else "; --metric depth trades gates for depth"
         lines.append(f"The depth grew by {after.depth / before.depth - 1:.0%}{advice}.")
     if record.term_order is not None:

@@ -7,7 +7,7 @@ gap must keep or negate Z there. At any other operation, and at the end, there m
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -31,14 +31,19 @@ _EXACT_MULTIPLE = 1e-12  # of quarter turns
 
 
 def check_basis(
-    before: Circuit, translation: Translation, written: Circuit, basis: Basis | str
+    before: Circuit,
+    translation: Translation,
+    written: Circuit,
+    basis: Basis | str | None,
+    zero: Collection[int] = (),
 ) -> None:
     """Raises EngineError unless `written` is in the basis and does what `before` does, up to phase.
 
     `written` is the translation as the user gets it, read back. Of `translation`, only the steps
-    in between are used, and each is checked.
+    in between are used, and each is checked. With no `basis`, any standard gate will do.
+    The wires `zero` start in |0⟩.
     """
-    basis, source = Basis(basis), list(_spelled_out(before.operations))
+    basis, source = Basis(basis) if basis else None, list(_spelled_out(before.operations))
     if written.width != before.width:
         raise fault(f"it has {written.width} qubits, not {before.width}")
     _check_gates(written, basis)
@@ -52,20 +57,26 @@ def check_basis(
             check_same_gates(source, plain.operations)
         check_blocks(plain, resynthesis)
         source = list(resynthesis.circuit.operations)
-    check_same_gates(source, written.operations)
+    for op in translation.first_phases:  # which may as well be there
+        if (op.kind, op.name) != (Kind.STANDARD, "rz") or op.qubits[0] not in zero:
+            raise fault(f"{describe(op)} was left out")
+    check_same_gates(source, (*translation.first_phases, *written.operations), translation.opened)
 
 
-def check_same_gates(before: Sequence[Operation], after: Sequence[Operation]) -> None:
+def check_same_gates(
+    before: Sequence[Operation], after: Sequence[Operation], opened: Collection[tuple] = ()
+) -> None:
     """Raises EngineError unless they do the same, with two-qubit gates that match one by one.
 
-    A condition on several gates may have become one on each.
+    A condition on several gates may have become one on each, and an rzz whose wires and angles
+    are among `opened` has become two gates.
     """
-    walk = _Walk(Valuation(), Rounding(len(before) + len(after)))
+    walk = _Walk(Valuation(), Rounding(len(before) + len(after)), opened)
     walk.along(before, after)
     walk.close(walk.gaps)
 
 
-def _check_gates(circuit: Circuit, basis: Basis) -> None:
+def _check_gates(circuit: Circuit, basis: Basis | None) -> None:
     origin, seen = circuit.origin, set()
     for operation in circuit.operations:
         for part in flattened([operation]) if operation.body else (operation,):
@@ -75,7 +86,7 @@ def _check_gates(circuit: Circuit, basis: Basis) -> None:
             elif name in seen or kind not in (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION):
                 continue
             elif len(qubits) > 1:
-                fits = kind is not Kind.ROTATION and name == basis.two_qubit_gate
+                fits = kind is not Kind.ROTATION and (not basis or name == basis.two_qubit_gate)
             else:
                 fits = basis is not Basis.CLIFFORD_RZ or name in _CLIFFORD_RZ
             if not fits:
@@ -122,6 +133,14 @@ def _spelled_out(operations: Iterable[Operation]) -> Iterator[Operation]:
         yield from (Operation(Kind.STANDARD, back, (wire,), ()) for (_, back), wire in turned)
 
 
+def _with_opened(operations: Iterable[Operation], opened: Collection[tuple]) -> Iterator[Operation]:
+    for op in operations:
+        if op.name == "rzz" and is_known(op) and (op.qubits, op.params) in opened:
+            yield from _spelled_out([op._replace(kind=Kind.ROTATION, name="zz")])
+        else:
+            yield op
+
+
 class _Conditions(NamedTuple):
     """A series of conditions on gates that all test the same, with one-qubit gates between them."""
 
@@ -137,13 +156,14 @@ class _Entangler(NamedTuple):
 
 
 class _Walk:
-    def __init__(self, valuation: Valuation, rounding: Rounding) -> None:
-        self._valuation, self._rounding = valuation, rounding
+    def __init__(self, valuation: Valuation, rounding: Rounding, opened: Collection[tuple]) -> None:
+        self._valuation, self._rounding, self._opened = valuation, rounding, opened
         # What the second circuit has done beyond the first.
         self.gaps: dict[int, _Unitary] = defaultdict(lambda: _IDENTITY)
 
     def along(self, before: Iterable[Operation], after: Iterable[Operation]) -> None:
         nothing: tuple[list[Operation], None] = [], None
+        before = _with_opened(before, self._opened) if self._opened else before
         for ours, theirs in zip_longest(_stages(before), _stages(after), fillvalue=nothing):
             self._one_qubit_gates(ours[0], theirs[0])
             old, new = ours[1], theirs[1]
@@ -195,7 +215,7 @@ class _Walk:
     def _others(self, old: Operation, new: Operation) -> None:
         self.close({*old.qubits, *new.qubits}, old.kind is Kind.MEASURE)
         for ours, theirs in paired_runs(old, new):
-            inner = _Walk(self._valuation, self._rounding)
+            inner = _Walk(self._valuation, self._rounding, self._opened)
             inner.along(ours, theirs)
             inner.close(inner.gaps)
 
@@ -204,7 +224,7 @@ class _Walk:
         if old.test != new.test:
             raise fault("a condition changed")
         wires = {wire for gate in (*old.if_true, *new.if_true) for wire in gate.qubits}
-        held = _Walk(self._valuation, self._rounding)
+        held = _Walk(self._valuation, self._rounding, self._opened)
         held.gaps.update({wire: self.gaps[wire] for wire in wires})
         held.along(old.if_true, new.if_true)
         self._one_qubit_gates(old.if_false, new.if_false)

@@ -5,10 +5,12 @@ from collections.abc import Collection, Sequence
 from cnot_core.circuit.links import Link, Moved, Pruning, Split
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis, Translation
+from cnot_core.device import Device
 from cnot_core.task import Task
 from plan_cnot.verify.basis import check_basis, check_same_gates
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.faults import fault
+from plan_cnot.verify.native import first_foreign, first_unknown
 from plan_cnot.verify.pruning import check_pruned
 from plan_cnot.verify.results import check_fit, check_last_measurements
 from plan_cnot.verify.steps import describe
@@ -51,6 +53,23 @@ def check_links(
     if (starts, ends) != (list(initial), list(final)):
         raise fault("its layouts are not those that its steps lead to")
     return circuit
+
+
+def check_native(
+    last: Circuit,
+    translation: Translation,
+    written: Circuit,
+    device: Device,
+    zero: Collection[int],
+    source: Circuit,
+) -> None:
+    """As `check_written`, in a device's own gates. The wires `zero` start in |0⟩."""
+    check_basis(last, translation, written, None, zero)
+    check_fit(written, device.coupling)
+    check_last_measurements(source, written)
+    operations = written.operations
+    if stray := first_foreign(operations, device) or first_unknown(operations, device):
+        raise fault(f"the device cannot run {describe(stray)}")
 
 
 def check_written(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cnot_core.circuit.operations import Kind, Operation, flattened
+from cnot_core.circuit.operations import Kind, Operation
 from cnot_core.device import Device
 
 # What OpenQASM's control flow is called in a device's list of instructions.
@@ -13,11 +13,13 @@ _EVERYWHERE = ("barrier", "box", "classical", "store", "nop", "break_loop", "con
 def first_foreign(operations: Iterable[Operation], device: Device) -> Operation | None:
     """A gate that the device lacks on those qubits, or anything that acts on a dead qubit."""
     dead, qubits, gates = device.dead_qubits, device.qubits, device.live_gates
-    for operation in flattened(operations):
+    for operation in operations:
         kind, name, wires = operation[:3]
+        if operation.body and (found := first_foreign(_body(operation), device)):
+            return found
         if kind is Kind.STANDARD and len(wires) == 1:
             fits = name in qubits[wires[0]].gates and wires[0] not in dead
-        elif kind in (Kind.CNOT, Kind.STANDARD, Kind.ROTATION):
+        elif kind in (Kind.CNOT, Kind.STANDARD, Kind.SWAP, Kind.ROTATION):
             gate = None if kind is Kind.ROTATION else gates.get((name, wires))
             fits = gate is not None and (name != "rzz" or _is_within(operation, *gate.angles))
         else:
@@ -36,9 +38,13 @@ def first_unknown(operations: Iterable[Operation], device: Device) -> Operation 
         name = _INSTRUCTIONS.get(operation.name, operation.name)
         if operation.qubits and name not in _EVERYWHERE and name not in (known or ()):
             return operation
-        if found := first_unknown((op.relabelled(operation.qubits) for op in operation.body), device):
+        if found := first_unknown(_body(operation), device):
             return found
     return None
+
+
+def _body(operation: Operation) -> list[Operation]:
+    return [inner.relabelled(operation.qubits) for inner in operation.body]
 
 
 def _is_within(rzz: Operation, low: float, high: float) -> bool:

@@ -1,25 +1,30 @@
 """Writes a circuit of CNOTs and one-qubit gates in another basis, with few one-qubit gates."""
 
-from collections.abc import Callable, Container, Sequence
+import time
+from collections.abc import Callable, Collection, Container, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from cnot_core.budget import Budget
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.gates import STANDARD_GATES, gate
 from cnot_core.circuit.measures import TwoQubitGates, two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
-from cnot_core.circuit.rewriting import Basis, Translation
+from cnot_core.circuit.rewriting import Basis, Resynthesis, Translation
 from cnot_core.circuit.terms import as_ladders
+from cnot_core.device import Device
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.passes.basis.joining import Joiner
+from plan_cnot.passes.basis.native import in_device_gates
 from plan_cnot.passes.basis.skeleton import Skeleton
 from plan_cnot.passes.basis.words import write_words
 from plan_cnot.passes.one_qubit.phase import PhaseSum
 from plan_cnot.passes.one_qubit.spinors import noise_for
 
 Allows = Callable[[int, int], bool]
+_GRACE = 0.5  # seconds
 
 
 class _Recipe(NamedTuple):
@@ -41,19 +46,16 @@ _RECIPES = {
 }
 
 
-def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None) -> Translation:
+def in_basis(
+    circuit: Circuit, basis: Basis | str, allows: Allows | None = None, budget: Budget | None = None
+) -> Translation:
     """Exact, with the global phase, but that a phase before a final measurement may go.
 
     The circuit must have been expanded. A gate is turned where `allows(control, target)` holds only
     the other way round. Operations other than one-qubit gates keep their order.
     """
-    basis, blocks = Basis(basis), None
-    plain = _in_cnots(circuit)
-    if basis is Basis.RZZ:
-        from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
-
-        blocks = plain, resynthesized_blocks(plain, rzz=True)
-        plain = blocks[1].circuit
+    basis = Basis(basis)
+    plain, blocks = _prepared(circuit, budget, rzz=basis is Basis.RZZ)
     phase = PhaseSum()
     translator = _Translator(basis, circuit, noise_for(len(plain.operations)))
     operations = translator.translated(plain.operations, allows or (lambda *_: True), phase)
@@ -61,18 +63,43 @@ def in_basis(circuit: Circuit, basis: Basis | str, allows: Allows | None = None)
     return Translation(result, blocks)
 
 
+def in_native_gates(
+    circuit: Circuit,
+    device: Device,
+    zero: Collection[int] = (),
+    budget: Budget | None = None,
+    *,
+    rzz: bool = False,
+) -> Translation:
+    """The same in a device's own gates. Only with `rzz` are blocks rebuilt of that gate."""
+    plain, blocks = _prepared(circuit, budget, rzz=rzz)
+    return in_device_gates(plain, device, zero)._replace(blocks=blocks)
+
+
 def two_qubit_gates_in(circuit: Circuit, basis: Basis | str) -> TwoQubitGates:
     """Those that `in_basis` would leave."""
-    if Basis(basis) is not Basis.RZZ:
-        return two_qubit_gates(circuit.operations)
-    from plan_cnot.passes.blocks import resynthesized_blocks
-
-    rebuilt = resynthesized_blocks(_in_cnots(circuit), rzz=True)
-    return two_qubit_gates(rebuilt.circuit.operations)
+    return two_qubit_gates(_prepared(circuit, None, rzz=Basis(basis) is Basis.RZZ)[0].operations)
 
 
-def _in_cnots(circuit: Circuit) -> Circuit:
+def in_cnots(circuit: Circuit) -> Circuit:
     return circuit.with_operations(without_swaps(as_ladders(circuit.operations)))
+
+
+def _prepared(
+    circuit: Circuit, budget: Budget | None, *, rzz: bool
+) -> tuple[Circuit, tuple[Circuit, Resynthesis] | None]:
+    plain = in_cnots(circuit)
+    if not rzz:
+        return plain, None
+    from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
+
+    # A search that has used up its time must not leave every rzz as two CNOTs.
+    rebuilt = resynthesized_blocks(plain, budget and _with_grace(budget), rzz=True)
+    return rebuilt.circuit, (plain, rebuilt)
+
+
+def _with_grace(budget: Budget) -> Budget:
+    return Budget(budget.deadline and max(budget.deadline, time.monotonic()) + _GRACE)
 
 
 class _Translator:

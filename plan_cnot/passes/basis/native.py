@@ -61,8 +61,9 @@ def in_device_gates(circuit: Circuit, device: Device, zero: Collection[int] = ()
 
     A phase before a final measurement may go. Every two-qubit gate must be on a live edge.
     """
-    writer = _Writer(device, spinors.noise_for(len(circuit.operations)), set())
-    operations = writer.written(circuit.operations, range(circuit.width), is_whole=True)
+    noise = spinors.noise_for(len(circuit.operations))
+    writer = _Writer(device, range(circuit.width), noise, set())
+    operations = writer.written(circuit.operations, is_whole=True)
     operations, dropped = writer.without_first_phases(operations, zero)
     phase = writer.phase.added_to(circuit.phase)
     result = replace(circuit, operations=tuple(operations), phase=phase)
@@ -70,20 +71,19 @@ def in_device_gates(circuit: Circuit, device: Device, zero: Collection[int] = ()
 
 
 class _Writer:
-    def __init__(self, device: Device, noise: float, opened: set) -> None:
-        self._device, self._noise, self.opened = device, noise, opened
+    def __init__(self, device: Device, outer: Sequence[int], noise: float, opened: set) -> None:
+        """`outer` is the device's qubit for each wire."""
+        self._device, self._outer, self._noise, self.opened = device, outer, noise, opened
         self.phase, self._spinors = PhaseSum(), spinors.Spinors()
         self._ends: dict[int, Gap] = {}
         self._spellers: dict[int, Speller] = {}
         self._steps: list[_Step] = []
         self._rows: list[list[Operation]] = []
-        self._outer: Sequence[int] = ()
 
     def written(
-        self, operations: Sequence[Operation], outer: Sequence[int], *, is_whole: bool = False
+        self, operations: Sequence[Operation], *, is_whole: bool = False
     ) -> list[Operation]:
-        """`outer` is the device's qubit for each wire."""
-        self._outer, spelled = outer, list(self._spelled(operations))
+        spelled = list(self._spelled(operations))
         final = sealing_measurements(spelled) if is_whole else ()
         standard, ends, phases = Kind.STANDARD, self._ends, self.phase.radians
         for position, operation in enumerate(spelled):
@@ -111,7 +111,9 @@ class _Writer:
         self, operations: list[Operation], zero: Collection[int]
     ) -> tuple[list[Operation], list[Operation]]:
         """(the rest, the numeric rz gates that act first on a wire in |0⟩)."""
-        waiting, kept, dropped = self._spellers.keys() & set(zero), [], []
+        waiting = self._spellers.keys() & set(zero)
+        kept: list[Operation] = []
+        dropped: list[Operation] = []
         for position, operation in enumerate(operations):
             if not waiting:
                 return kept + operations[position:], dropped
@@ -142,8 +144,8 @@ class _Writer:
         return None if angle.symbols or not native.allowed_turns(float(angle.reduced())) else native
 
     def _body(self, gates: list[Operation], outer: Sequence[int]) -> list[Operation]:
-        writer = _Writer(self._device, self._noise, self.opened)
-        found = writer.written(gates, outer)
+        writer = _Writer(self._device, outer, self._noise, self.opened)
+        found = writer.written(gates)
         # An empty condition could not be written in OpenQASM 2.
         return found or [writer._speller(gates[0].qubits[0]).phase_gate(Angle())]
 
@@ -154,7 +156,10 @@ class _Writer:
         return gap
 
     def _add(
-        self, what: PairGate | Operation | str | None, wires: tuple[int, ...], angle: Angle = _CNOT_ANGLE
+        self,
+        what: PairGate | Operation | str | None,
+        wires: tuple[int, ...],
+        angle: Angle = _CNOT_ANGLE,
     ) -> _Step:
         gaps = [self._ends.get(wire) or self._open(wire) for wire in wires]
         step = _Step(what, wires, gaps, angle, [])
@@ -219,8 +224,8 @@ class _Writer:
         else:
             allowed = {sign: 0} if angle.symbols else native.allowed_turns(float(angle))
             if sign not in allowed:
-                side = abs(gains[1]) < abs(gains[0])
-                flips[side], sign = not flips[side], -sign
+                cheaper = int(abs(gains[1]) < abs(gains[0]))
+                flips[cheaper], sign = not flips[cheaper], -sign
             halves = allowed[sign]
             turned = native.clamped(angle * sign + pi_times(halves))
             row.append(gate("rzz", *wires, params=(turned,)))
@@ -233,7 +238,9 @@ class _Writer:
             else:
                 self._pass_x(wire, gap, excess)
 
-    def _pass_z(self, wire: int, gap: Gap, flips: bool, excess: Spinor, first: Spinor = ONE) -> None:
+    def _pass_z(
+        self, wire: int, gap: Gap, flips: bool, excess: Spinor, first: Spinor = ONE
+    ) -> None:
         spinor = times(_FLIP, gap.spinor) if flips else gap.spinor
         rest = self._speller(wire).write_but_for_phase(spinor, gap.row)
         handed = times((rest[0] * excess[0], 0j), first)
@@ -267,7 +274,9 @@ def _end_on(gap: Gap, before: Spinor, after: Spinor, axis: int) -> None:
         gap.spinor = times(before, gap.spinor)
 
 
-def _sides(axis: int, after: Spinor, native_axis: int, native_after: Spinor) -> tuple[Spinor, Spinor]:
+def _sides(
+    axis: int, after: Spinor, native_axis: int, native_after: Spinor
+) -> tuple[Spinor, Spinor]:
     """The gates before and after a native one. On Z, its own last gate waits for the flip."""
     onto = _ONTO.get((axis, native_axis), ONE)
     back = times(after, inverse(onto))

@@ -31,7 +31,7 @@ def placed(
         wire_of = best_embedding(usage, device, inputs, work)
     if wire_of != wires:
         operations = tuple([operation.relabelled(wire_of) for operation in operations])
-    final, steps = wire_of, []
+    final, steps = wire_of, list[tuple[int, int]]()
     if ends_in_zero is not None and usage.measurements:
         body, ending = split_ending(operations)
         levels = {wire_of[wire]: level for wire, level in usage.levels.items()}

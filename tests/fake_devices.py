@@ -1,0 +1,58 @@
+"""Small targets with chosen gates and errors."""
+
+import math
+import random
+
+from qiskit.circuit import Delay, IfElseOp, Measure, Parameter, Reset
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.providers import QubitProperties
+from qiskit.transpiler import InstructionProperties, Target
+
+GATES = get_standard_gate_name_mapping()
+
+
+def line(size, gate="cz", both_ways=True):
+    pairs = [(a, a + 1) if a % 2 else (a + 1, a) for a in range(size - 1)]
+    return {(gate, pair[::step]): None for pair in pairs for step in (1, -1)[: 1 + both_ways]}
+
+
+def target_with(size, pairs, singles=("rz", "sx", "x"), readouts=None, pulses=None, seed=0):
+    """`pairs` maps (gate, qubits) to its error, or to None for a random one."""
+    draw, wires = random.Random(seed), range(size)
+    times = [QubitProperties(t1=2e-4, t2=1e-4) for _ in wires]
+    target = Target(num_qubits=size, dt=4e-9, qubit_properties=times)
+    for name in singles:
+        free = name in ("rz", "p")
+        errors = {wire: 0 if free else (pulses or {}).get(wire, 2e-4) for wire in wires}
+        target.add_instruction(
+            GATES[name],
+            {(w,): InstructionProperties(0 if free else 3e-8, errors[w]) for w in wires},
+        )
+    for name in dict.fromkeys(name for name, _ in pairs):
+        entries = {
+            qubits: InstructionProperties(1e-7, error or draw.uniform(2e-3, 8e-3))
+            for (gate, qubits), error in pairs.items()
+            if gate == name
+        }
+        bounds = {"angle_bounds": [(0, math.pi / 2)]} if name == "rzz" else {}
+        target.add_instruction(GATES[name], entries, **bounds)
+    errors = {(w,): InstructionProperties(1e-6, (readouts or {}).get(w, 0.01)) for w in wires}
+    target.add_instruction(Measure(), errors)
+    target.add_instruction(Reset(), {(wire,): None for wire in wires})
+    target.add_instruction(Delay(Parameter("t")), {(wire,): None for wire in wires})
+    target.add_instruction(IfElseOp, name="if_else")
+    return target
+
+
+def assert_runs_on(circuit, target, wires=None):
+    wire_of = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
+    for item in circuit.data:
+        qubits = tuple(wire_of[qubit] for qubit in item.qubits)
+        if item.is_control_flow():
+            for block in item.operation.blocks:
+                assert_runs_on(block, target, qubits)
+        elif item.name != "barrier":
+            assert target.instruction_supported(item.name, qubits, parameters=item.params), item
+            assert (getattr(target[item.name][qubits], "error", 0) or 0) < 1
+            if item.name == "rzz":
+                assert 0 <= float(item.params[0]) <= math.pi / 2

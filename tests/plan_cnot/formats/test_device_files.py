@@ -1,0 +1,64 @@
+import json
+import math
+
+import pytest
+
+from cnot_core.device_weights import weights_of
+from cnot_core.errors import InputError
+from plan_cnot.formats.couplings import as_coupling, as_graph
+from plan_cnot.formats.devices.files import device_text, parse_device
+from tests.fake_devices import line, target_with
+
+CZ = {"name": "cz", "qubits": [0, 1]}
+
+
+def text(**changes):
+    document = {"format": "plan-cnot device", "format_version": 1, "qubits": [{}, {}, {}]}
+    return json.dumps(document | {"gates": [CZ]} | changes)
+
+
+def test_a_target_survives_its_file(tmp_path):
+    device = as_graph(target_with(4, line(4) | line(3, "rzz") | {("cz", (0, 1)): 1}))
+    assert device.rotations[0, 1].angles == (0, math.pi / 2)
+    assert parse_device(device_text(device)) == device
+    (tmp_path / "d.json").write_text(device_text(device))
+    assert as_coupling(tmp_path / "d.json") == as_coupling("line-4")
+
+
+def test_missing_figures_are_the_median_of_the_rest():
+    gates = [CZ | {"error": 0.01}, CZ | {"qubits": [1, 2]}, CZ | {"qubits": [0, 2], "error": 1}]
+    device = parse_device(text(gates=gates, qubits=[{"t1": 1e-4}, {"t1": 3e-4}, {"t1": None}]))
+    assert device.entanglers[2, 1].error == 0.01 and device.dead_edges == {(0, 2)}
+    assert device.qubits[2].t1 == pytest.approx(2e-4)
+    assert not parse_device(text()).has_error_rates
+
+
+def test_weights_follow_the_losses():
+    errors = {(0, 1): 0.002, (1, 2): 0.004, (0, 2): 0.016}
+    gates = [CZ | {"qubits": pair, "error": error} for pair, error in errors.items()]
+    weights = weights_of(parse_device(text(gates=gates, qubits=[{"readout_error": 0.008}] * 3)))
+    assert [weights.metric.weight(b, a) for a, b in errors] == [32, 64, 258]
+    assert weights.readout == (128,) * 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"format_version": 2}, "format_version must be 1"),
+        ({"qubits": 3}, "qubits must be a list"),
+        ({"qubits": [{}] * 9000}, "the limit is 8,192"),
+        ({"qubits": [{}, {"T1": 1}]}, "qubit 1: unknown key 'T1'"),
+        ({"qubits": [{"t2": 0}, {}]}, "t2 must be a positive"),
+        ({"qubits": [{"gates": "sx"}, {}]}, "list of names"),
+        ({"gates": [[0, 1]]}, "expected a JSON object"),
+        ({"gates": [CZ, CZ]}, "listed twice"),
+        ({"gates": [CZ | {"name": "iswap"}]}, "name must be one of"),
+        ({"gates": [CZ | {"qubits": [0, 3]}]}, "from 0 to 2"),
+        ({"gates": [CZ | {"error": math.nan}]}, "error must be a number from 0 to 1"),
+        ({"gates": [CZ | {"duration": 68}]}, "duration must be seconds"),
+        ({"gates": [CZ | {"angles": [0, 1]}]}, "angles must be"),
+    ],
+)
+def test_a_bad_file_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        parse_device(text(**changes))
