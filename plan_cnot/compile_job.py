@@ -119,8 +119,7 @@ class CompileJob(Job):
         from plan_cnot.portfolio.compiling.stages import Compilation
 
         legal = [start] if self.source_is_legal and rules.places else []
-        plain = replace(rules, metric=rules.plain_metric)  # until the searches take weights
-        return Compilation(plain, start, legal).result(budget), None
+        return Compilation(rules, start, legal).result(budget), None
 
     def start(self) -> Version:
         """The source, less what known states and final measurements make trivial."""

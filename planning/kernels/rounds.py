@@ -10,7 +10,7 @@ from typing import Protocol
 from cnot_core.budget import Budget
 from cnot_core.cost import Cost
 from cnot_core.preset import Preset, Stage
-from planning.kernels.goals import FEWEST_CNOTS, LEAST_DEPTH, TIES_BY_DEPTH, Goal
+from planning.kernels.goals import BY_COUNT, BY_DEPTH, FEWEST_CNOTS, Goal, Goals
 
 _LONG_CIRCUIT = 300  # CNOTs
 
@@ -27,7 +27,7 @@ class Replanner(Protocol):
     @property
     def key(self) -> tuple[int, int]: ...
 
-    def count_and_depth(self) -> tuple[int, int]: ...
+    def count_and_depth(self) -> tuple[float, int]: ...
 
     def run_round(self, goal: Goal, work: int, budget: Budget) -> None: ...
 
@@ -61,18 +61,27 @@ class _Annealing:
 
 
 def run_rounds(
-    replanner: Replanner, pace: Pace, budget: Budget, effort: float | None = None, floor: int = 0
+    replanner: Replanner,
+    pace: Pace,
+    budget: Budget,
+    effort: float | None = None,
+    floor: int = 0,
+    goals: Goals = (),
 ) -> None:
     """`effort` multiplies the budget's work, and holds under a deadline too; None is all that the
     budget allows. `floor` is a lower bound on `replanner.cnots`.
+    Without `goals`, the metric decides them.
     """
     if effort is None:
         effort = math.inf if budget.is_timed else 1.0
     effort *= budget.effort
     work = effort * pace.normal_work(max(1, replanner.cnots))
     annealing = _Annealing(replanner, pace, floor, work, pace.patience * max(1.0, budget.effort))
-    preset = _BY_DEPTH if replanner.metric.by_depth else _BY_COUNT
-    preset.run(annealing, budget, logging.DEBUG)
+    stages = tuple(
+        Stage(goal.name, partial(_rounds, goal, share), share, reports_progress=True)
+        for goal, share in goals or (BY_DEPTH if replanner.metric.by_depth else BY_COUNT)
+    )
+    Preset[_Annealing, _Annealing]("annealing", stages).run(annealing, budget, logging.DEBUG)
 
 
 def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> _Annealing:
@@ -101,17 +110,3 @@ def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> 
         if goal is FEWEST_CNOTS and replanner.cnots <= annealing.floor:
             break
     return annealing
-
-
-def _toward(name: str, goal: Goal, share: float) -> Stage[_Annealing, _Annealing]:
-    return Stage(name, partial(_rounds, goal, share), share, reports_progress=True)
-
-
-_BY_COUNT = Preset[_Annealing, _Annealing](
-    "annealing",
-    (_toward("fewest CNOTs", FEWEST_CNOTS, 0.95), _toward("ties by depth", TIES_BY_DEPTH, 0.05)),
-)
-_BY_DEPTH = Preset[_Annealing, _Annealing](
-    "annealing",
-    (_toward("fewest CNOTs", FEWEST_CNOTS, 0.2), _toward("least depth", LEAST_DEPTH, 0.8)),
-)

@@ -1,5 +1,6 @@
 """The search in the Pauli frame: build afresh, and anneal what was built beside what was given."""
 
+import math
 from dataclasses import dataclass, field
 
 from cnot_core.budget import Budget
@@ -15,6 +16,7 @@ from planning.pauli.windows.knockout import Start, anneal_for, knockout
 # Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
 # much longer is not worth a wider beam.
 _HOPELESS, _UNPROMISING = 4.0, 1.25
+_LONGEST_PILOT = 1.5
 _BUILT_ENTRANTS = 3
 
 
@@ -44,7 +46,9 @@ class Contest:
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:
-            self._race = BuildRace(self.rebuilder, budget.seed)
+            leeway = _HOPELESS if self.rebuilder.task.metric.by_depth else _LONGEST_PILOT
+            limit = leeway * min((one.cnots for one in self.entrants), default=math.inf)
+            self._race = BuildRace(self.rebuilder, budget.seed, limit)
             self._race.run_pilots(budget, self._overall.share(0.7))
         return self
 

@@ -19,6 +19,9 @@ from planning.pauli.letters import after_entangler, packed_move, unpacked_move, 
 
 MAX_WIDTH = 1 << 11
 MAX_SCORE = (1 << 27) - 1
+# An edge is a move without letters. Its bits from here up say how much dearer it is than a typical
+# edge, in parts of which that has TYPICAL_WEIGHT.
+EXCESS_SHIFT, TYPICAL_WEIGHT = 24, 64
 
 
 class Frontier(Record):
@@ -27,6 +30,7 @@ class Frontier(Record):
     cut: int  # the score to beat
     idle_cost: int  # for each layer that one wire of a move waits for the other
     late_cost: int  # for each layer before the move
+    excess_cost: int  # for an edge of twice the typical weight
     heap: Annotated[Int64Array, MAX_WIDTH]
     seen: Annotated[Int64Array, 1 << 16]
 
@@ -39,6 +43,10 @@ class Parent(NamedTuple):
     clock: Int32Array  # each wire's depth
 
 
+def excess_of(weights: Int64Array, typical: float) -> Int64Array:
+    return np.rint(TYPICAL_WEIGHT * (weights / typical - 1)).astype(np.int64)
+
+
 @inner
 def offer_children(
     frontier: Frontier,
@@ -48,7 +56,7 @@ def offer_children(
     edges: Int64Array,
     salts: Int64Array,
 ) -> None:
-    """`changes` is as `planning.pauli.changes` folds it, and an edge is a move without letters."""
+    """`changes` is as `planning.pauli.changes` folds it."""
     heap, count = frontier.heap[: frontier.width], frontier.count
     most = (1 << 8 * changes.itemsize - 1) - 1
     room, frame, clock = frontier.cut - parent.score, parent.frame, parent.clock
@@ -56,6 +64,7 @@ def offer_children(
         a, _, b, _ = unpacked_move(edge)
         toll = frontier.idle_cost * abs(clock[a] - clock[b])
         toll += frontier.late_cost * max(clock[a], clock[b])
+        toll += frontier.excess_cost * (edge >> EXCESS_SHIFT) // TYPICAL_WEIGHT
         square = changes_on(changes, a, b, stride)
         lanes = below(square, max(-most, min(most, room - toll))) & ENTANGLER_LANES
         others = parent.key ^ keys_of(frame, salts, a, b) if lanes else 0
@@ -75,6 +84,17 @@ def offer_children(
                 if count == len(heap):
                     room = (heap[0] >> 36) - parent.score
     frontier.count, frontier.cut = count, parent.score + room
+
+
+@inner
+def toll_of(frontier: Frontier, edges: Int64Array, move: int, clock: Int32Array) -> int:
+    """What a move adds for good to the scores of the states after it."""
+    a, _, b, _ = unpacked_move(move)
+    toll = frontier.idle_cost * abs(clock[a] - clock[b])
+    for edge in edges[: len(edges) if frontier.excess_cost else 0]:
+        if edge & 0xFFFFFF == move & 0xFFFFF0:
+            return toll + frontier.excess_cost * (edge >> EXCESS_SHIFT) // TYPICAL_WEIGHT
+    return toll
 
 
 @inner

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, replace
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.terms import factors_of
+from cnot_core.cost import Weighted
+from cnot_core.loss import Loss
 from cnot_core.network import ENTANGLER, Network, Schedule, circuit_of, network_of
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.version import Version
@@ -29,6 +32,18 @@ class Posed:
             acting = (self.groups[step.gate] for step in schedule.steps if step.gate != ENTANGLER)
             version = replace(version, order=tuple(term for group in acting for term in group))
         return version.moved(circuit, schedule.initial, final)
+
+
+def with_loss(rules: Rules, circuit: Circuit) -> Rules:
+    """By error, with all that a plan can change of it as the metric."""
+    if not isinstance(weighted := rules.metric, Weighted):
+        return rules
+    operations = list(flattened(circuit.operations))
+    used = {qubit for op in operations if op.kind is not Kind.BARRIER for qubit in op.qubits}
+    chance = sum(op.kind is Kind.MEASURE for op in operations) / max(1, len(used))
+    readout = tuple(chance * weight for weight in rules.readout_weights)
+    loss = Loss(weighted.metric, weighted.weights, rules.waiting_weight, readout)
+    return replace(rules, metric=loss)
 
 
 def posed(version: Version, rules: Rules, *, on_device: bool) -> Posed:

@@ -30,8 +30,9 @@ def with_blocks_rebuilt(
     from plan_cnot.passes.blocks import resynthesized_blocks
 
     permute = rules.permute and not (on_device and rules.coupling)
+    metric = rules.metric if on_device else rules.plain_metric
     link = Rebuilt(resynthesized_blocks(version.circuit, budget, permute=permute), permute)
-    return min(version, version.followed_by(link), key=lambda one: one.cost(rules.metric))
+    return min(version, version.followed_by(link), key=lambda one: one.cost(metric))
 
 
 def by_cnot_engines(version: Version, rules: Rules, budget: Budget, *, is_placed: bool) -> Version:
@@ -40,7 +41,9 @@ def by_cnot_engines(version: Version, rules: Rules, budget: Budget, *, is_placed
     from plan_cnot.portfolio.whole import optimize_whole
 
     circuit = version.circuit.with_operations(as_ladders(version.circuit.operations))
-    task = CircuitTask(circuit, coupling=rules.edges, permute=rules.permute, metric=rules.metric)
+    task = CircuitTask(
+        circuit, coupling=rules.edges, permute=rules.permute, metric=rules.plain_metric
+    )
     choice = EngineChoice(heuristic=True)
     if is_placed:
         plan, _ = optimize_whole(task, choice, budget, merge=True)
@@ -76,7 +79,7 @@ def with_state_prepared(
 
     graph = rules.edges.restricted_to(wires) if on_device and rules.edges else None
     inside = tuple(op.relabelled(local) for op in leading if op.qubits[0] in local)
-    own_rules = Task(coupling=graph, permute=rules.permute, metric=rules.metric)
+    own_rules = Task(coupling=graph, permute=rules.permute, metric=rules.plain_metric)
     found = prepare(
         Circuit(len(wires), inside), zero, own_rules, budget, keeps_phase=rules.keeps_phase
     )
@@ -92,7 +95,8 @@ def with_state_prepared(
     )
     prepared = replace(circuit, operations=operations, phase=circuit.phase + found.circuit.phase)
     shorter = version.moved(prepared, final=tuple(final), uses_zeros=True)
-    return min(version, shorter, key=lambda one: one.key(rules.metric))
+    metric = rules.metric if on_device else rules.plain_metric
+    return min(version, shorter, key=lambda one: one.key(metric))
 
 
 def _is_clifford(operation: Operation) -> bool:

@@ -46,5 +46,5 @@ class Rules(Task):
             any_order=self.any_order,
             coupling=self.edges if on_device else None,
             permute=self.permute,
-            metric=self.metric,
+            metric=self.metric if on_device else self.plain_metric,
         )

@@ -1,6 +1,7 @@
 """The stages of `compile`, and their shares."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.endings import split_ending
@@ -9,7 +10,7 @@ from cnot_core.errors import NoPlanError
 from cnot_core.network import PauliTask
 from cnot_core.preset import Preset, Stage
 from plan_cnot.portfolio.compiling import rewrites
-from plan_cnot.portfolio.compiling.posing import Posed, posed
+from plan_cnot.portfolio.compiling.posing import Posed, posed, with_loss
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.version import Version
 from planning.pauli.building.rebuilder import Rebuilder
@@ -18,7 +19,7 @@ from planning.pauli.pacing import lanes_of, work_for
 from planning.pauli.windows.annealer import Annealer
 from planning.pauli.windows.knockout import anneal_for
 
-_DRIFT = 20_000  # work for each CNOT, by which one route's start differs from the next
+_HURRIED = 0.3  # below this effort, only what nearly always pays is tried
 _LONGEST_LADDERS = 2_000  # CNOTs of a list of terms that the CNOT engines are tried on
 _NO_ROOM = "more qubits interact than the device's largest connected part has"
 
@@ -30,6 +31,7 @@ class Compilation:
     rules: Rules
     current: Version
     legal: list[Version] = field(default_factory=list)
+    _is_hurried: bool = False
     _posed: dict[int, Posed] = field(default_factory=dict)  # by the id of the network
     _own: list[Annealer] = field(default_factory=list)  # for `current`, off the device if it is
 
@@ -39,14 +41,18 @@ class Compilation:
         return min(costs + [one.key[0] for one in self._own], default=None)
 
     def result(self, budget: Budget) -> Version:
-        preset = _COMPILE
+        self.rules = with_loss(self.rules, self.current.circuit)
+        self._is_hurried, preset = budget.effort < _HURRIED, None
         if self.rules.zero and not self.rules.any_order:
             _, rest = rewrites.leading_cliffords(self.current.circuit)
             if any(len(op.qubits) > 1 and op.kind is not Kind.BARRIER for op in rest):
                 preset = _FROM_ZEROS
             else:
                 preset = _STATE_ON_A_DEVICE if self.rules.places else _STATE
-        return preset.run(self, budget).current
+        return (preset.run(self, budget) if preset else self.searched(budget)).current
+
+    def searched(self, budget: Budget) -> "Compilation":
+        return (_QUICK if self._is_hurried else _COMPILE).run(self, budget)
 
     def prepared_on_the_device(self, budget: Budget) -> "Compilation":
         self.current = rewrites.with_state_prepared(
@@ -87,7 +93,13 @@ class Compilation:
     def suits_cnot_engines(self, budget: Budget) -> bool:
         if self.rules.any_order or budget.expired:
             return False
+        if self.rules.by_error and self.rules.places:  # their routes ignore errors
+            return self.has_only_cnots(budget)
         return not _has_terms(self.current) or self._own[0].cnots <= _LONGEST_LADDERS
+
+    def has_only_cnots(self, budget: Budget) -> bool:
+        body, _ = split_ending(self.current.circuit.operations)
+        return all(op.kind in (Kind.CNOT, Kind.SWAP) for op in body) and not budget.expired
 
     def by_cnot_engines(self, budget: Budget) -> "Compilation":
         is_placed = not self.rules.places
@@ -99,13 +111,10 @@ class Compilation:
     def cnot_engines_lead(self, budget: Budget) -> bool:
         if not (self.suits_cnot_engines(budget) and self.legal):
             return False
-        leading = all(
-            op.kind in (Kind.CNOT, Kind.SWAP)
-            for op in split_ending(self.current.circuit.operations)[0]
-        )
-        return leading or self.legal[-1].cost(self.rules.metric) < min(
-            one.key[0] for one in self._own
-        )
+        if self.has_only_cnots(budget):
+            return True
+        metric = self._own[0].metric
+        return self.legal[-1].cost(metric) < min(one.key[0] for one in self._own)
 
     def by_cnot_engines_again(self, budget: Budget) -> "Compilation":
         self.legal[-1] = rewrites.by_cnot_engines(
@@ -130,7 +139,7 @@ class Compilation:
     def finished(self, budget: Budget) -> "Compilation":
         """What the last rewrites gain may let annealing gain again."""
         before = self.current
-        self._rewrite(budget.share(0.5))
+        self.rewritten(budget.share(0.5))
         if (
             self.current.cost(self.rules.metric) < before.cost(self.rules.metric)
             and not budget.expired
@@ -141,12 +150,13 @@ class Compilation:
             anneal_for(again, work_for(again.cnots, budget) / 2, budget.share(0.5))
             if again.key < key:
                 self._adopt(again)
-                self._rewrite(budget)
+                self.rewritten(budget)
         return self
 
-    def _rewrite(self, budget: Budget) -> None:
+    def rewritten(self, budget: Budget) -> "Compilation":
         version, rules = rewrites.without_trivial_gates(self.current, self.rules), self.rules
         self.current = rewrites.with_blocks_rebuilt(version, rules, budget, on_device=True)
+        return self
 
     def _adopt(self, winner: Annealer) -> None:
         self.current = self._posed[id(winner.task.network)].solved_by(winner.schedule(), self.rules)
@@ -162,34 +172,21 @@ class Compilation:
         return Rebuilder(task, task.network.given, is_placed=not task.moves_inputs)
 
     def _add_routes(self, contest: Contest, budget: Budget) -> None:
-        from plan_cnot.portfolio.compiling.routes import ScheduleRouter
+        from plan_cnot.portfolio.compiling.routes import Routes
 
+        rules, seed, network = self.rules, budget.seed, self._own[0].task.network
         best = min(self._own, key=lambda one: one.key)
-        given = self._own[0].task.network.given
-        tasks = [self.rules.pauli_task(one.task.network) for one in (best, self._own[0])]
-
-        def shortened(seed: int) -> Annealer | None:
-            """Equally short schedules can differ much in how well they fit a graph."""
-            fork = best.forked(seed)
-            anneal_for(fork, _DRIFT * min(fork.cnots, 300), budget.share(jobs=1))
-            router = ScheduleRouter(tasks[0], fork.schedule())
-            found = router.without_swaps() if seed % 8 == 0 or fork.cnots == 0 else None
-            found = found or router.by_sabre(seed)
-            return Annealer(tasks[0], found, seed) if found else None
-
-        contest.starts = [shortened] * 3
-        if len(given.cnots) <= 4 * best.cnots + 100:
-            router = ScheduleRouter(tasks[1], given)
-
-            def as_given(seed: int) -> Annealer | None:
-                found = router.by_sabre(seed)
-                return Annealer(tasks[1], found, seed) if found else None
-
-            contest.starts.append(as_given)
-            if fitting := router.without_swaps():
-                contest.entrants.append(Annealer(tasks[1], fitting, budget.seed))
-        if first := shortened(8 * budget.seed):
-            contest.entrants.append(first)
+        shortest = Routes(rules.pauli_task(best.task.network), best)
+        contest.starts = [partial(shortest.drifted, budget)] * 3
+        found = [shortest.without_swaps(seed)]
+        if len(network.given.cnots) <= 4 * best.cnots + 100:
+            given = Annealer(self._own[0].task, network.given, seed)
+            as_given = Routes(rules.pauli_task(network), given)
+            contest.starts.append(as_given.with_swaps)
+            found.append(as_given.without_swaps(seed))
+        if not any(found):
+            found.append(shortest.with_swaps(2 * seed))
+        contest.entrants += filter(None, found)
 
 
 def _has_terms(version: Version) -> bool:
@@ -215,12 +212,30 @@ _COMPILE = Preset[Compilation, Compilation](
         Stage("blocks", Compilation.finished, 0.02, work=0.05),
     ),
 )
+_QUICK = Preset[Compilation, Compilation](
+    "compile quickly",
+    (
+        Stage("merge rotations", Compilation.merged, 0.1),
+        Stage("first annealing", Compilation.probed, 0.1, work=0.03),
+        Stage(
+            "CNOT engines",
+            Compilation.by_cnot_engines,
+            0.4,
+            work=1,
+            when=Compilation.has_only_cnots,
+        ),
+        Stage(
+            "Pauli frame", Compilation.in_the_pauli_frame, 0.35, work=0.25, reports_progress=True
+        ),
+        Stage("blocks", Compilation.rewritten, 0.05),
+    ),
+)
 
 
 def _from_zeros(preparing: float, searching: float) -> Preset[Compilation, Compilation]:
     stages = [
         Stage("prepare the state", Compilation.with_state_prepared, preparing),
-        Stage("compile", _COMPILE.run, searching, reports_progress=True),
+        Stage("compile", Compilation.searched, searching, reports_progress=True),
     ]
     if preparing + searching < 1:
         rest = 1 - preparing - searching

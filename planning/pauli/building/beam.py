@@ -8,7 +8,7 @@ from planning.kernels import inner, kernel, lowest_bit, scramble
 from planning.kernels.arrays import Int32Array, Int64Array, Record, Records, UInt32Array
 from planning.kernels.hashing import is_new
 from planning.kernels.heap import sort_heap
-from planning.pauli.building.score import UNIT, Scoring, Workspace, score
+from planning.pauli.building.score import UNIT, Scoring, Workspace, score, weight_that_covers
 from planning.pauli.building.table import Table, apply_entangler, first_pin
 from planning.pauli.building.topology import Topology
 from planning.pauli.frontier import (
@@ -18,13 +18,14 @@ from planning.pauli.frontier import (
     keys_of,
     offer_children,
     parent_of,
+    toll_of,
     trace_back,
 )
 from planning.pauli.lanes import below, load
 from planning.pauli.letters import entangle, unpacked_move
 
 # The columns of `States.counts`.
-KEY, PLACED, IDLE = range(3)
+KEY, PLACED, TOLLS = range(3)
 NO_FOCUS = -1
 _MOST_URGENCY = 256 * UNIT
 
@@ -41,6 +42,8 @@ class Beam(Record):
     most_placed: int
     stalled: int  # levels since that last grew
     patience: int  # for so many
+    attention: int  # only about so many of the lightest terms are scored; 0 for all
+    heaviest: int  # the weight of the last of those
 
 
 class States(NamedTuple):
@@ -71,10 +74,16 @@ def advance(
         overdue = max(0, beam.stalled - beam.patience)
         urgency = min(_MOST_URGENCY, overdue * overdue * UNIT / 16)
         frontier.count, frontier.cut, base = 0, MAX_SCORE, 0.0
+        size, first = len(salts), len(scoring.homes)
+        least = max(2, beam.heaviest - 2) if beam.attention else size
+        beam.heaviest = weight_that_covers(
+            states.tables[now, 0], first, beam.attention, least, size
+        )
         for index in range(beam.alive):
             counts = states.counts[now, index]
-            total, effort = score(states.tables[now, index], scoring, topology, space, urgency)
-            total += counts[PLACED] * scoring.placed + counts[IDLE] * frontier.idle_cost
+            table = states.tables[now, index]
+            total, effort = score(table, scoring, topology, space, urgency, beam.heaviest)
+            total += counts[PLACED] * scoring.placed + counts[TOLLS]
             base = base if index else total
             total = max(-MAX_SCORE, min(MAX_SCORE, total - base))
             offer = Parent(
@@ -86,9 +95,13 @@ def advance(
         beam.is_done, alive = frontier.count == 0, 0
         for candidate in frontier.heap[: frontier.count]:
             history[beam.level * frontier.width + alive] = candidate
-            _make_child(states, now, parent_of(candidate), alive, candidate, salts)
+            parent = parent_of(candidate)
+            _make_child(states, now, parent, alive, candidate, salts)
             table, counts = states.tables[then, alive], states.counts[then, alive]
             placed, key = _place_terms(table, scoring, table.shape[1], history[:0])
+            counts[TOLLS] += toll_of(
+                frontier, topology.edges, candidate, states.clocks[now, parent]
+            )
             counts[KEY] ^= key
             counts[PLACED] += placed
             if counts[PLACED] > beam.most_placed:
@@ -142,7 +155,7 @@ def _make_child(
     entangle(frame, a, p, b, q)
     old, counts = states.counts[now, parent], states.counts[1 - now, child]
     counts[KEY] = old[KEY] ^ keys_of(old_frame, salts, a, b) ^ keys_of(frame, salts, a, b)
-    counts[PLACED], counts[IDLE] = old[PLACED], old[IDLE] + abs(clock[a] - clock[b])
+    counts[PLACED], counts[TOLLS] = old[PLACED], old[TOLLS]
     clock[a] = clock[b] = max(clock[a], clock[b]) + 1
 
 

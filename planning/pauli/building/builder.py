@@ -17,6 +17,7 @@ from planning.pauli.pacing import WORK_BETWEEN_CHECKS
 
 # The terms that a batch looks at, of which it places a quarter unless they are the last few.
 _ORDERED_HORIZON, _FREE_HORIZON, _LAST_FEW = 256, 6144, 128
+_LEAST_ATTENTION = 100
 _MOST_LEVELS = 1024  # of one batch
 _MOST_BYTES = 1 << 26  # for a beam's states
 _FAINTEST = 0.05  # a term that has faded further is not scored
@@ -32,6 +33,8 @@ class Style:
     fading: float = 0.6  # for each level of waiting
     locality: float = 0.0  # the weight of the outputs
     lateness: float = 0.0  # what a layer of depth costs
+    excess: float = 0.0  # what an edge of twice the typical weight costs
+    attention: int = 500  # in a free order, only so many of the lightest terms are scored
     patience: int = 4  # entanglers that place nothing, after which the nearest term is hurried
 
 
@@ -58,7 +61,7 @@ class Builder:
         triples = np.concatenate([outputs, outputs[:, :1] ^ outputs[:, 1:]], axis=1)
         head = padded(table_of(triples.reshape(-1, size, 2)))
         self._first, self._table = head.shape[1], padded(np.hstack([head, table_of(terms)]))
-        self._waiting = np.arange(len(terms))
+        self._terms, self._waiting = len(terms), np.arange(len(terms))
         self._clock, self._stalled = [0] * size, 0
 
         self._changes = np.zeros((4 * size, -(-size // 8) * 32), np.int32)
@@ -69,6 +72,10 @@ class Builder:
         return len(self._waiting)
 
     @property
+    def entanglers(self) -> int:
+        return len(self.steps) - (self._terms - self.terms_left)
+
+    @property
     def outputs(self) -> BoolArray:
         triples = bits_in(self._table[:, : 3 * self.size], self.size)
         return triples.reshape(self.size, 3, self.size, 2)[:, :2]
@@ -77,6 +84,8 @@ class Builder:
         count = min(self.terms_left, _ORDERED_HORIZON if self._is_ordered else _FREE_HORIZON)
         beams = self._new_beam(width)
         beams[0].quota = count if count <= _LAST_FEW else max(_LAST_FEW // 2, count // 4)
+        if not self._is_ordered:
+            beams[0].attention = max(_LEAST_ATTENTION, int(self._style.attention * min(1, width)))
         weights = np.full(self.size, self._style.locality)
         self._search(beams, count, weights, _MOST_LEVELS, budget)
 
@@ -98,6 +107,7 @@ class Builder:
         beam, late_cost = beams[0], int(self._style.lateness * UNIT)
         beam.frontier.width = max(1, min(int(width), MAX_WIDTH))
         beam.frontier.late_cost, beam.frontier.idle_cost = late_cost, late_cost // 2
+        beam.frontier.excess_cost = int(self._style.excess * UNIT)
         beam.alive, beam.focus = 1, NO_FOCUS
         beam.stalled, beam.patience = self._stalled, self._style.patience
         return beams

@@ -3,12 +3,11 @@
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.coupling import Coupling
 from cnot_core.pauli import Pauli, X, Z
 from planning.kernels.arrays import BoolArray
 from planning.pauli.building.builder import Builder
-from planning.pauli.building.regions import distances_in
-from planning.pauli.building.topology import spanning_tree, topology_of
+from planning.pauli.building.graphs import Graph
+from planning.pauli.building.topology import topology_of
 from planning.pauli.letters import move_of
 from planning.pauli.pacing import Breadth
 
@@ -16,17 +15,17 @@ _OTHERS_WEIGHT = 1.0  # of all other outputs together, beside the one that is be
 
 
 def close_on_graph(
-    builder: Builder, coupling: Coupling, breadth: Breadth, budget: Budget, *, permute: bool
+    builder: Builder, graph: Graph, breadth: Breadth, budget: Budget, *, permute: bool, limit: float
 ) -> bool:
-    """False if the budget ends first."""
-    size, distances = builder.size, distances_in(coupling)
+    """False if the budget ends first, or the builder passes `limit` entanglers."""
+    size, distances = builder.size, graph.distances
     wires, outputs = list(range(size)), list(range(size))
     if not permute:
         builder.homes[:] = outputs
-    while len(wires) > 1 and not budget.expired:
+    while len(wires) > 1 and not budget.expired and builder.entanglers <= limit:
         blocks = builder.outputs
         spread = blocks.any(axis=3).sum(axis=1) + (blocks[:, 0] ^ blocks[:, 1]).any(axis=2)
-        spare = _spare_wires(coupling, wires)
+        spare = _spare_wires(graph, wires)
         costs = spread[outputs] @ np.sqrt(distances[:, spare])
         if not permute:
             costs[np.not_equal.outer(outputs, spare)] = np.inf
@@ -35,25 +34,23 @@ def close_on_graph(
         wires.sort(key=lambda wire: wire != home)
         if costs[row, column]:
             builder.homes[output] = home
-            builder.topology = topology_of(coupling, size, wires)
+            builder.topology = topology_of(graph, size, wires)
             weights = np.zeros(size)
             weights[outputs], weights[output] = _OTHERS_WEIGHT / len(outputs) ** 0.5, 1.0
             builder.gather(output, weights, breadth.width, breadth.watch(budget))
-            builder.take(_ladders(builder.outputs[output], spanning_tree(coupling, wires)))
+            builder.take(_ladders(builder.outputs[output], graph.spanning_tree(wires)))
         wires.remove(home)
         outputs.remove(output)
     return len(wires) == 1
 
 
-def _spare_wires(coupling: Coupling, wires: list[int]) -> list[int]:
+def _spare_wires(graph: Graph, wires: list[int]) -> list[int]:
     """Those without which the others stay connected."""
     import rustworkx
 
-    graph = rustworkx.PyGraph(multigraph=False)
-    graph.add_nodes_from(wires)
-    graph.add_edges_from_no_data(sorted(coupling.restricted_to(wires).arcs))
-    needed = rustworkx.articulation_points(graph)
-    return [wire for at, wire in enumerate(wires) if at not in needed]
+    rest = graph.rustworkx.subgraph(wires)
+    needed = {rest[node] for node in rustworkx.articulation_points(rest)}
+    return [wire for wire in wires if wire not in needed]
 
 
 def _ladders(output: BoolArray, tree: list[tuple[int, int]]) -> list[int]:

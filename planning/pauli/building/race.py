@@ -14,6 +14,7 @@ from planning.pauli.pacing import WORK_PER_SECOND, Breadth, lanes_of, work_for
 
 _MOST_PILOTS, _PILOT_WIDTH = 24, 2
 _NARROWEST = 1 / 32
+_OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close on a graph
 _HEAT_SHARE = 0.35  # of what the pilots leave; the final has the rest
 _PYTHON_WORK = 150  # for each step of a schedule that is built
 
@@ -27,8 +28,9 @@ class Entry(NamedTuple):
 
 
 class BuildRace:
-    def __init__(self, rebuilder: Rebuilder, seed: int) -> None:
-        self._rebuilder, self.task = rebuilder, rebuilder.task
+    def __init__(self, rebuilder: Rebuilder, seed: int, limit: float) -> None:
+        """A schedule of more than `limit` entanglers is of no use."""
+        self._rebuilder, self.task, self._limit = rebuilder, rebuilder.task, limit
         self._recipes = recipes_for(rebuilder.task, seed)
         self.entries: list[Entry] = []  # the best first
 
@@ -36,13 +38,16 @@ class BuildRace:
         """As many as `due` affords. The first may take all of `budget`, or nothing is gained."""
         rebuilder, lanes = self._rebuilder, lanes_of(due)
         total = work_for(rebuilder.likely_cnots, due)
-        width = min(1.0, max(_NARROWEST, total / lanes / rebuilder.closing_work))
-        spent = self._run(list(islice(self._recipes, lanes)), width, due, budget)
-        if self.entries and spent < total:
-            each = spent / len(self.entries)
-            count = min(_MOST_PILOTS, int((total - spent) / each))
-            width *= min(_PILOT_WIDTH, (total - spent) / each / max(1, count))
-            self._run(list(islice(self._recipes, count)), max(width, _NARROWEST), due, due)
+        width = total / lanes / rebuilder.closing_work
+        if self.task.coupling and width < 1 / _OVERDRAFT and not rebuilder.is_indispensable:
+            return
+        width = min(1.0, max(_NARROWEST, width))
+        each = self._run(list(islice(self._recipes, lanes)), width, due, budget) / lanes
+        affordable = total / each - lanes
+        if affordable >= 1:
+            count = min(_MOST_PILOTS if self.entries else _MOST_PILOTS // 4, int(affordable))
+            width *= min(_PILOT_WIDTH, affordable / count)
+            self._run(list(islice(self._recipes, count)), width, due, due)
 
     def run_finals(self, budget: Budget) -> None:
         lanes, total = lanes_of(budget), work_for(self._rebuilder.likely_cnots, budget)
@@ -52,35 +57,30 @@ class BuildRace:
             work_per_width = sum(entry.work / entry.width for entry in best)
             width = min(MAX_WIDTH, share * total / work_per_width)
             if width >= 1.5 * best[0].width and not budget.expired:
-                total -= self._run(
-                    [entry.recipe for entry in best], width, budget.share(0.93), budget
-                )
-                total = (
-                    work_for(self._rebuilder.likely_cnots, budget) * 0.85
-                    if budget.is_timed
-                    else total
-                )
+                recipes = [entry.recipe for entry in best]
+                total -= self._run(recipes, width, budget.share(0.93), budget)
+                if budget.is_timed:
+                    total = 0.85 * work_for(self._rebuilder.likely_cnots, budget)
 
     def _run(self, recipes: list[Recipe], width: float, due: Budget, budget: Budget) -> float:
-        """Gives the work that it took."""
+        """Gives the work that it took, which is never none."""
 
-        def build(recipe: Recipe) -> Entry | None:
+        def build(recipe: Recipe) -> tuple[Entry | None, float]:
+            if budget.expired:
+                return None, 1
             began = time.monotonic()
-            built = (
-                None
-                if budget.expired
-                else self._rebuilder.build(recipe, Breadth(width, due), budget)
-            )
-            if built is None:
-                return None
-            work = built.work + _PYTHON_WORK * len(built.schedule.steps)
+            schedule, work = self._rebuilder.build(recipe, Breadth(width, due), budget, self._limit)
+            work += _PYTHON_WORK * len(schedule.steps if schedule else ())
             if due.is_timed:
                 work = int((time.monotonic() - began) * WORK_PER_SECOND)
-            work = max(1, work)  # an empty schedule takes none, and we divide by it
-            return Entry(built.schedule.key(self.task.metric), built.schedule, recipe, width, work)
+            if schedule is None:
+                return None, 1 + work
+            key = schedule.key(self.task.metric)
+            return Entry(key, schedule, recipe, width, 1 + work), 1 + work
 
         budget.on_search()
         with ThreadPoolExecutor(budget.jobs) as pool:
-            found = [entry for entry in pool.map(build, recipes) if entry]
+            runs = list(pool.map(build, recipes))
+        found = [entry for entry, _ in runs if entry]
         self.entries = sorted([*self.entries, *found], key=lambda entry: entry.key)
-        return sum(entry.work for entry in found)
+        return sum(work for _, work in runs)

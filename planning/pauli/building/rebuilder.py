@@ -1,17 +1,19 @@
 """Builds a whole schedule afresh, section by section."""
 
+import math
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.coupling import Coupling
+from cnot_core.cost import Cost
 from cnot_core.network import ENTANGLER, PauliTask, Pin, Schedule, Step
 from planning.pauli.building.builder import Builder
 from planning.pauli.building.closing import close_on_graph
+from planning.pauli.building.graphs import Graph
 from planning.pauli.building.recipes import Recipe
-from planning.pauli.building.regions import compact_regions, distances_in, placement
+from planning.pauli.building.regions import best_regions, placement
 from planning.pauli.building.sections import Section, sections_of
 from planning.pauli.building.topology import topology_of
 from planning.pauli.cliffords.search import CliffordSearch
@@ -22,7 +24,7 @@ _CLOSING_WIRES = 32  # on fewer, closing is cheap beside building and gets a wid
 
 
 class Built(NamedTuple):
-    schedule: Schedule
+    schedule: Schedule | None  # None if it was given up
     work: int
 
 
@@ -39,10 +41,13 @@ class Rebuilder:
             if isinstance(part, Section)
             and len(part.steps) - len(part.gates) >= (_FEWEST_ENTANGLERS if is_placed else 1)
         ]
+        self._graph = Graph(task.coupling, task.metric) if task.coupling else None
         self._regions: list[list[int]] = []
         is_one_list = len(self._sections) == 1 and all(isinstance(p, Section) for p in self._parts)
-        if task.coupling and not is_placed and is_one_list:
-            self._regions = compact_regions(task.coupling, len(self._sections[0].wires), Random(0))
+        if self._graph and not is_placed and is_one_list:
+            self._regions = best_regions(
+                self._graph, len(self._sections[0].wires), self.likely_cnots
+            )
 
     @property
     def applies(self) -> bool:
@@ -60,10 +65,20 @@ class Rebuilder:
     def closing_work(self) -> float:
         """A rough guess at the work of closing each frame, with a beam of width 1."""
         sizes = ((len(one.wires), len(one.steps)) for one in self._sections)
+        if self._graph:
+            return sum(min(steps, n**2) * n**2 * (64 + n) / 16 for n, steps in sizes)
         return sum(min(steps, n**2 / 3) * n**2 * (100 + n) / 100 for n, steps in sizes)
 
-    def build(self, recipe: Recipe, breadth: Breadth, budget: Budget) -> Built | None:
-        """None if the budget ends first."""
+    @property
+    def is_indispensable(self) -> bool:
+        """Whether the terms are so heavy that annealing alone would end far behind."""
+        given = sum(len(one.steps) - len(one.gates) for one in self._sections)
+        return given > 2 * self.likely_cnots
+
+    def build(
+        self, recipe: Recipe, breadth: Breadth, budget: Budget, limit: float = math.inf
+    ) -> Built:
+        """It gives up with the budget, or once it looks set to need over `limit` entanglers."""
         task, work = self.task, 0
         wire_of = list(range(task.size)) if self._is_placed else self._placed(recipe)
         initial = tuple(wire_of[wire] for wire in self._initial)
@@ -74,14 +89,13 @@ class Rebuilder:
             old = part.steps if isinstance(part, Section) else [part]
             new = None
             if isinstance(part, Section) and part in self._sections:
-                graph = task.coupling and task.coupling.restricted_to(
-                    [wire_of[wire] for wire in part.wires]
-                )
-                new, spent = self._section(part, graph, recipe, breadth, budget)
+                wires = [wire_of[wire] for wire in part.wires]
+                graph = self._graph and self._graph.restricted_to(wires).without_dear_edges()
+                new, spent = self._section(part, graph, recipe, breadth, budget, limit)
                 work += spent
-                if new is None:
-                    return None
-                if self._is_placed and _rank(task, new) >= _rank(task, old):
+                if new is None and (budget.expired or len(self._sections) == 1):
+                    return Built(None, work)
+                if new and self._is_placed and not _is_better(task.metric, new, part):
                     new = None
             if new is None or not isinstance(part, Section):
                 steps += [Step(gate, tuple(label[w][p] for w, p in pins)) for gate, pins in old]
@@ -90,11 +104,11 @@ class Rebuilder:
         return Built(Schedule(tuple(steps), initial), work)
 
     def _placed(self, recipe: Recipe) -> list[int]:
-        assert self.task.coupling is not None
+        assert self._graph is not None
         (section,), size = self._sections, self.task.size
         region, (terms, outputs) = self._regions[recipe.region % len(self._regions)], section.paulis
         paulis = np.concatenate([terms, outputs.reshape(-1, *terms.shape[1:])])
-        places = placement(paulis, self.task.coupling.restricted_to(region), Random(recipe.seed))
+        places = placement(paulis, self._graph.restricted_to(region), Random(recipe.seed))
         chosen = {wire: region[place] for wire, place in zip(section.wires, places, strict=True)}
         free = iter(sorted(set(range(size)) - set(region)))
         return [chosen[wire] if wire in chosen else next(free) for wire in range(size)]
@@ -102,10 +116,11 @@ class Rebuilder:
     def _section(
         self,
         section: Section,
-        graph: Coupling | None,
+        graph: Graph | None,
         recipe: Recipe,
         breadth: Breadth,
         budget: Budget,
+        limit: float,
     ) -> tuple[list[Step] | None, int]:
         """Steps on the section's own wires and terms, and the work that they took."""
         task, (terms, outputs), size = self.task, section.paulis, len(section.wires)
@@ -114,7 +129,9 @@ class Rebuilder:
             terms, outputs, topology, recipe.terms, recipe.seed, is_ordered=not task.any_order
         )
         while builder.terms_left:
-            if budget.expired:
+            # Some slack, since the first terms often cost more than their share.
+            share = min(1.0, 1.15 - builder.terms_left / len(terms))
+            if budget.expired or builder.entanglers > share * limit:
                 return None, builder.work
             builder.place_batch(breadth.width, breadth.watch(budget))
         if len(terms) and size <= _CLOSING_WIRES:
@@ -122,7 +139,9 @@ class Rebuilder:
         if graph:
             # On a graph, what follows a section needs its qubits where they were.
             permute = task.permute and len(self._sections) == 1 and self._is_last(section)
-            is_closed = close_on_graph(builder, graph, breadth, budget, permute=permute)
+            is_closed = close_on_graph(
+                builder, graph, breadth, budget, permute=permute, limit=limit
+            )
             return builder.steps if is_closed else None, builder.work
         search = CliffordSearch(builder.outputs, recipe.closing, recipe.seed, permute=task.permute)
         closing = search.run(breadth, budget)
@@ -133,14 +152,15 @@ class Rebuilder:
         return all(isinstance(part, Section) and wires.isdisjoint(part.wires) for part in later)
 
 
-def _rank(task: PauliTask, steps: list[Step]) -> tuple[int, int]:
-    return Schedule(tuple(steps), ()).key(task.metric)
+def _is_better(metric: Cost, steps: list[Step], section: Section) -> bool:
+    new = Schedule(tuple(steps), ()).key(metric.restricted_to(section.wires))
+    return new < Schedule(tuple(section.steps), ()).key(metric)
 
 
-def _from_the_centre(graph: Coupling | None, size: int) -> list[int]:
+def _from_the_centre(graph: Graph | None, size: int) -> list[int]:
     if graph is None:
         return list(range(size))
-    return distances_in(graph).sum(axis=1).argsort(kind="stable").tolist()
+    return graph.distances.sum(axis=1).argsort(kind="stable").tolist()
 
 
 def _joined(section: Section, steps: list[Step], label: list[list[Pin]]) -> list[Step]:

@@ -1,68 +1,88 @@
-"""Where on a device to build: a compact region, and a wire in it for each qubit."""
+"""Where on a device to build: a compact region of good edges, and a wire in it for each qubit."""
 
+import math
+from functools import lru_cache
 from random import Random
 
 import numpy as np
 
-from cnot_core.coupling import Coupling
-from planning.kernels.arrays import BoolArray, Float64Array
+from cnot_core.loss import Loss
+from planning.kernels.arrays import BoolArray
+from planning.pauli.building.graphs import Graph, distances_in
 
-_MOST_CENTRES = 64
-_FAR = 1e6
-
-
-def distances_in(coupling: Coupling) -> Float64Array:
-    import rustworkx
-
-    graph = rustworkx.PyGraph(multigraph=False)
-    graph.add_nodes_from(range(coupling.size))
-    graph.add_edges_from_no_data(sorted(coupling.arcs))
-    distances = rustworkx.distance_matrix(graph, parallel_threshold=1 << 30, null_value=_FAR)
-    np.fill_diagonal(distances, 0)
-    return distances
+_MOST_WIRES_TRIED = 1024  # in all regions together; four times as many if edges differ
+_COMPACTNESS = (0.04, 0.12, 0.4)  # what a step from the centre counts for, in typical edges
+_GROWTH = 0.5  # gates go with this power of the mean distance
 
 
-def compact_regions(device: Coupling, size: int, random: Random) -> list[list[int]]:
-    """Connected sets of so many wires, of different shapes, with the least distances first.
+def best_regions(device: Graph, size: int, gates: int) -> list[list[int]]:
+    """Connected sets of so many wires, for a circuit of about so many gates, the likeliest first.
 
-    Each starts with its most central wire. There are none if the device has no room.
+    They differ in shape or cost. There are none if the device has no room.
     """
+    return _best_regions(device, size, 1 << gates.bit_length())
+
+
+@lru_cache(maxsize=16)
+def _best_regions(device: Graph, size: int, gates: int) -> list[list[int]]:
+    random, count, metric = Random(0), device.coupling.size, device.metric
+    readout = np.array(metric.readout if isinstance(metric, Loss) else [0] * count)
+    readout = readout / device.typical_weight
+    tolls = (readout * size / gates).tolist()
+    links = [dict(device.rustworkx.adj(wire)) for wire in range(count)]
+    starts = [
+        (wire, c) for wire in range(count) for c in _COMPACTNESS[: 1 + 2 * device.is_weighted]
+    ]
+    tries = max(1, _MOST_WIRES_TRIED * (1 + 3 * device.is_weighted) // max(16, size))
+    grown: dict[frozenset[int], None] = {}
+    for number, (centre, compactness) in enumerate(random.sample(starts, len(starts))):
+        if number >= tries and grown:
+            break
+        if wires := _grown(links, tolls, centre, size, compactness, random):
+            grown[frozenset(wires)] = None
     found: dict[float, list[int]] = {}
-    for centre in random.sample(
-        range(device.size), min(device.size, _MOST_CENTRES * 16 // max(16, size))
-    ):
-        if wires := _grown(device, centre, size, random):
-            sums = distances_in(device.restricted_to(wires)).sum(axis=1)
-            found.setdefault(sums.sum(), [wires[at] for at in sums.argsort(kind="stable")])
-    return [found[total] for total in sorted(found)]
+    for region in map(sorted, grown):
+        graph = device.rustworkx.subgraph(region)
+        steps = distances_in(graph, by_weight=False).sum()
+        weights = distances_in(graph, by_weight=True).sum() if device.is_weighted else steps
+        growth = (steps / size**2 / math.sqrt(size)) ** _GROWTH
+        found.setdefault(gates * growth * weights / max(1, steps) + readout[region].sum(), region)
+    return [found[cost] for cost in sorted(found)]
 
 
-def _grown(device: Coupling, centre: int, size: int, random: Random) -> list[int] | None:
-    """Takes next a wire that closes a loop, or else one near the centre."""
-    depth, wires = {centre: 0}, [centre]
-    links = dict.fromkeys(device.neighbours[centre], 1)
-    depth |= dict.fromkeys(links, 1)
-    while len(wires) < size and links:
-        wire = min(links, key=lambda w: depth[w] - 1.5 * links[w] + random.random())
-        del links[wire]
+def _grown(
+    links: list[dict[int, float]],
+    tolls: list[float],
+    centre: int,
+    size: int,
+    compactness: float,
+    random: Random,
+) -> list[int] | None:
+    """Takes next a wire that is cheap, near the centre, or closes a loop."""
+    wires: list[int] = []
+    depth, prices = {centre: 0}, {centre: 0.0}
+    while len(wires) < size and prices:
+        wire = min(prices, key=prices.__getitem__)
+        del prices[wire]
         wires.append(wire)
-        for other in device.neighbours[wire]:
-            if other in links or other not in depth:
-                links[other] = links.get(other, 0) + 1
-                depth.setdefault(other, depth[wire] + 1)
+        for other, weight in links[wire].items():
+            if other in prices:
+                prices[other] -= 1.5 * compactness
+            elif other not in depth:
+                depth[other] = depth[wire] + 1
+                shape = compactness * (depth[other] + random.random())
+                prices[other] = weight + tolls[other] + shape
     return wires if len(wires) == size else None
 
 
-def placement(paulis: BoolArray, region: Coupling, random: Random) -> list[int]:
+def placement(paulis: BoolArray, region: Graph, random: Random) -> list[int]:
     """A wire for each qubit, such that those which light Paulis share are near one another."""
     supports = paulis.any(axis=2).astype(np.float32)
     shared = (supports / np.maximum(1, supports.sum(axis=1, keepdims=True)) ** 2).T @ supports
     np.fill_diagonal(shared, 0)
-    distances, wires = (
-        distances_in(region),
-        np.array(random.sample(range(region.size), region.size)),
-    )
-    for _ in range(4 * region.size):
+    distances, size = region.distances, region.coupling.size
+    wires = np.array(random.sample(range(size), size))
+    for _ in range(4 * size):
         apart = distances[np.ix_(wires, wires)]
         moved = shared @ apart  # what each qubit would pay on each qubit's wire
         gains = moved.diagonal()[:, None] - moved - shared * apart

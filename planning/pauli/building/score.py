@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.kernels import inner, lowest_bit
+from planning.kernels import inner, lowest_bit, popcount
 from planning.kernels.arrays import Float32Array, Int32Array, Int64Array, UInt32Array
 from planning.kernels.bits import as_int
 from planning.pauli.building.table import Table
@@ -41,11 +41,17 @@ class Workspace(NamedTuple):
 
 @inner
 def score(
-    table: Table, scoring: Scoring, topology: Topology, space: Workspace, urgency: float
+    table: Table,
+    scoring: Scoring,
+    topology: Topology,
+    space: Workspace,
+    urgency: float,
+    heaviest: int,
 ) -> tuple[float, int]:
     """Gives the total over the Paulis left, and the work done.
 
     The nearest term pulls by `urgency` for each entangler that it needs, so that no search stalls.
+    Terms past the weight `heaviest` all pull alike, and no entangler changes that.
     """
     stride, first, weights = space.changes.shape[1], len(scoring.homes), table[-1]
     for at in range(0, space.changes.size, 16):
@@ -64,7 +70,8 @@ def score(
     urgent = _most_urgent(weights, first, is_ordered) if urgency > 0 else -1
     for start in range(first, len(weights), 16):
         sixteen = load(weights, start) - 1
-        rest = below(sixteen, 1 << 30)
+        rest = below(sixteen, heaviest)
+        total += popcount(below(sixteen, 1 << 30) ^ rest) * scoring.pull[heaviest]
         while rest:
             column = start + lowest_bit(rest)
             rest &= rest - 1
@@ -87,6 +94,18 @@ def score(
     return total, (scored * stride + space.changes.size) // 256 + len(weights) // (
         4 if is_ordered else 32
     )
+
+
+@inner
+def weight_that_covers(table: Table, first: int, count: int, least: int, most: int) -> int:
+    """The first from `least` that `count` terms do not exceed, or else `most`."""
+    for weight in range(least, most):
+        covered = 0
+        for start in range(first, table.shape[1], 16):
+            covered += popcount(below(load(table[-1], start) - 1, weight))
+        if covered >= count:
+            return weight
+    return most
 
 
 @inner

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cnot_core.coupling import Coupling
 from planning.kernels import inner, kernel, lowest_bit, popcount
 from planning.kernels.arrays import Int64Array, UInt8Array, UInt16Array
 from planning.kernels.bits import as_int
 from planning.kernels.steiner_table import fill_steiner_table, gaining_wires
+from planning.pauli.building.graphs import Graph
 from planning.pauli.building.table import Table
+from planning.pauli.frontier import EXCESS_SHIFT, excess_of
 from planning.pauli.letters import move_of
 
 _MOST_IN_A_TABLE = 16
@@ -24,7 +25,7 @@ NO_HOME = -1
 class Topology(NamedTuple):
     """Sets of wires are rows of 32-bit words. All-to-all has neither tables nor a tree."""
 
-    edges: Int64Array  # moves without letters
+    edges: Int64Array  # see `planning.pauli.frontier`
     steiner: UInt8Array  # see `planning.kernels.steiner_table`
     gaining: UInt16Array  # for each set, the wires whose toggling lowers its cost
     parent: Int64Array
@@ -32,19 +33,20 @@ class Topology(NamedTuple):
     neighbours: Int64Array
 
 
-def topology_of(coupling: Coupling | None, size: int, wires: Sequence[int]) -> Topology:
+def topology_of(graph: Graph | None, size: int, wires: Sequence[int]) -> Topology:
     """Moves keep to `wires`, which must be connected. The first is the root of any tree."""
     steiner, gaining = np.zeros(0, np.uint8), np.zeros(0, np.uint16)
     parent, path, neighbours = np.zeros(0, np.int64), *np.zeros((2, 0, 0), np.int64)
-    if coupling is None:
+    if graph is None:
         pairs = np.array(wires)[np.transpose(np.tril_indices(len(wires), -1))]
     elif size <= _MOST_IN_A_TABLE:
-        near = [[b for b in coupling.neighbours[a] if {a, b} <= {*wires}] for a in range(size)]
+        joined, inside = graph.coupling.neighbours, set(wires)
+        near = [[b for b in joined[a] if a in inside and b in inside] for a in range(size)]
         pairs = np.array([(a, b) for a in wires for b in near[a] if b < a])
         steiner, gaining = np.zeros(1 << size, np.uint8), np.zeros(1 << size, np.uint16)
         _fill_tables(steiner, gaining, np.array([sum(1 << b for b in row) for row in near]))
     else:
-        pairs = np.array(spanning_tree(coupling, wires))
+        pairs = np.array(graph.spanning_tree(wires))
         parent = np.full(size, wires[0])
         path, neighbours = np.zeros((2, size, -(-size // 32)), np.int64)
         path[wires[0], wires[0] >> 5] = 1 << (wires[0] & 31)
@@ -54,19 +56,10 @@ def topology_of(coupling: Coupling | None, size: int, wires: Sequence[int]) -> T
                 row[other >> 5] |= 1 << (other & 31)
             neighbours[above, wire >> 5] |= 1 << (wire & 31)
     edges = np.array([move_of(a, b, 0) for a, b in pairs.tolist()], np.int64)
+    if graph and graph.is_weighted:
+        weights = np.array([graph.weight(a, b) for a, b in pairs.tolist()])
+        edges |= excess_of(weights, graph.typical_weight) << EXCESS_SHIFT
     return Topology(edges, steiner, gaining, parent, path, neighbours)
-
-
-def spanning_tree(coupling: Coupling, wires: Sequence[int]) -> list[tuple[int, int]]:
-    """(parent, child) by breadth-first search from the first wire."""
-    queue, unseen, tree = [wires[0]], set(wires[1:]), []
-    for wire in queue:
-        for other in coupling.neighbours[wire]:
-            if other in unseen:
-                unseen.remove(other)
-                queue.append(other)
-                tree.append((wire, other))
-    return tree
 
 
 @kernel

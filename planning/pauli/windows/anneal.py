@@ -11,6 +11,7 @@ from planning.kernels.moves import MoveKind, between, next_move
 from planning.kernels.pins import LAST, copy_pins
 from planning.kernels.randomness import RandomState, uniform
 from planning.kernels.steiner_table import fill_steiner_table
+from planning.pauli.frontier import TYPICAL_WEIGHT
 from planning.pauli.windows import draft
 from planning.pauli.windows.beam import Beam, search
 from planning.pauli.windows.draft import (
@@ -19,6 +20,7 @@ from planning.pauli.windows.draft import (
     LATENESS,
     LAYERS,
     LENGTH,
+    SURCHARGE,
     WIRES,
     tape_of,
 )
@@ -46,6 +48,7 @@ class Run(Record):
     current: int
     moves: int
     by_depth: bool
+    is_weighted: bool
     detour: int  # entanglers that a window may gain for the sake of depth
     # Weights of a draft's ENTANGLERS, LAYERS and LATENESS: to accept a move, and to keep the best.
     energy: Annotated[Float64Array, 3]
@@ -75,6 +78,7 @@ def anneal(
     beam = run.beam
     if beam.work == 0:
         draft.measure_depth(drafts[0], beyond, scratch.clocks)
+        draft.measure_surcharge(drafts[0], graph)
         draft.copy(drafts[0], best)
     while beam.work < work and drafts[run.current, ENTANGLERS]:
         current, trial = drafts[run.current], drafts[1 - run.current]
@@ -92,6 +96,9 @@ def anneal(
         if run.by_depth:
             draft.measure_depth(trial, beyond, scratch.clocks)
             beam.work += trial[LENGTH] // 4
+        if run.is_weighted:
+            draft.measure_surcharge(trial, graph)
+            beam.work += trial[LENGTH] // 8
         if _weigh(run.energy, trial) <= _weigh(run.energy, current) + allowance:
             run.current = 1 - run.current
         if _weigh(run.rank, trial) <= _weigh(run.rank, best):
@@ -129,7 +136,7 @@ def _replan(
     if run.by_depth:
         draft.run_clocks(current, window.start, beyond, scratch.clocks)
     _prepare_search(run, kind, scratch.clocks, on_graph)
-    extra = run.detour if run.detour else int(allowance / run.energy[0])
+    extra = run.detour if run.detour else int(allowance / run.energy[0] + 0.3 * run.is_weighted)
     extra = min(extra, (len(trial) - HEADER - len(tape)) // 2)
     length = search(beam, scratch.states, run.scorer, window, window.entanglers + extra)
     if length < 0:
@@ -161,6 +168,7 @@ def _prepare_search(run: Run, kind: MoveKind, clocks: Int64Array, on_graph: bool
     scorer.slot_cost = int(slot_cost)
     scorer.reward = np.float32(slot_cost * uniform(random, 0.5, 1.3))
     beam.frontier.idle_cost = int(uniform(random, 0.0, 0.3 * UNIT * run.by_depth))
+    beam.frontier.excess_cost = int(uniform(random, 0.0, 0.6 * UNIT)) if run.is_weighted else 0
     outputs = uniform(random, 0.3, 0.9)
     for slot in range(window.pins):
         scorer.bias[slot] = UNIT * uniform(random, 0.8, 1.2)
@@ -177,7 +185,7 @@ def _prepare_search(run: Run, kind: MoveKind, clocks: Int64Array, on_graph: bool
 @inner
 def _weigh(weights: Float64Array, weighed: Int64Array) -> float:
     return (
-        weights[0] * weighed[ENTANGLERS]
+        weights[0] * (weighed[ENTANGLERS] + weighed[SURCHARGE] / TYPICAL_WEIGHT)
         + weights[1] * weighed[LAYERS]
         + weights[2] * weighed[LATENESS]
     )

@@ -3,20 +3,24 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.loss import Loss
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
 from planning.kernels import pins
 from planning.kernels.arrays import BoolArray, Int64Array
-from planning.kernels.goals import Goal
+from planning.kernels.goals import FEWEST_CNOTS, Goal, Goals
 from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT, Tape
 from planning.kernels.segments import cuts, shuffled
+from planning.pauli.frontier import excess_of
 from planning.pauli.windows.segment import Rewrite, Segment
 from planning.pauli.windows.tape import Codec
+from planning.pauli.windows.window import EXCESS, NEIGHBOUR
 
 _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 400, 16
 _LABEL = WIRE_BITS | 3  # a pin's wire and letter
@@ -32,12 +36,11 @@ class Annealer:
         self._codec = Codec(task.network, task)
         self._tape, self._wires = self._codec.tape(schedule), self._codec.wires
         self._initial = np.array(schedule.initial, np.int64)
-        self._graph = np.zeros((self._wires, 0), np.int64)
-        if task.coupling:
-            columns = max([1, *map(len, task.coupling.neighbours)])
-            self._graph = np.full((self._wires, columns), -1)
-            for wire, neighbours in enumerate(task.coupling.neighbours):
-                self._graph[wire, : len(neighbours)] = neighbours
+        self._graph, self._weights = _edge_tables(task, self._wires)
+        self._typical = 1.0  # the weight of one of its entanglers
+        if isinstance(self.metric, Loss) and self.cnots:
+            self._typical = self._weight() / self.cnots
+            self._graph[:, :, EXCESS] = excess_of(self._weights, self._typical)
 
     @property
     def cnots(self) -> int:
@@ -45,10 +48,28 @@ class Annealer:
 
     @property
     def key(self) -> tuple[int, int]:
-        return self.task.metric.key(*self.count_and_depth())
+        count, depth = self.count_and_depth()
+        if isinstance(self.metric, Loss):
+            wires = len(np.unique(self._pairs()))
+            count = count * self._typical + self.metric.waiting_of(wires, self.cnots, depth)
+        return self.metric.key(round(count), depth)
 
-    def count_and_depth(self) -> tuple[int, int]:
-        return self.cnots, int(self._clocks(self._tape).max(initial=0))
+    @property
+    def goals(self) -> Goals:
+        """Empty for the metric's usual ones."""
+        if not isinstance(self.metric, Loss):
+            return ()
+        layer = self.metric.waiting * len(np.unique(self._pairs())) / self._typical
+        least_loss = Goal("least loss", (1, layer / 2, layer / 2), (1, layer, 0), hottest=0.2)
+        return (replace(FEWEST_CNOTS, hottest=0.25), 0.6), (least_loss, 0.4)
+
+    def count_and_depth(self) -> tuple[float, int]:
+        """Under weights, the count is of typical entanglers, and readout is part of it."""
+        count, depth = float(self.cnots), int(self._clocks(self._tape).max(initial=0))
+        if isinstance(self.metric, Loss):
+            readout = self.metric.readout_of(np.unique(self._pairs()).tolist())
+            count = (self._weight() + readout) / self._typical
+        return count, depth
 
     def forked(self, seed: int) -> "Annealer":
         """Another that goes on from here in its own way."""
@@ -101,10 +122,11 @@ class Annealer:
     ) -> tuple[Int64Array, Segment]:
         """On its own wires and their neighbours."""
         own = np.unique(pins.wires_of(tape))
-        names = np.setdiff1d(np.union1d(own, self._graph[own]), [-1])
+        names = np.setdiff1d(np.union1d(own, self._graph[own, :, NEIGHBOUR]), [-1])
         local = np.full(self._wires + 1, -1)
         local[names] = np.arange(len(names))
-        graph, beyond = local[self._graph[names]], np.ascontiguousarray(beyond[:, names])
+        graph, beyond = self._graph[names], np.ascontiguousarray(beyond[:, names])
+        graph[:, :, NEIGHBOUR] = local[graph[:, :, NEIGHBOUR]]
         segment = Segment(
             pins.relabelled(tape, local), graph, usable[names], loose, beyond, self.task.any_order
         )
@@ -133,8 +155,28 @@ class Annealer:
                 label[wires, letter] = inner[ends, image]
         self._tape = np.concatenate(tapes)
 
+    def _pairs(self) -> Int64Array:
+        """The wires of each entangler."""
+        return pins.wires_of(self._tape[self._tape >> pins.GATE_SHIFT == 0]).reshape(-1, 2)
+
+    def _weight(self) -> int:
+        a, b = self._pairs().T
+        return int(self._weights[a][self._graph[a, :, NEIGHBOUR] == b[:, None]].sum())
+
     def _clocks(self, tape: Tape, start: Int64Array | int = 0) -> Int64Array:
         clocks = np.zeros((self._wires, 3), np.int64)
         clocks[:, CNOT_DEPTH] = start
         pins.advance_clocks(tape, clocks, False)
         return clocks[:, CNOT_DEPTH]
+
+
+def _edge_tables(task: PauliTask, wires: int) -> tuple[Int64Array, Int64Array]:
+    """The graph as windows read it, with no excess yet; and the weight of each of its entries."""
+    rows = task.coupling.neighbours if task.coupling else ()
+    graph = np.zeros((wires, max([int(bool(rows)), *map(len, rows)]), 2), np.int64)
+    graph[:, :, NEIGHBOUR], weights = -1, np.zeros(graph.shape[:2], np.int64)
+    for wire, row in enumerate(rows):
+        graph[wire, : len(row), NEIGHBOUR] = row
+        if isinstance(task.metric, Loss):
+            weights[wire, : len(row)] = [task.metric.weight(wire, other) for other in row]
+    return graph, weights

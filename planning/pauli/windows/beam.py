@@ -6,7 +6,15 @@ from planning.kernels import inner, scramble
 from planning.kernels.arrays import Int64Array, Record, Records
 from planning.kernels.hashing import is_new
 from planning.kernels.heap import sort_heap
-from planning.pauli.frontier import Frontier, Parent, keys_of, offer_children, parent_of, trace_back
+from planning.pauli.frontier import (
+    Frontier,
+    Parent,
+    keys_of,
+    offer_children,
+    parent_of,
+    toll_of,
+    trace_back,
+)
 from planning.pauli.letters import unpacked_move
 from planning.pauli.windows.score import STRIDE, UNIT, Scorer, score
 from planning.pauli.windows.state import State, apply_entangler, begin, is_goal, place_slots
@@ -48,7 +56,7 @@ def search(
             beam.work += _NODE_WORK + window.edges // 2 + score(scorer, state, window)
             if level + scorer.dearest > limit:
                 continue
-            total = scorer.total + frontier.idle_cost * state.idle
+            total = scorer.total + state.tolls
             if frontier.count == 0:
                 frontier.cut = total + _MARGIN + frontier.idle_cost
             key = state.key ^ scramble(state.waiting)
@@ -60,6 +68,7 @@ def search(
             parent, child = parents[parent_of(candidate)], children[alive]
             a, p, b, q = unpacked_move(candidate)
             apply_entangler(parent, child, window, a, p, b, q)
+            child.tolls = parent.tolls + toll_of(frontier, edges, candidate, parent.clock)
             child.key = parent.key ^ keys_of(parent.frame, beam.salts, a, b)
             child.key ^= keys_of(child.frame, beam.salts, a, b)
             place_slots(child, window)

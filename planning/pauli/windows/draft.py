@@ -24,9 +24,11 @@ from planning.kernels.pins import (
     wire_of,
 )
 from planning.kernels.randomness import RandomState
+from planning.pauli.windows.window import EXCESS, NEIGHBOUR
 
 # The header. FACING is the end that the tape runs toward: EXIT, or ENTRY when it is reversed.
-LENGTH, WIRES, FACING, ENTANGLERS, LAYERS, LATENESS, HEADER = range(7)
+# SURCHARGE sums the excess weights of the entanglers' edges.
+LENGTH, WIRES, FACING, ENTANGLERS, SURCHARGE, LAYERS, LATENESS, HEADER = range(8)
 ENTRY, EXIT = range(2)
 LONGEST_STEP = 8  # of an entangler, when the tape is shuffled
 
@@ -79,6 +81,19 @@ def measure_depth(draft: Int64Array, beyond: Int64Array, clocks: Int64Array) -> 
         layers = clocks[wire_of(tape[at])] + beyond[draft[FACING], (tape[at] >> GATE_SHIFT) - 1]
         draft[LAYERS] = max(draft[LAYERS], layers)
         draft[LATENESS] += layers
+
+
+@inner
+def measure_surcharge(draft: Int64Array, graph: Int64Array) -> None:
+    tape, at, total = tape_of(draft), 0, 0
+    while at < len(tape):
+        if is_cnot(tape[at]):
+            edges, other = graph[wire_of(tape[at])], wire_of(tape[at + 1])
+            for column in range(len(edges)):
+                total += edges[column, EXCESS] * (edges[column, NEIGHBOUR] == other)
+            at += 1
+        at += 1
+    draft[SURCHARGE] = total
 
 
 @inner

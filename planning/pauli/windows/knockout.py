@@ -49,7 +49,7 @@ def knockout(
     winner = min(field, key=lambda one: one.key)
     winner.lanes = lanes_of(budget)
     if budget.is_timed:
-        run_rounds(winner, PACE, budget)
+        run_rounds(winner, PACE, budget, goals=winner.goals)
     else:
         share = 1 - _ENTRY_SHARE * (count > 1) - _HEATS_SHARE * (heats > 0)
         anneal_for(winner, total * share, budget)
@@ -59,7 +59,7 @@ def knockout(
 def anneal_for(annealer: Annealer, work: float, budget: Budget) -> None:
     if work and not budget.expired:
         effort = work / PACE.normal_work(max(1, annealer.cnots))
-        run_rounds(annealer, PACE, replace(budget.share(), work=effort))
+        run_rounds(annealer, PACE, replace(budget.share(), work=effort), goals=annealer.goals)
 
 
 def _entered(

@@ -12,12 +12,13 @@ from planning.kernels.goals import Goal
 from planning.kernels.moves import MoveKind
 from planning.kernels.pins import GATE_SHIFT, IN_PLACE, LAST, WIRE_SHIFT, Tape, count_cnots
 from planning.kernels.steiner_table import all_to_all_table
+from planning.pauli.frontier import TYPICAL_WEIGHT
 from planning.pauli.pacing import WORK_BETWEEN_CHECKS
 from planning.pauli.windows import draft
 from planning.pauli.windows.anneal import BEST, Run, Scratch, anneal
 from planning.pauli.windows.beam import MAX_WIDTH
 from planning.pauli.windows.state import State
-from planning.pauli.windows.window import MAX_WIRES, Wire
+from planning.pauli.windows.window import EXCESS, MAX_WIRES, Wire
 
 _KINDS = np.array(
     [
@@ -50,7 +51,7 @@ class Segment:
     """Its wires are numbered from 0. Pairs of rows are for its entry and its exit."""
 
     tape: Tape
-    graph: Int64Array  # as `find_edges` reads it
+    graph: Int64Array  # see `planning.pauli.windows.window`
     usable: BoolArray  # for each wire, whether an entangler may touch it
     loose: tuple[bool, bool]  # whether wires may trade places
     beyond: Int64Array  # the depth of the circuit past each wire's ends
@@ -77,7 +78,8 @@ class Segment:
             if not until:
                 break
         best = drafts[BEST]
-        return Rewrite(*draft.unpacked(best), goal.rank_of(*best[[draft.ENTANGLERS, draft.LAYERS]]))
+        cost = best[draft.ENTANGLERS] + best[draft.SURCHARGE] / TYPICAL_WEIGHT
+        return Rewrite(*draft.unpacked(best), goal.rank_of(cost, best[draft.LAYERS]))
 
     def _end(self, loose: bool) -> Tape:
         wires = np.arange(len(self.usable))
@@ -91,4 +93,5 @@ class Segment:
         run.random[0], run.by_depth, run.detour = seed, goal.energy[1] > 0, goal.detour
         run.energy[:] = np.divide(goal.energy, (1, 1, max(1, self.usable.sum())))
         run.rank[:], run.window.any_order = goal.rank, self.any_order
+        run.is_weighted = bool(self.graph[:, :, EXCESS].any())
         return runs

@@ -16,13 +16,13 @@ class State(Record):
     clock: Annotated[Int32Array, MAX_WIRES]
     waiting: int
     key: int  # the XOR of the wires' keys
-    idle: int  # layers that wires have spent waiting for a partner
+    tolls: int  # of the moves that led here
     padding: Annotated[Int64Array, 5]  # to whole cache lines
 
 
 @inner
 def begin(state: State, window: Window, salts: Int64Array) -> None:
-    state.waiting, state.key, state.idle = (1 << window.pins) - 1, 0, 0
+    state.waiting, state.key, state.tolls = (1 << window.pins) - 1, 0, 0
     for wire in range(window.width):
         state.frame[2 * wire], state.frame[2 * wire + 1] = 1 << wire, 1 << wire + 16
         state.key ^= wire_key(1 << wire, 1 << wire + 16, salts[wire])
@@ -34,7 +34,7 @@ def begin(state: State, window: Window, salts: Int64Array) -> None:
 def apply_entangler(
     parent: State, child: State, window: Window, a: int, p: int, b: int, q: int
 ) -> None:
-    """Leaves the key alone. `child` may be `parent`."""
+    """Leaves the key and the tolls alone. `child` may be `parent`."""
     with_p, with_q = (p & 1 | p >> 1 << 16) << a, (q & 1 | q >> 1 << 16) << b
     first = min(lowest_bit(parent.waiting), window.pins) & -16
     for slot in range(first, window.pins + 3 * window.width, 16):
@@ -46,10 +46,10 @@ def apply_entangler(
     store(child.frame, 16, load(parent.frame, 16))
     store(child.clock, 0, load(parent.clock, 0))
     za, xa, zb, xb = after_entangler(parent.frame, a, p, b, q)
-    frame, early, late = child.frame, parent.clock[a], parent.clock[b]
+    frame = child.frame
     frame[2 * a], frame[2 * a + 1], frame[2 * b], frame[2 * b + 1] = za, xa, zb, xb
-    child.waiting, child.idle = parent.waiting, parent.idle + abs(early - late)
-    child.clock[a] = child.clock[b] = max(early, late) + 1
+    child.waiting = parent.waiting
+    child.clock[a] = child.clock[b] = max(parent.clock[a], parent.clock[b]) + 1
 
 
 @inner

@@ -12,12 +12,15 @@ from planning.kernels import inner, lowest_bit, random_below
 from planning.kernels.arrays import Int64Array, Record, Records, UInt32Array
 from planning.kernels.pins import IN_PLACE, end_of, is_cnot, wire_of
 from planning.kernels.randomness import RandomState
+from planning.pauli.frontier import EXCESS_SHIFT
 from planning.pauli.letters import entangle, of_letter, packed_move
 
 MAX_WIRES, MAX_PINS = 16, 63
 MAX_SLOTS = MAX_PINS + 1 + 3 * MAX_WIRES  # a multiple of 16, which are handled at once
 Z_HALF = 0xFFFF
 INSIDE = -1  # in `waits`
+# A graph has for each wire a row of edges, padded with the neighbour -1. All-to-all has none.
+NEIGHBOUR, EXCESS = range(2)
 
 
 class Wire(Record):
@@ -41,7 +44,7 @@ class Window(Record):
     loose: int  # the wires whose outputs may trade places
     wires: Annotated[Int64Array, MAX_WIRES]
     neighbours: Annotated[Int64Array, MAX_WIRES]
-    edge: Annotated[Int64Array, MAX_WIRES * MAX_WIRES // 2]  # moves without letters
+    edge: Annotated[Int64Array, MAX_WIRES * MAX_WIRES // 2]  # see `planning.pauli.frontier`
     # While it is read, for each wire's Z and X: its slot, and the slots that anticommute with it.
     frame: Annotated[Int64Array, 2 * MAX_WIRES]
     clashes: Annotated[Int64Array, 2 * MAX_WIRES]
@@ -82,7 +85,7 @@ def choose_wires(
     # On a graph, a plan may gain by a way round.
     while graph.shape[1] and 0 < window.width < wanted and random_below(random, 2):
         wire = window.wires[random_below(random, window.width)]
-        neighbour = graph[wire, random_below(random, graph.shape[1])]
+        neighbour = graph[wire, random_below(random, graph.shape[1]), NEIGHBOUR]
         if neighbour >= 0:
             _add_wire(window, wires, neighbour)
 
@@ -97,20 +100,22 @@ def _add_wire(window: Window, wires: Records[Wire], wire: int) -> None:
 
 @inner
 def find_edges(window: Window, wires: Records[Wire], graph: Int64Array) -> None:
-    """`graph` has a row of neighbours for each wire, padded with -1; all-to-all has no columns."""
     window.edges = 0
     for a in range(window.width):
-        neighbours = 0 if graph.shape[1] else (1 << window.width) - 1
-        for column in range(graph.shape[1]):
-            other = graph[window.wires[a], column]
-            if other >= 0 and wires[other].local >= 0:
-                neighbours |= 1 << wires[other].local
-        window.neighbours[a] = neighbours
-        earlier = neighbours & (1 << a) - 1
-        while earlier:
-            window.edge[window.edges] = packed_move(a, lowest_bit(earlier), 0)
-            window.edges += 1
-            earlier &= earlier - 1
+        window.neighbours[a] = 0
+        for column in range(graph.shape[1] or a):
+            b, excess = column, 0
+            if graph.shape[1]:
+                edge = graph[window.wires[a], column]
+                b, excess = (
+                    wires[edge[NEIGHBOUR]].local if edge[NEIGHBOUR] >= 0 else -1,
+                    edge[EXCESS],
+                )
+            if 0 <= b < a:
+                window.neighbours[a] |= 1 << b
+                window.neighbours[b] |= 1 << a
+                window.edge[window.edges] = excess << EXCESS_SHIFT | packed_move(a, b, 0)
+                window.edges += 1
 
 
 @inner

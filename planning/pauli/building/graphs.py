@@ -1,0 +1,85 @@
+"""A coupling graph with what each of its edges costs."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cnot_core.cost import Cost, Weighted
+from cnot_core.coupling import Coupling
+from planning.kernels.arrays import Float64Array
+
+if TYPE_CHECKING:
+    import rustworkx
+
+_DETOUR = 2.0  # gates that a way round takes on each of its edges
+
+
+@dataclass(frozen=True)
+class Graph:
+    coupling: Coupling  # two-way
+    metric: Cost
+
+    @property
+    def is_weighted(self) -> bool:
+        return isinstance(self.metric, Weighted)
+
+    @cached_property
+    def typical_weight(self) -> float:
+        return median([self.weight(*arc) for arc in self.coupling.arcs] or [1])
+
+    def weight(self, a: int, b: int) -> int:
+        return self.metric.weight(a, b) if isinstance(self.metric, Weighted) else 1
+
+    def restricted_to(self, wires: Sequence[int]) -> "Graph":
+        return Graph(self.coupling.restricted_to(wires), self.metric.restricted_to(wires))
+
+    def without_dear_edges(self) -> "Graph":
+        """Those that cost more than a way round. All that was connected still is."""
+        if not self.is_weighted:
+            return self
+        apart, coupling = self.distances * _DETOUR * self.typical_weight, self.coupling
+        arcs = frozenset(arc for arc in coupling.arcs if self.weight(*arc) <= apart[arc])
+        return Graph(Coupling(coupling.size, arcs), self.metric)
+
+    @cached_property
+    def rustworkx(self) -> "rustworkx.PyGraph":
+        """A node holds its wire, and an edge its weight in typical edges."""
+        import rustworkx
+
+        graph, unit = rustworkx.PyGraph(multigraph=False), self.typical_weight
+        graph.add_nodes_from(range(self.coupling.size))
+        graph.add_edges_from([(*a, self.weight(*a) / unit) for a in sorted(self.coupling.arcs)])
+        return graph
+
+    @cached_property
+    def distances(self) -> Float64Array:
+        """In typical edges."""
+        return distances_in(self.rustworkx, by_weight=self.is_weighted)
+
+    def spanning_tree(self, wires: Sequence[int]) -> list[tuple[int, int]]:
+        """(parent, child) along the cheapest paths from the first wire, the nearest first."""
+        queue, unseen, tree = [(0, 0, wires[0], wires[0])], set(wires), []
+        while queue:
+            distance, _, parent, wire = heapq.heappop(queue)
+            if wire in unseen:
+                unseen.remove(wire)
+                tree.append((parent, wire))
+                for other in unseen.intersection(self.coupling.neighbours[wire]):
+                    further = distance + self.weight(wire, other)
+                    heapq.heappush(queue, (further, len(tree), wire, other))
+        return tree[1:]
+
+
+def distances_in(graph: "rustworkx.PyGraph", *, by_weight: bool) -> Float64Array:
+    import rustworkx
+
+    if by_weight:
+        return rustworkx.floyd_warshall_numpy(graph, float, parallel_threshold=1 << 30)
+    distances = rustworkx.distance_matrix(graph, parallel_threshold=1 << 30, null_value=np.inf)
+    np.fill_diagonal(distances, 0)
+    return distances
