@@ -1,6 +1,6 @@
 """What an engine gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -127,3 +127,5 @@ class Block:
     planner_calls: int = 0
     expansions: int | None = None
     planner_seconds: float = 0.0  # of CPU time
+    # Of a slice: its CNOTs in the result. Reports leave them out.
+    cnots: tuple[tuple[int, int], ...] | None = field(default=None, repr=False, compare=False)

@@ -13,7 +13,7 @@ from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.jobs import CircuitJob, Job, MatrixJob
-from plan_cnot.pipeline import run
+from plan_cnot.proofs import run_and_prove
 from plan_cnot.result import Result
 from plan_cnot.session import Session, rare_collections
 from plan_cnot.settings import CompileSettings, Settings
@@ -43,6 +43,7 @@ def compile(
     planner: str | None = None,
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
+    proof: PathLike | None = None,
 ) -> Result:
     """The same operator in the fewest two-qubit gates that we can find. The input is not changed.
 
@@ -86,6 +87,7 @@ def optimize(
     planner: str | None = None,
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
+    proof: PathLike | None = None,
 ) -> Result:
     """An equivalent circuit with fewer CNOTs, or less CNOT depth. The input is not changed.
 
@@ -111,6 +113,7 @@ def optimize(
         planner: a unified-planning engine's name, or a Fast Downward search string.
         sat_solver: a PySAT solver's name.
         qbf_solver: the command of a solver that reads QDIMACS.
+        proof: a folder for DRAT proofs that the blocks are optimal. They get half the time limit.
 
     Raises:
         InputError: the input or the options are bad.
@@ -139,6 +142,7 @@ def synthesize(
     planner: str | None = None,
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
+    proof: PathLike | None = None,
 ) -> Result:
     """A CNOT circuit for an invertible matrix over GF(2). The options are those of `optimize`.
 
@@ -168,7 +172,7 @@ def _solve(
     settings = options.among(arguments)
     try:
         with rare_collections():
-            record = run(kind, load(source), settings, session)
+            record = run_and_prove(kind, load(source), settings, session, arguments.get("proof"))
     except ModuleNotFoundError as error:
         package, _, module = (error.name or "").partition(".")
         if module and package in ("domains", "planning", "sat_bridge"):

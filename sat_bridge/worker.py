@@ -22,7 +22,7 @@ Encodable = MatrixTask | PauliTask
 Known = tuple[int, int] | None
 
 
-def _unrolling(task: Encodable, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
+def unrolling_of(task: Encodable, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
     start_quickly(engines=False)
     from domains.problems import problem_and_hints  # slow, and only the child needs it
 
@@ -37,12 +37,12 @@ def _unrolling(task: Encodable, kind: type[Unrolling], *, pruned: bool = True) -
 
 
 def solve_by_sat(task: Encodable, known: Known, solver: str) -> Iterator[Progress]:
-    formula = _unrolling(task, Unrolling)
+    formula = unrolling_of(task, Unrolling)
     return shortest_plan(formula, SatOracle(formula.cnf, solver), known)
 
 
 def solve_by_qbf(task: Encodable, known: Known, solver: str | list[str]) -> Iterator[Progress]:
-    formula = _unrolling(task, LiftedUnrolling)
+    formula = unrolling_of(task, LiftedUnrolling)
     return shortest_plan(formula, qbf_oracle(formula.cnf, formula.universals, solver), known)
 
 
@@ -50,7 +50,7 @@ def formula_text(
     task: Encodable, horizon: int, quantified: bool, hints: bool
 ) -> tuple[str, Legend]:
     kind = LiftedUnrolling if quantified else Unrolling
-    formula = _unrolling(task, kind, pruned=hints).within(horizon)
+    formula = unrolling_of(task, kind, pruned=hints).within(horizon)
     cnf = formula.cnf
     text = write_qdimacs(cnf, formula.universals) if quantified else write_dimacs(cnf)
     return text, formula.legend

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="INPUT",
         help="OpenQASM 2 or 3, Pauli terms, Stim, stabilisers or checks; - for standard input",
     )
-    options.add_output_options(parser)
+    options.add_output_options(parser, proof=True)
     options.add_problem_options(parser)
     options.add_compile_options(parser)
     options.add_engine_options(parser)

@@ -7,7 +7,7 @@ from plan_cnot.cli import options
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="CIRCUIT", help="OpenQASM 2 or 3; - for standard input")
-    options.add_output_options(parser)
+    options.add_output_options(parser, proof=True)
     options.add_problem_options(parser, route=True)
     options.add_circuit_options(parser)
     options.add_engine_options(parser)

@@ -26,10 +26,12 @@ def keywords(arguments: Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
 
 
-def add_output_options(parser: ArgumentParser) -> None:
+def add_output_options(parser: ArgumentParser, *, proof: bool = False) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="the result (default: standard output)")
     add("--report", metavar="FILE", help="a report, JSON or HTML by the file's ending")
+    if proof:
+        add("--proof", metavar="DIR", help="for DRAT proofs that the blocks are optimal")
     add("-q", "--quiet", action="store_true", help="no progress bar and no summary")
 
 

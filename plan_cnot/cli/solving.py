@@ -12,7 +12,8 @@ from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.cli.progress import TerminalSession
 from plan_cnot.inputs import Input
 from plan_cnot.jobs import Job
-from plan_cnot.pipeline import run
+from plan_cnot.proofs import run_and_prove
+from plan_cnot.proofs.folder import INDEX
 from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
@@ -29,7 +30,11 @@ def solve_and_write(
     settings = options.among(vars(arguments))
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
     check_destinations(arguments)
-    return write_record(run(kind, load(arguments.input), settings, session), arguments, session)
+    record = run_and_prove(kind, load(arguments.input), settings, session, arguments.proof)
+    code = write_record(record, arguments, session)
+    if arguments.proof and not arguments.quiet:
+        say(f"{os.path.join(arguments.proof, INDEX)} lists the proofs.")
+    return code
 
 
 def write_record(record: Record, arguments: Namespace, session: Session) -> int:
@@ -49,6 +54,11 @@ def write_record(record: Record, arguments: Namespace, session: Session) -> int:
 def check_destinations(arguments: Namespace) -> None:
     require_writable(arguments.output)
     report = arguments.report
+    if proof := getattr(arguments, "proof", None):
+        taken = {os.path.realpath(path) for path in (proof, os.path.join(proof, INDEX))}
+        for path in filter(None, (arguments.output, report)):
+            if os.path.realpath(path) in taken:
+                raise InputError(f"{path}: --proof writes there too")
     if report is None:
         return
     if Path(report).suffix.lower() not in (".json", ".html", ".htm"):

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "or a CNOT-only circuit in OpenQASM; - for standard input",
     )
     parser.add_argument("--expand", action="store_true", help="first open a circuit's own gates")
-    options.add_output_options(parser)
+    options.add_output_options(parser, proof=True)
     options.add_problem_options(parser, route=True)
     options.add_engine_options(parser)
     options.add_limit_options(parser)

@@ -48,7 +48,9 @@ def optimize_slices(
     slices = _PRESETS[is_compiled(choice), moves_layout].run(slices, budget)
     budget.on_improvement(slices.cost)
     assert slices.plan is not None
-    return slices.plan, [step.block for step in slices.steps]
+    layout = list(range(task.size))
+    blocks = [replace(s.block, cnots=tuple(s.replacement.place(layout))) for s in slices.steps]
+    return slices.plan, blocks
 
 
 def _untouched(task: CircuitTask, choice: EngineChoice) -> tuple[CircuitPlan, list[Block]]:

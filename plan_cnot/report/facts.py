@@ -4,6 +4,7 @@ import os
 from dataclasses import asdict, fields
 from typing import Any
 
+from cnot_core.plan import Block
 from plan_cnot.formats.files import printable
 from plan_cnot.record import Record
 from plan_cnot.version import __version__
@@ -32,14 +33,16 @@ def facts_of(record: Record) -> dict[str, Any]:
         "warnings": list(record.warnings),
         "initial_layout": list(record.initial_layout),
         "final_layout": list(record.final_layout),
-        "blocks": [
-            {**asdict(block), "qubits": list(block.qubits), "seconds": round(block.seconds, 3)}
-            for block in record.blocks
-        ],
+        "blocks": list(map(_block, record.blocks)),
         **({"zero": sorted(record.zero)} if record.zero else {}),
         **({} if record.term_order is None else {"term_order": list(record.term_order)}),
         "history": [{"seconds": round(at, 3), "cost": cost} for at, cost in record.history],
     }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    facts = {field.name: getattr(block, field.name) for field in fields(block) if field.repr}
+    return facts | {"qubits": list(block.qubits), "seconds": round(block.seconds, 3)}
 
 
 def _options(record: Record) -> dict[str, Any]:
