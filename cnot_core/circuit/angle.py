@@ -26,7 +26,7 @@ class Angle:
     def __add__(self, other: "Angle") -> "Angle":
         if not other.symbols:
             radians = self.radians + other.radians if other.radians else self.radians
-            return Angle(self.pi + other.pi, radians, self.symbols)
+            return Angle(self.pi + other.pi if other.pi else self.pi, radians, self.symbols)
         terms = dict(self.symbols)
         for symbol, coefficient in other.symbols:
             terms[symbol] = terms.get(symbol, 0) + coefficient
@@ -34,40 +34,49 @@ class Angle:
         return Angle(self.pi + other.pi, self.radians + other.radians, symbols)
 
     def __mul__(self, factor: Fraction | int) -> "Angle":
-        if not (self.symbols or self.radians):
-            return Angle(self.pi * factor)
-        symbols = frozenset((symbol, c * factor) for symbol, c in self.symbols if factor)
-        return Angle(self.pi * factor, self.radians * factor, symbols)
+        # Fractions are slow, and most angles have only one of the three parts.
+        pi, radians, symbols = self.pi, self.radians, self.symbols
+        if symbols:
+            symbols = frozenset((symbol, c * factor) for symbol, c in symbols if factor)
+        return Angle(pi and pi * factor, radians and radians * factor, symbols)
 
     def __truediv__(self, divisor: int) -> "Angle":
         return self * Fraction(1, divisor)
 
     def __neg__(self) -> "Angle":
-        return self * -1
+        if self.symbols:
+            return self * -1
+        return Angle(self.pi and -self.pi, self.radians and -self.radians)
 
     def __sub__(self, other: "Angle") -> "Angle":
         return self + -other
 
+    def __hash__(self) -> int:
+        return hash((self.pi.as_integer_ratio(), self.radians.as_integer_ratio(), self.symbols))
+
     def __float__(self) -> float:
         if self.symbols:
             raise TypeError("a symbolic angle has no value")
-        return float(self.pi) * math.pi + float(self.radians)
+        (a, b), (c, d) = self.pi.as_integer_ratio(), self.radians.as_integer_ratio()
+        return a / b * math.pi + c / d
 
     def eighths(self) -> int | None:
         """k if this is k·π/4, to the 15 digits in which tools print such angles."""
         if self.symbols:
             return None
-        if not self.radians and 4 % self.pi.denominator == 0:
-            return self.pi.numerator * 4 // self.pi.denominator
-        if self.exceeds(LARGE):  # every double that is large enough would pass for one
+        (a, b), (c, d) = self.pi.as_integer_ratio(), self.radians.as_integer_ratio()
+        if not c and 4 % b == 0:
+            return a * 4 // b
+        if abs(c) > LARGE * d or abs(a) > LARGE // 3 * b:  # a large double would pass for one
             return None
-        steps = float(self) / (math.pi / 4)
+        steps = (a / b * math.pi + c / d) / (math.pi / 4)
         nearest = round(steps)
         return nearest if abs(steps - nearest) <= 1e-14 * min(abs(nearest), 64) else None
 
     def exceeds(self, limit: int) -> bool:
         """Whether its radians or its multiple of π do, whatever their sum."""
-        return _exceeds(self.radians, limit) or _exceeds(self.pi, limit // 3)
+        (a, b), (c, d) = self.pi.as_integer_ratio(), self.radians.as_integer_ratio()
+        return abs(c) > limit * d or abs(a) > limit // 3 * b
 
     def as_read(self) -> "Angle":
         """With large radians as the double that tools take them for. Use it before adding."""
@@ -91,7 +100,8 @@ class Angle:
 
 
 def _exceeds(value: Fraction, limit: int) -> bool:
-    return abs(value.numerator) > limit * value.denominator
+    numerator, denominator = value.as_integer_ratio()
+    return abs(numerator) > limit * denominator
 
 
 def pi_times(numerator: int, denominator: int = 1) -> Angle:

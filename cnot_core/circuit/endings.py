@@ -22,8 +22,8 @@ def split_ending(
     busy_clbits: set[int] = set()
     for operation in reversed(operations):
         if (
-            may_end(operation)
-            and busy_qubits.isdisjoint(operation.qubits)
+            busy_qubits.isdisjoint(operation.qubits)
+            and may_end(operation)
             and busy_clbits.isdisjoint(operation.clbits)
         ):
             ending.append(operation)
@@ -41,10 +41,11 @@ def sealing_measurements(operations: Sequence[Operation]) -> set[int]:
     """
     positions = set()
     used_later: set[int] = set()
+    measure, barrier = Kind.MEASURE, Kind.BARRIER
     for position in reversed(range(len(operations))):
         operation = operations[position]
-        if operation.kind is Kind.MEASURE and used_later.isdisjoint(operation.qubits):
+        if operation.kind is measure and used_later.isdisjoint(operation.qubits):
             positions.add(position)
-        if operation.kind is not Kind.BARRIER:
+        if operation.kind is not barrier:
             used_later.update(operation.qubits)
     return positions

@@ -7,6 +7,8 @@ from typing import NamedTuple, Protocol
 
 from cnot_core.circuit.angle import Angle
 
+_new = tuple.__new__  # spares a named tuple its own, which is written in Python
+
 
 class Kind(Enum):
     """Go by the kind before the name: a user's own gate may be called `cx` or `h`."""
@@ -47,10 +49,14 @@ class Operation(NamedTuple):
 
     def on(self, qubits: Iterable[int]) -> "Operation":
         """The same operation on other wires."""
-        return tuple.__new__(Operation, (self[0], self[1], tuple(qubits), *self[3:]))
+        kind, name, _, needs, params, clbits, body, source, line = self
+        moved = tuple(qubits)
+        return _new(Operation, (kind, name, moved, needs, params, clbits, body, source, line))
 
     def relabelled(self, wire_of: Sequence[int] | dict[int, int]) -> "Operation":
-        return self.on([wire_of[qubit] for qubit in self.qubits])
+        kind, name, qubits, needs, params, clbits, body, source, line = self
+        moved = tuple(map(wire_of.__getitem__, qubits))
+        return _new(Operation, (kind, name, moved, needs, params, clbits, body, source, line))
 
 
 class Origin(Protocol):
@@ -79,8 +85,9 @@ def cnot(control: int, target: int) -> Operation:
 
 
 def is_reset(operation: Operation) -> bool:
-    kind, name, qubits = operation[:3]
-    return kind is Kind.OTHER and name == "reset" and len(qubits) == 1 and not operation.clbits
+    if operation.name != "reset":
+        return False
+    return operation.kind is Kind.OTHER and len(operation.qubits) == 1 and not operation.clbits
 
 
 def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:

@@ -1,19 +1,22 @@
 """The global phase of a Clifford circuit, which its action on Paulis does not tell."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import accumulate
 
 from cnot_core.network.steps import Clifford
 from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 
 
-def phase_on_zeros(cliffords: Iterable[Clifford], width: int) -> int:
+def phase_on_zeros(cliffords: Sequence[Clifford], width: int) -> int:
     """k, for gates whose product takes |0…0⟩ to exp(ikπ/4)·|0…0⟩."""
-    amplitude = _Amplitude(width)
-    for clifford in cliffords:
-        if len(clifford) == 2:
-            amplitude.cnot(*clifford)
+    used = {one[0] for one in cliffords} | {one[1] for one in cliffords if len(one) == 2}
+    local = list(accumulate((wire in used for wire in range(width)), initial=0))
+    amplitude = _Amplitude(len(used))  # idle wires would slow each step
+    for one in cliffords:
+        if len(one) == 2:
+            amplitude.cnot(local[one[0]], local[one[1]])
         else:
-            amplitude.turn(*clifford)
+            amplitude.turn(local[one[0]], one[1], one[2])
     return amplitude.eighths % 8
 
 
@@ -47,7 +50,8 @@ class _Amplitude:
         half_turns, odd = divmod(quarters, 2)  # a half turn is -iX
         self.eighths -= 2 * half_turns
         self._bits[wire] ^= half_turns & 1
-        self._frame.turn(wire, X, 2 * half_turns)
+        if half_turns & 1:
+            self._frame.turn(wire, X, 2)
         if odd:
             self._quarter_turn_about_x(wire)
 
@@ -75,8 +79,9 @@ class _Amplitude:
     def _keep_those_commuting_with(self, axis: Pauli) -> None:
         z, x, _ = axis
         diagonal, flipping = self._diagonal, self._flipping
-        flat = [at for at, one in enumerate(diagonal) if (one.z & x).bit_count() & 1]
-        tops = sorted(top for top, s in flipping.items() if (s.z & x ^ s.x & z).bit_count() & 1)
+        flat = [at for at, one in enumerate(diagonal) if (one[0] & x).bit_count() & 1]
+        tops = [top for top, (s, t, _) in flipping.items() if (s & x ^ t & z).bit_count() & 1]
+        tops.sort()
         # The one that goes has the lowest flip, so that the others keep their highest.
         gone = diagonal.pop(flat.pop()) if flat else flipping.pop(tops.pop(0))
         for at in flat:

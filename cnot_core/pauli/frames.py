@@ -39,9 +39,18 @@ class CliffordFrame:
 
     def turn(self, wire: int, letter: int, quarters: int = 1) -> None:
         """Advances by exp(-iπ/4·quarters·letter)."""
-        axis = self.axis(wire, letter)
-        for row in (self.z, self.x):
-            row[wire] = row[wire].after_turn(axis, -quarters)
+        z, x = self.z[wire], self.x[wire]
+        if quarters & 3 == 2:
+            z, x = z if letter == Z else -z, x if letter == X else -x
+        elif not quarters & 1:
+            return
+        elif letter == Z:
+            x = x.times(z, -quarters)
+        elif letter == X:
+            z = z.times(x, -quarters)
+        else:
+            z, x = (x, -z) if quarters & 2 else (-x, z)
+        self.z[wire], self.x[wire] = z, x
 
     def entangle(self, a: int, p: int, b: int, q: int) -> None:
         """Advances by C(P, Q), with the letter `p` on wire `a` and `q` on `b`."""

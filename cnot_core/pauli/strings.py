@@ -66,10 +66,11 @@ class Pauli(NamedTuple):
         z, x = z1 ^ z2, x1 ^ x2
         # Write each Y as iXZ, bring the second's X past the first's Z, and form the Ys again.
         phase += (z1 & x1).bit_count() + (z2 & x2).bit_count() - (z & x).bit_count()
-        return Pauli(z, x, (phase + phase1 + phase2 + 2 * (z1 & x2).bit_count()) & 3)
+        phase += phase1 + phase2 + 2 * (z1 & x2).bit_count()
+        return tuple.__new__(Pauli, (z, x, phase & 3))  # faster than Pauli()
 
     def __neg__(self) -> "Pauli":
-        return Pauli(self.z, self.x, self.phase ^ 2)
+        return tuple.__new__(Pauli, (self.z, self.x, self.phase ^ 2))
 
     def __str__(self) -> str:
         letters = " ".join(f"{NAMES[letter]}{wire}" for wire, letter in self.letters())

@@ -19,6 +19,7 @@ from plan_cnot.formats.qiskit_circuits.names import unmistakable
 from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
 from plan_cnot.formats.qiskit_circuits.reader import Kept
 
+_GATES = (Kind.STANDARD, Kind.CNOT, Kind.SWAP)
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 
 
@@ -31,18 +32,25 @@ class Builder:
 
     def filled(self, empty: QuantumCircuit, circuit: Circuit) -> QuantumCircuit:
         qubits, clbits = list(empty.qubits), list(empty.clbits)
+        fixed: dict[tuple, CircuitInstruction] = {}  # those that have no angle and no bit
         for operation in as_ladders(circuit.operations):
-            source = operation.source
-            bits = (
-                source.clbits if isinstance(source, Kept) else [clbits[c] for c in operation.clbits]
-            )
-            operands = [qubits[wire] for wire in operation.qubits]
-            empty._append(CircuitInstruction(self.instruction(operation), operands, bits))
+            _, name, wires, _, params, written, _, source, _ = operation
+            is_fixed = source is None and not params and not written
+            item = fixed.get((name, wires)) if is_fixed else None
+            if item is None:
+                bits = source.clbits if isinstance(source, Kept) else [clbits[c] for c in written]
+                operands = [qubits[wire] for wire in wires]
+                item = CircuitInstruction(self.instruction(operation), operands, bits)
+                if is_fixed and operation.kind in _GATES:
+                    fixed[name, wires] = item
+            empty._append(item)
         empty.global_phase = as_parameter(circuit.phase, self._symbols)
         return empty
 
     def instruction(self, operation: Operation) -> Any:
         source = operation.source
+        if source is None and operation.kind in _GATES:
+            return _standard()[operation.name](*self._values(operation.params))
         if isinstance(source, Kept) and operation.kind is not Kind.STANDARD:
             return source.operation
         if operation.kind is Kind.BARRIER:

@@ -54,6 +54,8 @@ def _linear(value: ParameterExpression) -> Angle | None:
 def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any]) -> Any:
     if angle.spelling is not None and not isinstance(angle.spelling, str):
         return angle.spelling
+    if not angle.symbols:
+        return float(angle)
     total = float(Angle(angle.pi, angle.radians))
     for symbol, coefficient in sorted(angle.symbols, key=str):
         term = (
@@ -94,4 +96,5 @@ def _numeric(value: float) -> Angle:
         raise InputError(f"an angle is {value}")
     steps = round(value / math.pi * _PI_STEPS) if abs(value) < 100 else 0
     simple = abs(steps * math.pi / _PI_STEPS - value) <= 2 * math.ulp(value)
-    return replace(pi_times(steps, _PI_STEPS) if simple else number(value), spelling=value)
+    angle = pi_times(steps, _PI_STEPS) if simple else number(value)
+    return Angle(angle.pi, angle.radians, spelling=value)

@@ -95,18 +95,27 @@ def from_qiskit(circuit: QuantumCircuit) -> Circuit:
 class _Reader:
     def __init__(self, origin: QiskitOrigin) -> None:
         self._origin = origin
+        # Equal gates share their angles, which later passes remember by identity.
+        self._gates: dict[tuple, Operation] = {}
 
     def circuit(self, circuit: QuantumCircuit, clbits: list[int] | None = None) -> Circuit:
         """`clbits` are the outer wires of a block's bits."""
         qubit_wire = {qubit: wire for wire, qubit in enumerate(circuit.qubits)}
         bit_wire = dict(zip(circuit.clbits, clbits or range(circuit.num_clbits), strict=True))
         operations, phase = [], as_angle(circuit.global_phase)
+        wire_of = qubit_wire.__getitem__
         for item in circuit.data:
-            if item.is_standard_gate() and item.name == "global_phase":
-                phase += as_angle(item.params[0])
-            else:
-                qubits = tuple([qubit_wire[qubit] for qubit in item.qubits])
+            name, qubits = item.name, map(wire_of, item.qubits)
+            if not item.is_standard_gate():
                 operations.append(self._operation(item, bit_wire).on(qubits))
+            elif name == "global_phase":
+                phase += as_angle(item.params[0])
+            elif (known := self._gates.get(key := (name, *item.params))) and not item.label:
+                operations.append(known.on(qubits))
+            else:
+                operations.append((found := self._operation(item, bit_wire)).on(qubits))
+                if not item.label and not item.is_parameterized():
+                    self._gates[key] = found
         return Circuit(circuit.num_qubits, tuple(operations), phase, self._origin)
 
     def _operation(self, item: Any, bit_wire: dict[Clbit, int]) -> Operation:
@@ -114,7 +123,10 @@ class _Reader:
         if item.is_standard_gate() and name in KNOWN_GATES:
             # A label rides along; that of a CNOT is lost if the CNOT is replaced.
             source = Kept(item.operation) if item.label else None
-            return prototype(name)._replace(params=tuple(map(as_angle, item.params)), source=source)
+            kind, _, _, needs = prototype(name)[:4]
+            return Operation(
+                kind, name, (), needs, tuple(map(as_angle, item.params)), source=source
+            )
         operation, wires = item.operation, [bit_wire[bit] for bit in item.clbits]
         needs = (Need.BOTH,) * len(item.qubits)
         found = Operation(Kind.OTHER, name, (), needs, source=Kept(operation, item.clbits))

@@ -72,11 +72,10 @@ def decomposed(unitaries: np.ndarray, noise: float) -> Kak:
 
 def on_both_wires(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The unitaries for two arrays of spinors."""
-    high, low = (
-        np.stack([a, -b.conj(), b, a.conj()], axis=1).reshape(-1, 2, 2)
-        for a, b in (first.T, second.T)
-    )
-    return (high[:, :, None, :, None] * low[:, None, :, None, :]).reshape(-1, 4, 4)
+    both = np.empty((2, len(first), 2, 2), complex)
+    both[0, :, :, 0], both[1, :, :, 0] = first, second
+    both[..., 0, 1], both[..., 1, 1] = -both[..., 1, 0].conj(), both[..., 0, 0].conj()
+    return (both[0, :, :, None, :, None] * both[1, :, None, :, None, :]).reshape(-1, 4, 4)
 
 
 def _symmetric(unitaries: np.ndarray) -> np.ndarray:
@@ -97,8 +96,10 @@ def _diagonalised(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             break
         for p, q in combinations(range(4), 2):
             gap, off = matrices[:, p, p] - matrices[:, q, q], 2 * matrices[:, p, q]
+            if (settled := abs(off) <= 2 * _SETTLED).all():
+                continue
             angle = np.arctan2(2 * (gap * off.conj()).real, abs(gap) ** 2 - abs(off) ** 2) / 4
-            angle[abs(off) <= 2 * _SETTLED] = 0
+            angle[settled] = 0
             cos, sin = np.cos(angle)[:, None], np.sin(angle)[:, None]
             for rows in (matrices, matrices.transpose(0, 2, 1), vectors.transpose(0, 2, 1)):
                 first, second = rows[:, p], rows[:, q]

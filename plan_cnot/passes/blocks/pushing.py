@@ -19,6 +19,12 @@ from plan_cnot.passes.one_qubit.phase import PhaseSum
 from plan_cnot.passes.one_qubit.spinors import as_angle, snapped
 
 _MAX_PASSED = 16  # gates on each wire
+_AXES = {
+    (p, q): np.kron(PAULI_MATRICES[p], PAULI_MATRICES[q])
+    for p in (Need.Z, Need.X)
+    for q in (Need.Z, Need.X)
+}
+_ONE = np.eye(4)
 
 
 def push_diagonals(
@@ -57,17 +63,17 @@ def _pushed(
     letters = [_common_need(wiring, giver, taker, wire) for wire in pair]
     if Need.BOTH in letters:
         return None
-    axis = np.kron(*PAULI_MATRICES[letters])
+    axis = _AXES[letters[0], letters[1]]
     ours, theirs = synthesis.unitaries([wiring.gates(giver), wiring.gates(taker)], [pair] * 2)
     # The witness is a sinusoid in the angle, so two of its values tell where it vanishes.
-    quarter = (np.eye(4) - 1j * axis) / math.sqrt(2)
+    quarter = (_ONE - 1j * axis) / math.sqrt(2)
     samples = np.array([[ours, quarter.conj().T @ ours], [theirs, theirs @ quarter]])
     samples /= np.linalg.det(samples[:, :1])[..., None, None] ** 0.25
     roots = [
         math.atan2(-at_zero, at_quarter) for at_zero, at_quarter in three_gate_witness(samples)
     ]
     angles = [snapped(angle, synthesis.noise) for angle in (math.pi / 2, *roots)]
-    turns = [math.cos(a / 2) * np.eye(4) - 1j * math.sin(a / 2) * axis for a in angles]
+    turns = [math.cos(a / 2) * _ONE - 1j * math.sin(a / 2) * axis for a in angles]
     choices = np.array([[turn.conj().T @ ours, theirs @ turn] for turn in turns])
     costs = needed_gates(
         interaction_angles(choices.reshape(-1, 4, 4)), synthesis.noise, synthesis.rzz

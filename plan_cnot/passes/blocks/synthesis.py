@@ -16,7 +16,8 @@ Pair = tuple[int, ...]
 Rebuilt = tuple[list[Operation], float]  # gates, and the phase that they lack
 
 SWAP = np.eye(4)[[0, 2, 1, 3]]
-_FIXED = np.array([np.eye(4)[[0, 1, 3, 2]], np.eye(4)[[0, 3, 2, 1]], SWAP])
+# How each CNOT, a swap and nothing permute the rows.
+_ROWS = np.array([[0, 1, 3, 2], [0, 3, 2, 1], [0, 2, 1, 3], [0, 1, 2, 3]])
 _ZZ = np.array([1, -1, -1, 1])
 _SNAPS = 16  # at most so many times the noise is lost in a block
 
@@ -29,21 +30,22 @@ class Synthesis:
     def unitaries(self, runs: Sequence[Sequence[Operation]], pairs: Sequence[Pair]) -> np.ndarray:
         """Takes one step of all runs at a time."""
         ones: list[tuple[Spinor, Spinor]] = []  # before each two-qubit gate, and at the end
-        twos: list[int] = []  # in _FIXED; -1 for rzz, and for nothing at the end
+        twos: list[int] = []  # in _ROWS; -1 for rzz, and for nothing at the end
         angles, phases, starts = [], [], []
+        spinor_of, times, cx, swap = self._spinors.of, spinors.times, Kind.CNOT, Kind.SWAP
         for run, (first, _) in zip(runs, pairs, strict=True):
             starts.append(len(twos))
             loose, phase = [spinors.ONE] * 2, 0.0
             for operation in run:
-                side = int(operation.qubits[0] != first)
-                if len(operation.qubits) == 1:
-                    known = self._spinors.of(operation)
+                side = 0 if (qubits := operation.qubits)[0] == first else 1
+                if len(qubits) == 1:
+                    known = spinor_of(operation)
                     assert known
-                    loose[side], phase = spinors.times(known[0], loose[side]), phase + known[1]
+                    loose[side], phase = times(known[0], loose[side]), phase + known[1]
                     continue
                 kind = operation.kind
                 ones.append((loose[0], loose[1]))
-                twos.append(side if kind is Kind.CNOT else 2 if kind is Kind.SWAP else -1)
+                twos.append(side if kind is cx else 2 if kind is swap else -1)
                 angles.append(radians_of(operation.params[0]) if operation.params else 0.0)
                 loose = [spinors.ONE] * 2
             ones.append((loose[0], loose[1]))
@@ -51,9 +53,9 @@ class Synthesis:
             angles.append(0.0)
             phases.append(phase)
         steps = on_both_wires(*np.array(ones).transpose(1, 0, 2))
-        steps *= np.exp(-0.5j * np.outer(angles, _ZZ))[:, :, None]
-        which = np.array(twos)
-        steps[which >= 0] = _FIXED[which[which >= 0]] @ steps[which >= 0]
+        if any(angles):
+            steps *= np.exp(-0.5j * np.outer(angles, _ZZ))[:, :, None]
+        steps = steps[np.arange(len(twos))[:, None], _ROWS[twos]]
         first_steps = np.array(starts)
         lengths = np.diff(first_steps, append=len(twos))
         total = steps[first_steps] * np.exp(1j * np.array(phases))[:, None, None]

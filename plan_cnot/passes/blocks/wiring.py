@@ -12,6 +12,7 @@ Links = dict[int, dict[int | None, int | None]]  # wire -> node -> its neighbour
 
 # A rotation this small might be rounded away within a block, so it ends one. Less is noise itself.
 _TINY, _NOISE = 1e-9, 1e-15
+_STANDARD, _ENTANGLERS = Kind.STANDARD, (Kind.CNOT, Kind.SWAP)  # slow to look up
 
 
 class Block(NamedTuple):
@@ -123,10 +124,10 @@ class Wiring:
 
 def _size_in_block(operation: Operation) -> int:
     """Its number of qubits if a block can hold it, else 0."""
-    kind, name, qubits, _, params = operation[:5]
-    if kind is Kind.CNOT or kind is Kind.SWAP:
-        return 2
-    if kind is not Kind.STANDARD or operation.clbits or (len(qubits) > 1 and name != "rzz"):
+    kind, name, qubits, _, params, clbits, _, _, _ = operation
+    if kind is not _STANDARD:
+        return 2 if kind in _ENTANGLERS else 0
+    if clbits or (len(qubits) > 1 and name != "rzz"):
         return 0
     for angle in params:
         if angle.symbols:

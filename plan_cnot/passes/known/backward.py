@@ -18,8 +18,11 @@ def hidden_phases(operations: Sequence[Operation], width: int) -> set[int]:
         return hidden
     final, prints = sealing_measurements(operations), Fingerprints(width)
     later: list[list[int]] = [[] for _ in range(width)]  # on each wire, the nearest last
-    for position in range(max(final, default=-1), -1, -1):
-        operation = operations[position]
+    if not final:
+        return hidden
+    last = max(final)
+    for passed in prints.while_known(operations[last::-1], last - min(final) + 1):
+        operation = operations[position := last - passed]
         wires = operation.qubits
         if position in final:
             prints.learn(wires[0])

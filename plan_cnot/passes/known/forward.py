@@ -22,13 +22,14 @@ def simplified(
 ) -> tuple[Sequence[Operation], Angle, dict[int, Edit]]:
     """The new operations, their global phase, and the edits that made them."""
     operations, other = circuit.operations, Kind.OTHER
-    resets = (at for at, op in enumerate(operations) if op.kind is other and is_reset(op))
-    start = 0 if zero else next(resets, None)
-    if start is None:
+    resets = [at for at, op in enumerate(operations) if op.kind is other and is_reset(op)]
+    if not zero and not resets:
         return operations, circuit.phase, {}
-    walk = _Walk(circuit.width, zero)
-    for position in range(start, len(operations)):
-        walk.take(position, operations[position])
+    start, walk = 0 if zero else resets[0], _Walk(circuit.width, zero)
+    for passed in walk.known.while_known(operations[start:], max(resets, default=0) - start + 1):
+        walk.take(start + passed, operations[start + passed])
+    if not walk.edits:
+        return operations, circuit.phase, {}
     edits = walk.edits
     absorbed = {edit.absorbed for edit in edits.values()}
     kept = [
@@ -53,10 +54,10 @@ class _Open(NamedTuple):
 class _Walk:
     def __init__(self, width: int, zero: Collection[int]) -> None:
         self.edits: dict[int, Edit] = {}
-        self._known = Knowledge(width)
+        self.known = Knowledge(width)
         for wire in zero:
             if wire < width:
-                self._known.learn(wire)
+                self.known.learn(wire)
         self._open: dict[int, _Open] = {}  # by fingerprint
         # Angles add slowly, and most are the same few objects: each is counted by its id.
         self._angles: dict[int, Angle] = {}
@@ -68,7 +69,9 @@ class _Walk:
         )
 
     def take(self, position: int, operation: Operation) -> None:
-        known = self._known
+        known = self.known
+        if operation.name == "cx" and is_gate(operation) and known.passes_cnot(*operation.qubits):
+            return
         if is_reset(operation):
             if known.value((operation.qubits[0], Z)) > 0:
                 self.edits[position] = Edit(())
@@ -85,9 +88,9 @@ class _Walk:
         """Moves past the gate. None if it stays as it is."""
         if len(operation.qubits) == 1 and operation.name != "h":
             return self._without_idle_turns(operation)
-        left = remainder(operation, self._known) if len(operation.qubits) > 1 else None
+        left = remainder(operation, self.known) if len(operation.qubits) > 1 else None
         if left is None:
-            self._known.follow(operation)
+            self.known.follow(operation)
             return None
         gates, phase = left
         self._gain(phase)
@@ -97,7 +100,7 @@ class _Walk:
 
     def _without_idle_turns(self, operation: Operation) -> _Parts | None:
         """A one-qubit gate whose first rotations are about a known letter loses them."""
-        known, wires = self._known, operation.qubits
+        known, wires = self.known, operation.qubits
         turns, phase = known.turns_of(operation)
         (wire,), idle = wires, 0
         while idle < len(turns) and (
@@ -116,7 +119,7 @@ class _Walk:
         return tuple(_rotation([(wire, turn.letters[0])], turn.angle) for turn in busy)
 
     def _rotate(self, position: int, operation: Operation) -> None:
-        known = self._known
+        known = self.known
         (turn,), phase = known.turns_of(operation)
         factors = list(zip(operation.qubits, turn.letters, strict=True))
         fingerprint = known.of(factors)

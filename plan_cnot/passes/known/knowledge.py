@@ -7,8 +7,9 @@ equal fingerprints differ by a known one.
 """
 
 import random
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from cnot_core.circuit.angle import Angle
@@ -23,6 +24,8 @@ ENTANGLER_LETTERS = {"cx": (Z, X), "cy": (Z, Y), "cz": (Z, Z)}
 _PAIR_ROTATIONS = {"rxx": (X, X), "ryy": (Y, Y), "rzz": (Z, Z), "rzx": (Z, X)}
 _OTHER_CLIFFORDS = ("dcx", "ecr", "iswap")
 _LETTERS_NEEDED = {Need.Z: (Z,), Need.X: (X,), Need.BOTH: (Z, X)}
+_FIRST_LOOK = 256  # gates
+_MOST_LOOKED_AT = 256  # wires, since a look takes time by their square
 _GATE_KINDS = (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION)
 
 
@@ -53,9 +56,10 @@ class Fingerprints:
     """Without signs a Clifford rotation equals its inverse, so gates may come last to first."""
 
     def __init__(self, width: int) -> None:
-        self._bits = random.Random(0).getrandbits
-        self._prints = [self._letters(self._bits(128)) for _ in range(width)]
-        self._turns: dict[tuple, tuple[list[Turn], Angle, object]] = {}
+        # Long enough for those of all wires to be independent, unless something is known.
+        self._bits = partial(random.Random(0).getrandbits, 128 + 2 * min(width, _MOST_LOOKED_AT))
+        self._prints = [self._letters(self._bits()) for _ in range(width)]
+        self._turns: dict[tuple, tuple[tuple[list[Turn], Angle], object]] = {}
 
     def of(self, factors: Iterable[tuple[int, int]]) -> int:
         total = 0
@@ -63,13 +67,44 @@ class Fingerprints:
             total ^= self._prints[wire][letter]
         return total
 
+    def while_known(self, operations: Sequence[Operation], least: int) -> Iterator[int]:
+        """Their positions, for a caller that follows each, until no Pauli on their wires is known.
+
+        That is looked into ever more rarely, and not among the first `least`.
+        """
+        wires = set().union(*set(map(attrgetter("qubits"), operations)))
+        start, end = 0, max(least, _FIRST_LOOK, 4 * len(wires))
+        while start < len(operations):
+            yield from range(start, min(end, len(operations)))
+            if end < len(operations) and len(wires) <= _MOST_LOOKED_AT and self._is_blank(wires):
+                return
+            start, end = end, 2 * end
+
+    def _is_blank(self, wires: Iterable[int]) -> bool:
+        basis: dict[int, int] = {}  # by the highest bit
+        for left in (self._prints[wire][letter] for wire in wires for letter in (Z, X)):
+            while other := basis.get(left.bit_length()):
+                left ^= other
+            if not left:
+                return False
+            basis[left.bit_length()] = left
+        return True
+
+    def passes_cnot(self, control: int, target: int) -> bool:
+        """A short cut: moves past it if neither of its letters is known, nor their product."""
+        ours, theirs = self._prints[control][Z], self._prints[target][X]
+        if not ours or not theirs or ours == theirs:
+            return False
+        self._entangle(control, Z, target, X)
+        return True
+
     def learn(self, wire: int) -> None:
         """The wire holds a new qubit, whose Z is known."""
         self._prints[wire] = self._letters(0)
 
     def stamp(self, factors: Factors, stamp: int = 0) -> int:
         """For a gate that is a function of this Pauli. Give its stamp again to take it off."""
-        stamp = stamp or self._bits(128)
+        stamp = stamp or self._bits()
         for wire, letter in factors:
             prints = self._prints[wire]
             prints[letter % 3 + 1] ^= stamp
@@ -79,9 +114,10 @@ class Fingerprints:
     def turns_of(self, gate: Operation) -> tuple[list[Turn], Angle]:
         """A gate as rotations and a phase. It has none unless all are on all of its operands."""
         key = gate.kind, gate.name, *map(id, gate.params)
-        if key not in self._turns:
-            self._turns[key] = *_as_turns(gate), gate.params  # kept, so that the ids stay theirs
-        return self._turns[key][:2]
+        if (known := self._turns.get(key)) is None:
+            # The angles are kept, so that the ids stay theirs.
+            known = self._turns[key] = _as_turns(gate), gate.params
+        return known[0]
 
     def follow(self, operation: Operation, direction: int = 1) -> None:
         """Moves past any operation; backwards if `direction` is -1."""
@@ -129,7 +165,7 @@ class Fingerprints:
         self._prints[a], self._prints[b] = self._prints[b], self._prints[a]
 
     def _letters(self, z: int) -> list[int]:
-        x = self._bits(128)
+        x = self._bits()
         return [0, z, x, z ^ x]
 
 
@@ -159,7 +195,9 @@ class Knowledge(Fingerprints):
 
     def turn(self, wires: Sequence[int], turn: Turn) -> None:
         super().turn(wires, turn)
-        if turn.quarters:
+        if turn.quarters and len(wires) == 1:
+            self._frame.turn(wires[0], turn.letters[0], turn.quarters)
+        elif turn.quarters:
             axis = self.at_input(list(zip(wires, turn.letters, strict=True)))
             for row in (self._frame.z, self._frame.x):
                 for wire in wires:

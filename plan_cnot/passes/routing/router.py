@@ -14,6 +14,7 @@ from plan_cnot.passes.routing.region import Region, graph_of
 from plan_cnot.passes.routing.sabre import Job, Swap, sabre_placement, sabre_steps
 
 _VF2_STEPS = 200_000
+_GATES = (Kind.CNOT, Kind.STANDARD, Kind.CUSTOM)
 
 
 class Routed(NamedTuple):
@@ -23,8 +24,10 @@ class Routed(NamedTuple):
 
 def joined_pair(operation: Operation) -> tuple[int, ...]:
     """The two qubits that must be neighbours for the operation to run, or ()."""
-    gates = (Kind.CNOT, Kind.STANDARD, Kind.CUSTOM)
-    parts = [part for part in flattened([operation]) if part.kind in gates and part.qubits[1:]]
+    qubits = operation.qubits
+    if len(qubits) < 2 or (len(qubits) == 2 and operation.kind in _GATES):
+        return qubits if len(qubits) == 2 else ()
+    parts = [part for part in flattened([operation]) if part.kind in _GATES and part.qubits[1:]]
     if len({qubit for part in parts for qubit in part.qubits}) > 2:
         where = f" on line {operation.line}" if operation.line else ""
         advice = "" if operation.kind is Kind.CONTROL_FLOW else "; add --expand"
@@ -87,6 +90,8 @@ class Router:
         route = _Route(initial)
         route.follow(sabre_steps(self._jobs, initial, self._coupling, seed))
         routed = self._ended(route, self._coupling)
+        if not self._seals:
+            return routed
         if len(sealing_measurements(routed.plan.circuit.operations)) == len(self._seals):
             return routed
         return self._around_measured_wires(initial, seed)

@@ -1,16 +1,14 @@
 """Placements and swaps from Qiskit's SABRE, which sees only stand-ins for our operations."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-from qiskit import QuantumCircuit
-from qiskit.converters import circuit_to_dag
-from qiskit.transpiler import CouplingMap
-from qiskit.transpiler.passes import SabreLayout, SabreSwap
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from cnot_core.circuit.operations import Operation
 from cnot_core.coupling import Coupling
 from cnot_core.processes.forks import keep_qiskit_off_lost_threads
+
+if TYPE_CHECKING:
+    from qiskit.dagcircuit import DAGCircuit
 
 _TRIALS = 4
 
@@ -29,17 +27,20 @@ def sabre_placement(
     pairs: Sequence[tuple[int, ...]], coupling: Coupling, wires: Sequence[int], seed: int
 ) -> dict[int, int]:
     """One of the connected `wires` for each qubit of `pairs`."""
+    from qiskit.transpiler import CouplingMap
+    from qiskit.transpiler.passes import SabreLayout
+
     keep_qiskit_off_lost_threads()
     local = {qubit: i for i, qubit in enumerate(sorted({q for pair in pairs for q in pair}))}
-    circuit = QuantumCircuit(len(local))
+    stand_in = _StandIn(len(local), ())
     for a, b in pairs:
-        circuit.cx(local[a], local[b])
+        stand_in.add_gate(0, (local[a], local[b]))
     device = CouplingMap(sorted(coupling.restricted_to(wires).arcs))
     trials = {"layout_trials": _TRIALS, "swap_trials": _TRIALS}
     sabre = SabreLayout(device, seed=seed, skip_routing=True, **trials)
-    sabre.run(circuit_to_dag(circuit))
+    sabre.run(stand_in.dag())
     layout = sabre.property_set["layout"]
-    return {qubit: wires[layout[circuit.qubits[i]]] for qubit, i in local.items()}
+    return {qubit: wires[layout[stand_in.qubits[i]]] for qubit, i in local.items()}
 
 
 def sabre_steps(
@@ -48,40 +49,64 @@ def sabre_steps(
     """The jobs, and swaps, in the order in which to write them."""
     if not any(job.pair for job in jobs):
         return list(jobs)
+    from qiskit.transpiler import CouplingMap
+    from qiskit.transpiler.passes import SabreSwap
+
     keep_qiskit_off_lost_threads()
     device = CouplingMap(sorted(coupling.arcs))
     for wire in set(range(coupling.size)).difference(device.physical_qubits):
         device.add_physical_qubit(wire)
-    sabre = SabreSwap(device, heuristic="decay", seed=seed, trials=_TRIALS)
-    routed = sabre.run(circuit_to_dag(_stand_in(jobs, wire_of)))
+    stand_in = _StandIn(len(wire_of), {bit for job in jobs for bit in job.operation.clbits})
+    # SABRE need not see what is on one qubit alone: that follows the job before it there.
     steps: list[Job | Swap] = []
+    trains: list[list[Job]] = []
+    last: dict[int, list] = {}
+    for job in jobs:
+        _, _, qubits, _, _, clbits = job.operation[:6]
+        if len(qubits) == 1 and not clbits:
+            last.get(qubits[0], steps).append(job)
+            continue
+        wires = [wire_of[qubit] for qubit in qubits] or [0]
+        anchor = [wire_of[qubit] for qubit in job.pair] or wires[:1]
+        stand_in.add_fence(wires, anchor, clbits)
+        stand_in.add_gate(len(trains), anchor)
+        stand_in.add_fence(wires, anchor, clbits)
+        trains.append([job])
+        last.update(dict.fromkeys(qubits, trains[-1]))
+    routed = SabreSwap(device, heuristic="decay", seed=seed, trials=_TRIALS).run(stand_in.dag())
     for node in routed.topological_op_nodes():
-        if node.name == "swap":
+        if params := node.params:
+            steps += trains[int(params[0])]
+        elif node.name == "swap":
             steps.append(Swap(*(routed.find_bit(qubit).index for qubit in node.qargs)))
-        elif node.params:
-            steps.append(jobs[int(node.params[0])])
     return steps
 
 
-def _stand_in(jobs: Sequence[Job], wire_of: Sequence[int]) -> QuantumCircuit:
-    """A circuit with the jobs' order and pairs, whose angles are positions among the jobs."""
-    clbits = sorted({bit for job in jobs for bit in job.operation.clbits})
-    local = {bit: i for i, bit in enumerate(clbits)}
-    circuit = QuantumCircuit(len(wire_of), len(local))
-    for position, (operation, pair) in enumerate(jobs):
-        wires = [wire_of[qubit] for qubit in operation.qubits] or [0]
-        anchor = [wire_of[qubit] for qubit in pair] or wires[:1]
-        bits = [local[bit] for bit in operation.clbits]
-        _fence(circuit, wires, anchor, bits)
-        (circuit.rzz if pair else circuit.rz)(position, *anchor)
-        _fence(circuit, wires, anchor, bits)
-    return circuit
+class _StandIn:
+    """A circuit with the jobs' order and pairs, whose angles are their numbers."""
 
+    def __init__(self, width: int, clbits: Collection[int]) -> None:
+        from qiskit.circuit import CircuitInstruction, QuantumCircuit
+        from qiskit.circuit.library import RZGate, RZZGate
 
-def _fence(circuit: QuantumCircuit, wires: list[int], anchor: list[int], bits: list[int]) -> None:
-    """Orders what is done on `anchor` against an operation's other wires and its bits."""
-    if bits or len(wires) > len(anchor):
-        circuit.barrier(wires)
-        for bit in bits:
-            circuit.measure(anchor[0], bit)
-        circuit.barrier(wires)
+        self._instruction, self._gates = CircuitInstruction, {1: RZGate, 2: RZZGate}
+        self._bit_of = {bit: i for i, bit in enumerate(sorted(clbits))}
+        self._circuit = QuantumCircuit(width, len(clbits))
+        self.qubits = list(self._circuit.qubits)
+
+    def add_gate(self, number: int, wires: Sequence[int]) -> None:
+        qubits = [self.qubits[wire] for wire in wires]
+        self._circuit._append(self._instruction(self._gates[len(wires)](float(number)), qubits))
+
+    def add_fence(self, wires: list[int], anchor: list[int], clbits: Sequence[int]) -> None:
+        """Orders what is done on `anchor` against an operation's other wires and its bits."""
+        if clbits or len(wires) > len(anchor):
+            self._circuit.barrier(wires)
+            for bit in clbits:
+                self._circuit.measure(anchor[0], self._bit_of[bit])
+            self._circuit.barrier(wires)
+
+    def dag(self) -> "DAGCircuit":
+        from qiskit.converters import circuit_to_dag
+
+        return circuit_to_dag(self._circuit, copy_operations=False)

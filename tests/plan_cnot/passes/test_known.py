@@ -11,12 +11,14 @@ from qiskit.transpiler.passes import RemoveDiagonalGatesBeforeMeasure, RemoveRes
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.edits import Edit, Edits
 from cnot_core.circuit.gates import STANDARD_GATES, gate
-from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.circuit.terms import rotation
 from cnot_core.errors import EngineError, InputError
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
+from plan_cnot.formats.stim_circuits import RESET
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
+from plan_cnot.passes.known.knowledge import Fingerprints
 from plan_cnot.verify.pruning import check_pruned
 from tests.known_states import random_gates, state_after
 from tests.random_circuits import EVERYTHING, do_the_same, loaded, random_qasm
@@ -179,3 +181,12 @@ def test_naming_the_zeros(zero, qubits):
 def test_bad_zeros(zero):
     with pytest.raises(InputError, match="zero"):
         zero_qubits(zero, 6, 8)
+
+
+def test_a_long_walk_ends_only_once_nothing_is_known():
+    """Qubit 2 stays |0> throughout, or is reset late; either way the last CNOT goes."""
+    busy = [gate("h", 0), gate("t", 0), cnot(0, 1), gate("h", 1), gate("t", 1)] * 300
+    for operations, zero in ((busy, [0, 1, 2]), ([*busy, RESET.on([2])], [0])):
+        circuit = Circuit(3, (*operations, cnot(2, 0)))
+        assert cnot(2, 0) not in pruned(circuit, zero).circuit.operations
+    assert len(list(Fingerprints(3).while_known(busy, 0))) < len(busy) / 4
