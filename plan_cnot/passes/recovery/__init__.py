@@ -5,13 +5,14 @@ Each CZ then becomes a CNOT in the direction that leaves those matrices plainest
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from cnot_core.circuit.gates import gate
-from cnot_core.circuit.operations import Circuit, Operation, cnot
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot
 from plan_cnot.passes.recovery.directions import Link, choose_targets
 from plan_cnot.passes.recovery.one_qubit import (
     HADAMARD,
@@ -23,16 +24,19 @@ from plan_cnot.passes.recovery.one_qubit import (
 )
 from plan_cnot.passes.recovery.steps import Step, steps_of
 
-__all__ = ["recovered"]
+__all__ = ["recovered", "unrouted"]
 
 
-def recovered(circuit: Circuit) -> Circuit:
+def recovered(circuit: Circuit, *, keeps_rotations: bool = False) -> Circuit:
     """The same operator, phase included, as CNOTs, swaps, h, x, z, rx and rz.
 
     Other gates on several qubits stay as they are, as do symbolic, labelled and defined gates and
     all that is not a gate. A CNOT may come out facing the other way, so plan on a two-way graph.
+
+    With `keeps_rotations`, all gates that are not Clifford stay too. That suits the Pauli frame,
+    where Euler angles that swallow a Clifford would change every later term.
     """
-    steps = steps_of(circuit)
+    steps = steps_of(circuit, keeps_rotations=keeps_rotations)
     free = [at for at, step in enumerate(steps) if step.name == "cz"]
     targets = choose_targets(free, len(steps), _links(steps))
     operations: list[Operation] = []
@@ -55,6 +59,21 @@ def recovered(circuit: Circuit) -> Circuit:
         elif step.operation is not None:
             operations.append(step.operation)
     return replace(circuit, operations=tuple(operations), phase=circuit.phase + as_angle(phase))
+
+
+def unrouted(circuit: Circuit, initial: Sequence[int]) -> tuple[Circuit, list[int]]:
+    """Without its swaps, on qubits, of which i starts on wire `initial[i]`.
+
+    With it comes the qubit that ends on each wire.
+    """
+    qubit_on, operations = sorted(range(circuit.width), key=initial.__getitem__), []
+    for operation in circuit.operations:
+        if operation.kind is Kind.SWAP and not operation.clbits:
+            a, b = operation.qubits
+            qubit_on[a], qubit_on[b] = qubit_on[b], qubit_on[a]
+        else:
+            operations.append(operation.relabelled(qubit_on))
+    return circuit.with_operations(operations), qubit_on
 
 
 def _links(steps: list[Step]) -> list[Link]:

@@ -9,7 +9,7 @@ import numpy as np
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.unitaries import gate_matrix
-from plan_cnot.passes.recovery.one_qubit import HADAMARD, IDENTITY, matrix_of
+from plan_cnot.passes.recovery.one_qubit import HADAMARD, IDENTITY, matrix_of, plainest_gates
 
 # The matrices before a CZ and after it, on each operand, that make up the gate.
 _AS_CZ = {
@@ -31,15 +31,20 @@ class Step:
     operation: Operation | None = None
 
 
-def steps_of(circuit: Circuit) -> list[Step]:
-    """The last one only collects the gates at the end of each wire. None stand before a swap."""
+def steps_of(circuit: Circuit, *, keeps_rotations: bool = False) -> list[Step]:
+    """The last one only collects the gates at the end of each wire. None stand before a swap.
+
+    With `keeps_rotations`, only Cliffords go into the matrices.
+    """
     pending = [IDENTITY] * circuit.width
     steps = []
     for operation in circuit.operations:
         wires, plain = operation.qubits, _is_plain(operation)
         if plain and len(wires) == 1:
-            pending[wires[0]] = _matrix(operation.name, operation.params) @ pending[wires[0]]
-            continue
+            matrix, is_clifford = _matrix(operation.name, operation.params)
+            if is_clifford or not keeps_rotations:
+                pending[wires[0]] = matrix @ pending[wires[0]]
+                continue
         step = Step("kept", wires, [pending[wire] for wire in wires], operation)
         after = [IDENTITY] * len(wires)
         if plain and operation.name in _AS_CZ:
@@ -66,8 +71,10 @@ def _is_plain(operation: Operation) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _matrix(name: str, params: tuple[Angle, ...]) -> np.ndarray:
-    return gate_matrix(name, params)
+def _matrix(name: str, params: tuple[Angle, ...]) -> tuple[np.ndarray, bool]:
+    """And whether it is Clifford, but for rounding."""
+    matrix = gate_matrix(name, params)
+    return matrix, all(angle % (math.pi / 2) == 0 for _, angle in plainest_gates(matrix))
 
 
 def _find_swaps(steps: list[Step]) -> None:

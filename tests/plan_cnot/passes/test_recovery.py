@@ -5,9 +5,11 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 
+from cnot_core.network import network_of
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-from plan_cnot.passes.recovery import recovered
+from plan_cnot.passes.expand import expand
+from plan_cnot.passes.recovery import recovered, unrouted
 
 ONE_WAY = [[0, 1], [2, 1], [2, 3], [4, 3]]
 
@@ -55,3 +57,27 @@ def test_openqasm_keeps_its_phase_and_its_own_gates():
     result = write_qasm(recovered(parse_qasm(text, "text")))
     assert "cz" not in result
     assert Operator(qasm3.loads(result)) == Operator(qasm3.loads(text))
+
+
+@pytest.mark.parametrize("gate", ["cx", "cz", "ecr"])
+def test_unrouting_gives_back_the_circuit_however_it_was_routed(gate):
+    circuit = QuantumCircuit(4)
+    for step, pair in enumerate([(0, 3), (1, 2), (2, 0), (3, 1), (0, 1)]):
+        circuit.rzz(0.1 + step, *pair)
+        circuit.h(pair[0])
+        circuit.t(pair[0])
+    for layout in ([0, 1, 2, 3], [4, 0, 3, 1]):
+        options = {"coupling_map": ONE_WAY, "initial_layout": layout, "optimization_level": 0}
+        given = transpile(
+            circuit, basis_gates=[gate, "rz", "sx", "x"], seed_transpiler=1, **options
+        )
+        routed = recovered(from_qiskit(given), keeps_rotations=True)
+        free, qubit_on = unrouted(routed, given.layout.initial_index_layout())
+        assert [qubit_on[wire] for wire in given.layout.final_index_layout()] == [0, 1, 2, 3]
+        assert Operator(to_qiskit(free)) == Operator(circuit).expand(np.eye(2))
+        assert all(4 not in operation.qubits for operation in free.operations)
+        assert terms_of(free) == terms_of(expand(from_qiskit(circuit)))
+
+
+def terms_of(circuit):
+    return sorted(gate.needs[0][:2] for gate in network_of(circuit).gates)
