@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.dagcircuit import DAGCircuit
@@ -16,8 +17,9 @@ from qiskit.transpiler.passes import (
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
 from cnot_core.coupling import Coupling
+from cnot_core.device import Device as NativeDevice
 from cnot_core.errors import EngineError, InputError
-from plan_cnot.formats.couplings import as_coupling
+from plan_cnot.formats.couplings import as_coupling, as_graph
 
 Edge = frozenset[int]
 _ROTATIONS = {"rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3"}
@@ -35,6 +37,29 @@ class Device:
         # A basis such as Clifford+T could not spell the rotations that we would make.
         self.has_rotations = not names or not _ROTATIONS.isdisjoint(names)
         self.dead_edges = frozenset(_dead_edges(self._target) if self._target else ())
+
+    @cached_property
+    def has_error_rates(self) -> bool:
+        names = self._target.operation_names if self._target else ()
+        errors = (
+            getattr(one, "error", 0) for name in names for one in self._entries(name).values()
+        )
+        return any(error and error < 1 for error in errors)
+
+    def error_of(self, name: str, wires: tuple[int, ...]) -> float:
+        entries = self._entries(name)
+        return getattr(entries.get(wires) or entries.get(None), "error", None) or 0.0
+
+    @cached_property
+    def native(self) -> NativeDevice | None:
+        """The target as `compile` sees it, if it knows a gate of each edge."""
+        if self._target is None or self._edges is None or not self.has_rotations:
+            return None
+        found = as_graph(self._target)
+        if not isinstance(found, NativeDevice):
+            return None
+        known = {Edge(gate.qubits) for gate in found.gates}
+        return found if known.issuperset(map(Edge, self._edges.get_edges())) else None
 
     def graph(self, wires: Sequence[int], *, everywhere: bool = False) -> Coupling | None:
         """The live edges among `wires`, two-way, since one-qubit gates turn a gate round.
@@ -79,17 +104,32 @@ class Device:
         """Whether it has more gates than its rival on some edge whose error is 1."""
         return not self.dead_edges.isdisjoint(gates_by_edge(result) - gates_by_edge(rival))
 
+    def _entries(self, name: str) -> dict:
+        return self._target[name] if self._target and name in self._target else {}
 
-def gates_by_edge(circuit: QuantumCircuit, wires: Sequence[int] | None = None) -> Counter[Edge]:
-    """A swap counts three times, and a block once. `wires` are those of a block's qubits."""
+
+def instructions(
+    circuit: QuantumCircuit, wires: Sequence[int] | None = None
+) -> Counter[tuple[str, tuple[int, ...]]]:
+    """By name and wires. A block counts once, and `wires` are those of a block's qubits."""
     wire_of = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
-    counts: Counter[Edge] = Counter()
+    counts: Counter[tuple[str, tuple[int, ...]]] = Counter()
     for item in circuit.data:
+        operands = tuple([wire_of[qubit] for qubit in item.qubits])
         if item.is_control_flow():
             for block in item.operation.blocks:
-                counts += gates_by_edge(block, [wire_of[qubit] for qubit in item.qubits])
-        elif len(item.qubits) == 2 and not item.is_directive():
-            counts[Edge(wire_of[qubit] for qubit in item.qubits)] += 3 if item.name == "swap" else 1
+                counts += instructions(block, operands)
+        elif not item.is_directive():
+            counts[item.name, operands] += 1
+    return counts
+
+
+def gates_by_edge(circuit: QuantumCircuit) -> Counter[Edge]:
+    """A swap counts three times."""
+    counts: Counter[Edge] = Counter()
+    for (name, wires), uses in instructions(circuit).items():
+        if len(wires) == 2:
+            counts[Edge(wires)] += uses * (3 if name == "swap" else 1)
     return counts
 
 

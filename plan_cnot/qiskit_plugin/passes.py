@@ -89,13 +89,14 @@ class PlanCnotPass(TransformationPass):
         return result
 
 
-def warn_of_fallback(error: Exception, what: str = "left this circuit to Qiskit") -> None:
-    """Our own errors and Qiskit's explain themselves; any other is a bug."""
+def warn_of_fallback(error: Exception, what: str = "left this circuit to Qiskit") -> str:
+    """Gives the reason. Our own errors and Qiskit's explain themselves; any other is a bug."""
     if isinstance(error, plan_cnot.PlanCnotError | TranspilerError):
         reason = getattr(error, "message", error)
     else:
         reason = f"{type(error).__name__}: {error}. Please report this bug."
     warnings.warn(f"plan-cnot {what}: {reason}", stacklevel=2)
+    return str(reason)
 
 
 def _check_options(options: dict[str, Any]) -> None:

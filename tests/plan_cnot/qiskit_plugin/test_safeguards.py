@@ -11,9 +11,11 @@ from qiskit.transpiler.basepasses import TransformationPass
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 import plan_cnot
-from plan_cnot.qiskit_plugin import PlanCnotPass, replanning
+from plan_cnot.qiskit_plugin import PlanCnotPass, compiling, replanning
+from plan_cnot.qiskit_plugin.choice import BetterResult
 from plan_cnot.qiskit_plugin.device import Device, gates_by_edge, two_qubit_gates
-from plan_cnot.qiskit_plugin.fewer_gates import FewerGates
+from plan_cnot.qiskit_plugin.orders import Orders
+from plan_cnot.qiskit_plugin.states import State
 
 pytestmark = pytest.mark.filterwarnings("error:plan-cnot")
 
@@ -40,15 +42,15 @@ def long_way_round():
 
 
 @pytest.mark.parametrize("dead_gates", [0, 1])
-def test_the_stage_adds_no_gate_on_a_dead_edge(dead_gates):
+def test_the_stage_goes_round_a_dead_edge(dead_gates):
     circuit = long_way_round()
     for _ in range(dead_gates):
         circuit.h([0, 3])
         circuit.cx(3, 0)
     options = {"target": ring(), "initial_layout": [0, 1, 2, 3], "seed_transpiler": 1}
     result = transpile(circuit, optimization_method="plan_cnot", **options)
-    assert gates_by_edge(result)[DEAD] <= dead_gates
-    assert two_qubit_gates(result) < two_qubit_gates(transpile(circuit, **options))
+    assert DEAD not in gates_by_edge(result)
+    assert result.layout.initial_index_layout() == [0, 1, 2, 3]
     assert Operator.from_circuit(result) == Operator(circuit)
 
 
@@ -122,11 +124,32 @@ def test_or_if_its_result_is_not_native(monkeypatch):
 
 @pytest.mark.parametrize(("what", "lossy"), [("gate", False), ("layout", False), ("layout", True)])
 def test_the_stage_keeps_the_verified_plan_if_a_later_pass_spoils_it(what, lossy):
-    stage = FewerGates(PlanCnotPass(), PassManager(), PassManager([Spoiler(what)]), lossy=lossy)
+    orders, later = Orders(lossy=lossy, effort="fast"), PassManager([Spoiler(what)])
+    stage = BetterResult(Device(None, None), orders, PassManager(), later)
     with pytest.warns(UserWarning, match="failed verification"):
         result = PassManager([stage]).run(long_way_round())
     assert Operator.from_circuit(result) == Operator(long_way_round())
     assert two_qubit_gates(result) < two_qubit_gates(long_way_round())
+
+
+@pytest.mark.parametrize("step", ["unrouted", "replaced_by"])
+def test_the_stage_leaves_the_circuit_to_qiskit_if_a_step_loses_track_of_a_qubit(step, monkeypatch):
+    unrouted, replaced_by = compiling.unrouted, State.replaced_by
+
+    def lost_at_first(*given):
+        circuit, qubit_on = unrouted(*given)
+        return circuit, qubit_on[::-1]
+
+    def lost_at_last(state, dag, initial, final):
+        return replaced_by(state, dag, initial, final[::-1])
+
+    where, lie = (compiling, lost_at_first) if step == "unrouted" else (State, lost_at_last)
+    monkeypatch.setattr(where, step, lie)
+    options = {"target": ring(), "optimization_level": 1, "seed_transpiler": 1}
+    with pytest.warns(UserWarning, match="left this circuit to Qiskit: a result failed"):
+        result = transpile(long_way_round(), optimization_method="plan_cnot", **options)
+    assert result == transpile(long_way_round(), **options)
+    assert "failed verification" in result.metadata["plan_cnot"]["fallback"]
 
 
 def test_synthesis_leaves_a_wrong_circuit_to_qiskit(monkeypatch):
