@@ -148,6 +148,7 @@ def _parsed(domain: File, problem: File) -> "Problem":
             parsed = PDDLReader().parse_problem_string(*texts)
         except Exception as error:  # the reader raises all kinds
             why = " ".join(str(error).split())[:200] or type(error).__name__
+            why = f"it uses {why}, which is not declared" if isinstance(error, KeyError) else why
             raise InputError(f"{name}: cannot read it as PDDL: {why}") from None
     return parsed
 

@@ -11,6 +11,7 @@ from cnot_core.budget import all_cores
 from cnot_core.circuit.measures import CompiledMeasures, Measures
 from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError, PlanCnotError
+from cnot_core.estimate import DeviceMeasures
 from plan_cnot.batch.dispatch import Work, perform_all, settings_of, variant_of
 from plan_cnot.batch.folder import TABLE_NAME, BatchFolder
 from plan_cnot.batch.sources import (
@@ -39,7 +40,10 @@ def _columns(kind: type[Measures]) -> tuple[str, ...]:
     return ("input", "status", "result", *measures, "optimal", "seconds", "message", "variant")
 
 
-COLUMNS, _COMPILED_COLUMNS = _columns(Measures), _columns(CompiledMeasures)
+def _measures_of(settings: Settings) -> type[Measures]:
+    if not isinstance(settings, CompileSettings):
+        return Measures
+    return DeviceMeasures if settings.device else CompiledMeasures
 
 
 def run_batch(
@@ -72,9 +76,7 @@ def run_batch(
             batch.solve(unfinished, scheduler)
         finally:
             rows = list(batch.rows.values())
-            columns = _COMPILED_COLUMNS if compile else COLUMNS
-            rows = [dict.fromkeys(columns) | row for row in rows]
-            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(columns, rows))
+            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(batch.columns, rows))
     return rows
 
 
@@ -87,7 +89,8 @@ class _Batch:
         on_row: Callable[[Row], None] | None,
     ) -> None:
         self.sources, self.folder, self.settings, self._on_row = sources, folder, settings, on_row
-        self.rows = {name: _row(name, "pending") for name in sources}
+        self.columns = _columns(_measures_of(next(iter(settings.values()))))
+        self.rows = {name: self._filled(_row(name, "pending")) for name in sources}
         written = [folder.path / TABLE_NAME, *(p for name in sources for p in folder.outputs(name))]
         require_spared(sources, written)
 
@@ -128,14 +131,17 @@ class _Batch:
                 self._note(_row(name, "failed", message=str(error)))
 
     def _note(self, row: Row) -> None:
-        name = row["input"]
-        self.rows[name] = row = row | {"variant": variant_of(self.settings[name])}
+        self.rows[row["input"]] = row = self._filled(row)
         if self._on_row:
             self._on_row(row)
 
+    def _filled(self, row: Row) -> Row:
+        variant = variant_of(self.settings[row["input"]])
+        return dict.fromkeys(self.columns) | row | {"variant": variant}
+
 
 def _row(name: str, status: str, **cells: Any) -> Row:
-    return dict.fromkeys(COLUMNS) | {"input": name, "status": status} | cells
+    return {"input": name, "status": status, **cells}
 
 
 def solve_file(name: str, content: bytes, settings: Settings) -> tuple[tuple[str, str], Row]:

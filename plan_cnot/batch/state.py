@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cnot_core.errors import InputError
+from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import write_atomically
 from plan_cnot.settings import CompileSettings, Settings
 
@@ -28,7 +29,7 @@ def fingerprint(content: bytes, settings: Settings) -> str:
     if settings.effort == "normal" and settings.time_limit is None:
         options["effort"] = None  # which then means the same
     if device := settings.device:
-        options["coupling"] = [(sorted(q.gates), q[1:]) for q in device.qubits], device.gates
+        options["coupling"] = device_text(device)
     elif coupling := settings.coupling:
         options["coupling"] = coupling.size, sorted(coupling.arcs)
     # Those at their default are left out, so that a new option does not void old receipts.

@@ -13,10 +13,9 @@ from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.instances import UNIFORM, Instance
 from plan_cnot.exchange.problems import MOST_QUBITS
 from plan_cnot.formats.files import PathLike
+from plan_cnot.formats.set_index import INDEX, VERSION
 from plan_cnot.settings import Settings
 
-INDEX = "index.json"
-VERSION = 1
 MOST_ENTRIES = 100_000
 
 

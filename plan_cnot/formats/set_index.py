@@ -30,8 +30,10 @@ def read_set_index(folder: Path) -> dict[str, list[Posed]]:
     """For each file of the set in `folder`, the instances that it stands for: all of them for the
     index, and none for a graph or a domain. Empty if there is no set."""
     path = folder / INDEX
-    content = read_bytes(path) if path.is_file() else b""
-    if b'"instances"' not in content.replace(b"\0", b""):  # any matrix may be called so
+    if not path.is_file():
+        return {}
+    content = read_bytes(path)
+    if content and b'"instances"' not in content.replace(b"\0", b""):  # a matrix may be called so
         return {}
     text = decode(content, str(path))
     with naming(str(path)):
@@ -46,7 +48,7 @@ def read_set_index(folder: Path) -> dict[str, list[Posed]]:
 
 def _instances(index: Any, folder: Path) -> dict[str, list[Posed]]:
     if index["version"] != VERSION:
-        version = str(index["version"])[:20]
+        version = repr(index["version"])[:20]
         raise InputError(f"it has version {version}, and this plan-cnot reads {VERSION}")
     instances: dict[str, list[Posed]] = defaultdict(list, {INDEX: []})
     for entry in index["instances"]:

@@ -191,3 +191,16 @@ def test_compiling_takes_every_kind_of_input_and_resumes(tmp_path, capsys):
     assert stamps(out) == before and table(out).items() < rows.items()
     (row,) = run_batch(inputs / "c.qasm", out, compile=True, effort="fast", jobs=1)
     assert row["cnots_after"] == 2 and stamps(out)["c.qasm"] != before["c.qasm"]
+
+
+def test_a_calibrated_device_gives_its_estimates_and_is_watched(tmp_path):
+    (tmp_path / "c.qasm").write_text(HEAD + "cx q[0],q[1];")
+    chances = []
+    for error in (0.01, 0.2):
+        gates = [{"name": "cz", "qubits": [q, q + 1], "error": error} for q in (0, 1)]
+        device = {"format": "plan-cnot device", "format_version": 1, "qubits": [{}] * 3}
+        (tmp_path / "d.json").write_text(json.dumps(device | {"gates": gates}))
+        options = {"coupling": tmp_path / "d.json", "effort": "fast", "jobs": 1}
+        run_batch(tmp_path, tmp_path / "out", compile=True, **options)
+        chances.append(float(table(tmp_path / "out")["c.qasm"]["success_probability_after"]))
+    assert chances == pytest.approx([0.99, 0.8])
