@@ -158,6 +158,10 @@ class CompileSettings(Settings):
     reorder_terms: bool = False
 
     @property
+    def uses_kernels(self) -> bool:
+        return is_compiled(self.choice)
+
+    @property
     def kernel_families(self) -> None:
         return None
 

@@ -3,6 +3,7 @@
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
+from plan_cnot.portfolio.registry import is_compiled
 from plan_cnot.record import NO_TIME, Record
 
 MEASURE_NAMES = {
@@ -138,7 +139,11 @@ def _bounds(record: Record) -> list[str]:
             f"Optimal {cost}" if record.optimal else f"Only the bare CNOTs' {cost} is proved least,"
         )
         return [f"{claim} {record.proof_covers}" + (f" ({reasons})." if reasons else ".")]
-    if record.scope == "compile" and not blocks[0].lower_bound:
+    if (
+        record.scope == "compile"
+        and is_compiled(record.settings.choice)
+        and not blocks[0].lower_bound
+    ):
         return []  # a heuristic claims nothing
     if len(blocks) == 1:
         return [f"Not proved optimal: {_gap(blocks[0])}."]

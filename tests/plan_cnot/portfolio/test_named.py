@@ -100,6 +100,7 @@ def test_a_heuristic_planner_claims_nothing():
     circuit.cz(0, 1)
     result = compiled(circuit, engine="planner", heuristic=True)
     assert (result.after.two_qubit_gates, result.optimal) == (1, False)
+    assert "Not proved optimal" in result.summary
 
 
 @pytest.mark.parametrize("options", [{"zero": "1"}, {"basis": "rzz"}])
