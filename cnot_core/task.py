@@ -71,6 +71,17 @@ class MatrixTask(Task):
 
 
 @dataclass(frozen=True)
+class SubgoalTask(MatrixTask):
+    """Find CNOTs that turn `start` into `rows`. Each is a parity of `inputs` inputs for each wire.
+
+    There are at least as many wires as inputs. It is by count, and may not permute.
+    """
+
+    start: Matrix
+    inputs: int
+
+
+@dataclass(frozen=True)
 class CircuitTask(Task):
     """Find other CNOTs among which the rest of `circuit`'s operations do what they did."""
 

@@ -3,11 +3,12 @@
 from unified_planning.model import Problem
 
 from cnot_core.network import PauliTask
-from cnot_core.task import CircuitTask, MatrixTask
+from cnot_core.task import CircuitTask, MatrixTask, SubgoalTask
 from domains.hints import Hints
 from domains.matrix import count_problem, matrix_hints, matrix_problem
 from domains.pauli import pauli_count_problem, pauli_hints, pauli_problem
 from domains.strips import strips_problem
+from domains.subgoal import strips_subgoal_problem, subgoal_problem
 from domains.whole_circuit import circuit_problem
 
 
@@ -19,6 +20,8 @@ def task_problem(
         return pauli_problem(task)
     if isinstance(task, CircuitTask):
         return circuit_problem(task)
+    if isinstance(task, SubgoalTask):
+        return (strips_subgoal_problem if strips else subgoal_problem)(task)
     return (strips_problem if strips else matrix_problem)(task, can_match=can_match)
 
 

@@ -18,7 +18,7 @@ from domains.wires import WireModel
 def strips_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:
     """Takes the options of `matrix_problem`. `matrix_plan` reads its plans too."""
     can_match |= task.permute
-    model = _StripsModel(f"cnot-strips-{task.metric}{'-permuted' * can_match}", task)
+    model = StripsModel(f"cnot-strips-{task.metric}{'-permuted' * can_match}", task)
     cnot = model.add_cnot()
     if task.metric.by_depth:
         model.add_waking(cnot)
@@ -35,15 +35,16 @@ def strips_problem(task: MatrixTask, *, can_match: bool = False) -> Problem:
     return model.finished()
 
 
-class _StripsModel(WireModel):
-    def __init__(self, name: str, task: MatrixTask) -> None:
+class StripsModel(WireModel):
+    def __init__(self, name: str, task: MatrixTask, inputs: int | None = None) -> None:
         super().__init__(name, task)
+        self._inputs = self.qubits[:inputs]
         self.first: Object = self.qubits[0]
         (self.end,) = self.objects(self.qubit, ["end"])
         self.one, self.zero = (self.fluent(b, r=self.qubit, c=self.qubit) for b in ("one", "zero"))
         self.next = self.fluent("next", r=self.qubit, s=self.qubit)
         self.ready = self.fluent("ready")()  # no walk is under way
-        self.hold(self.next(*pair) for pair in pairwise([*self.qubits, self.end]))
+        self.hold(self.next(*pair) for pair in pairwise([*self._inputs, self.end]))
         self.hold([self.ready])
 
     def entries(self, rows: tuple[int, ...], prefix: str = "") -> list[FNode]:
@@ -51,7 +52,7 @@ class _StripsModel(WireModel):
         return [
             values[parity >> r & 1](source, wire)
             for parity, wire in zip(rows, self.qubits, strict=True)
-            for r, source in enumerate(self.qubits)
+            for r, source in enumerate(self._inputs)
         ]
 
     def on_qubits(self, name: str, parameters: str, cost: int = 0) -> InstantaneousAction:

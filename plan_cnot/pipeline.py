@@ -67,6 +67,10 @@ def _require_programs(settings: Settings) -> None:
         from sat_bridge.engines import qbf_command
 
         qbf_command(settings.qbf_solver)
+    if settings.choice.name == "planner":
+        from planning.external.runs import require_planner
+
+        require_planner(settings.planner)
 
 
 def _had_no_time(

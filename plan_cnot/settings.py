@@ -73,7 +73,8 @@ class Settings:
 
     @property
     def uses_kernels(self) -> bool:
-        return is_compiled(self.choice) or self.chosen_scope == "whole"
+        rewrites = self.chosen_scope == "whole" and (self.route or self.merge_rotations)
+        return is_compiled(self.choice) or rewrites
 
     @cached_property
     def graph(self) -> Device | Coupling | None:

@@ -10,7 +10,7 @@ from typing import Self
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
-from cnot_core.plan import Block, CircuitPlan, Layout, Outcome
+from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome, PlannerRuns
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.passes.routing import Routed, Router
@@ -20,7 +20,7 @@ from plan_cnot.portfolio.incumbent import Incumbent
 from plan_cnot.portfolio.merging import Search, with_merging, with_rotations_merged
 from plan_cnot.portfolio.registry import is_compiled, require_support
 from plan_cnot.portfolio.slices import optimize_slices
-from plan_cnot.portfolio.whole import replanned, whole_block
+from plan_cnot.portfolio.whole import optimize_whole, replanned, whole_block
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.whole.engine import WholeSearch
 
@@ -43,6 +43,7 @@ def route(
     searches = is_compiled(choice)
     require_support(choice, CircuitTask if searches else MatrixTask, task)
     placements = []
+    spent: list[Block] = []  # by an engine that works alone
 
     def place(task_now: CircuitTask, part: Budget) -> CircuitPlan:
         knockout = _Knockout(task_now, device)
@@ -52,25 +53,35 @@ def route(
 
     if not searches:
         posed = with_rotations_merged(two_way, budget) if merge else two_way
-        plan = _route_then_slices(place, choice).run(Incumbent.of(posed), budget).plan
+        plan = _route_then_replan(place, choice, spent).run(Incumbent.of(posed), budget).plan
     else:
         plan = with_merging(two_way, budget, place, replanned) if merge else place(two_way, budget)
     # The bound ignores the graph, so it holds for every placement.
     bound = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
     plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
     engine = "search" if searches else choice.name
-    outcome = Outcome(plan, task.metric, engine, bound, "routing, then replanning")
+    runs = sum(
+        (PlannerRuns(b.planner_calls, b.expansions, b.planner_seconds) for b in spent), NO_RUNS
+    )
+    outcome = Outcome(plan, task.metric, engine, bound, "routing, then replanning", runs=runs)
     return placements[0], plan, [whole_block(task, outcome, began)]
 
 
-def _route_then_slices(place: Search, choice: EngineChoice) -> Preset[Incumbent, Incumbent]:
-    """For an engine that works alone."""
+def _route_then_replan(
+    place: Search, choice: EngineChoice, spent: list[Block]
+) -> Preset[Incumbent, Incumbent]:
+    """For an engine that works alone. Its blocks are added to `spent`."""
+    # A planner that the user names may not take the model of a whole circuit.
+    by_windows = choice.name == "planner" and choice.heuristic and not choice.planner
 
     def placed(given: Incumbent, budget: Budget) -> Incumbent:
         return replace(given, plan=place(given.task, budget))
 
     def sliced(routed: Incumbent, budget: Budget) -> Incumbent:
-        return routed.followed_by(optimize_slices(routed.onward_task, choice, budget)[0])
+        optimize = optimize_whole if by_windows else optimize_slices
+        plan, blocks = optimize(routed.onward_task, choice, budget)
+        spent.extend(blocks)
+        return routed.followed_by(plan)
 
     slices = Stage("slices", sliced, 0.9, work=1, reports_progress=True)
     return Preset("routing", (Stage("first route", placed, 0.1), slices))

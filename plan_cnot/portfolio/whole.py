@@ -57,7 +57,9 @@ def replanned(task: CircuitTask, budget: Budget, effort: float | None = None) ->
 
 def _by_one_engine(task: CircuitTask, choice: EngineChoice, budget: Budget) -> Outcome[CircuitPlan]:
     engine: CircuitEngine = engine_for(choice, CircuitTask)
-    stage = Stage[Incumbent, Outcome](choice.name, lambda _, part: engine.solve(task, part), 1.0)
+    stage = Stage[Incumbent, Outcome](
+        choice.name, lambda _, part: engine.solve(task, part), 1.0, reports_progress=True
+    )
     return Preset[Incumbent, Outcome]("whole circuit", (stage,)).run(Incumbent.of(task), budget)
 
 

@@ -1,11 +1,13 @@
 """Outside planners as engines: Fast Downward unless another is named."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cnot_core.bound import Bound, Evidence, Scope
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
+from cnot_core.cost import Metric
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.plan import CircuitPlan, Outcome, P, Plan
 from cnot_core.task import CircuitTask, MatrixTask
@@ -13,7 +15,7 @@ from domains.pauli_steps import PauliSteps
 from domains.placings import Placings
 from domains.plans import AnyTask
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
-from planning.external.answer import Run
+from planning.external.answer import Limits, Run
 from planning.external.planners import Planner, planner_named, weighted_search
 from planning.external.runs import run_planner
 
@@ -27,13 +29,18 @@ class _OutsideEngine:
     def __init__(self, planner: str | None = None, heuristic: bool = False) -> None:
         """`planner` is a search for Fast Downward, or a unified-planning engine's name."""
         self._planner = planner_named(planner)
-        self._is_satisficing = heuristic and planner is None
+        self._named = None if planner is None else self._planner
+        self._is_heuristic = heuristic
 
     def _runs(
-        self, task: AnyTask, budget: Budget, estimate: str, known_cost: int | None
+        self, task: AnyTask, budget: Budget, known_cost: int | None, estimate: str = _RELAXED_STEPS
     ) -> Iterator[tuple[Planner, Run]]:
-        if not self._is_satisficing:
+        if self._named:  # it runs to its end, as it would in an experiment
             yield self._planner, run_planner(task, self._planner, budget)
+            return
+        if not self._is_heuristic:
+            enough = known_cost if known_cost and isinstance(task.metric, Metric) else math.inf
+            yield self._planner, run_planner(task, self._planner, budget, Limits(least_cost=enough))
             return
         # A search for something cheaper may never end, so only a deadline allows one.
         cheaper_than = None
@@ -55,6 +62,7 @@ class _OutsideEngine:
     ) -> Outcome[P]:
         best = Outcome(start, task.metric, self.name, found_by="the input" if start else "")
         for planner, run in runs:
+            best = replace(best, runs=best.runs + run.runs)
             plan = None if run.steps is None else read(run.steps)
             if plan and (best.plan is None or plan.key(task.metric) <= best.plan.key(task.metric)):
                 best = replace(best, plan=plan, found_by=planner.label)
@@ -69,13 +77,21 @@ class _OutsideEngine:
 
 class PlannerEngine(_OutsideEngine):
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
+        if self._is_heuristic:
+            from planning.external.splitting.engine import split_matrix
+
+            return split_matrix(task, self._named, budget, start)
         known_cost = steps_cost(cnot_steps(start.cnots, task.metric)) if start else None
-        runs = self._runs(task, budget, "goalcount()", known_cost)
+        runs = self._runs(task, budget, known_cost)
         return self._best(task, runs, lambda steps: matrix_plan(task, steps), start)
 
 
 class CircuitPlannerEngine(_OutsideEngine):
     def solve(self, task: CircuitTask, budget: Budget) -> Outcome[CircuitPlan]:
+        if self._is_heuristic:
+            from planning.external.splitting.engine import split_circuit
+
+            return split_circuit(task, self._named, budget)
         placings = Placings(task)
 
         def read(steps: list[Step]) -> CircuitPlan | None:
@@ -83,7 +99,7 @@ class CircuitPlannerEngine(_OutsideEngine):
             after, before = measure(plan.circuit.operations), measure(task.circuit.operations)
             return None if task.keep_depth and after.is_deeper_than(before) else plan
 
-        runs = self._runs(placings.stand_in_task(), budget, _RELAXED_STEPS, None)
+        runs = self._runs(placings.stand_in_task(), budget, None)
         outcome = self._best(task, runs, read, CircuitPlan.of(task.circuit))
         least = placings.bound(outcome.lower_bound)
         # With no word from the planner, what is left is the CNOTs in bodies, which are kept.
@@ -104,5 +120,5 @@ class PauliPlannerEngine(_OutsideEngine):
         free = PauliSteps(task)
         estimate = _RELAXED_STEPS if free.free_actions else "goalcount()"
         known_cost = steps_cost(free.steps(start)) if start else None
-        runs = self._runs(free.stand_in_task(), budget, estimate, known_cost)
+        runs = self._runs(free.stand_in_task(), budget, known_cost, estimate)
         return self._best(task, runs, free.plan, start)

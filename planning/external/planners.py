@@ -2,15 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from cnot_core.errors import InputError
 
 FAST_DOWNWARD = "fast-downward"
+# Our SAS+ lists the variables wire by wire, which is the order to merge them in. A larger
+# abstraction takes longer to build than it saves.
 MERGE_AND_SHRINK = (
     "astar(merge_and_shrink("
     "shrink_strategy=shrink_bisimulation(greedy=false),"
-    "merge_strategy=merge_sccs(order_of_sccs=topological,merge_selector=score_based_filtering("
-    "scoring_functions=[goal_relevance(),dfp(),total_order()])),"
+    "merge_strategy=merge_precomputed(merge_tree=linear(variable_order=reverse_level)),"
     "label_reduction=exact(before_shrinking=true,before_merging=false),"
-    "max_states=50000,threshold_before_merge=1))"
+    "max_states=1000,threshold_before_merge=1))"
 )
 
 # Fast Downward's admissible heuristics. The second kind refuses conditional effects, or (hm)
@@ -53,7 +58,6 @@ def planner_named(text: str | None) -> Planner:
         return Planner(FAST_DOWNWARD, MERGE_AND_SHRINK)
     if "(" not in text:
         return Planner(text.strip())
-    # unified-planning splits at spaces, which would turn the rest into options of the driver.
     return Planner(FAST_DOWNWARD, "".join(text.lower().split()))
 
 
@@ -61,6 +65,28 @@ def weighted_search(heuristic: str, weight: int, cheaper_than: int | None = None
     """A satisficing search that counts steps, so that dear layers do not hold it back."""
     bound = "" if cheaper_than is None else f",bound={cheaper_than}"
     return Planner(FAST_DOWNWARD, f"eager_wastar([{heuristic}],w={weight},cost_type=one{bound})")
+
+
+def goal_count_search(cnot_weight: int, options: str = "") -> str:
+    """Best first, with a CNOT weighed as so many unmet goals. Free steps are taken at once."""
+    return (
+        f"eager(tiebreaking([sum([weight(g(),{cnot_weight}),goalcount()]),goalcount()]){options})"
+    )
+
+
+def downward_folder() -> Path:
+    """Found without importing its package, which would load unified-planning."""
+    spec = find_spec("up_fast_downward")
+    if spec is None or spec.origin is None:
+        raise InputError(
+            "Fast Downward is not installed: run `pip install up-fast-downward` (there is no "
+            "wheel for Linux on ARM), or choose another --planner or --engine"
+        )
+    return Path(spec.origin).with_name("downward")
+
+
+def search_program() -> Path:
+    return downward_folder() / "builds" / "release" / "bin" / "downward"
 
 
 def _is_balanced(text: str) -> bool:

@@ -1,40 +1,60 @@
 """Running an outside planner once, within a budget."""
 
-import re
+import math
+import time
 from dataclasses import replace
-from pathlib import Path
+from functools import cache
 
 from cnot_core.budget import Budget
-from cnot_core.processes import Ending, call_in_child, private_folder
+from cnot_core.plan import NO_RUNS
+from cnot_core.processes import Call, Ending, call_in_child
+from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
-from domains.startup import start_quickly
-from planning.external.answer import Run
-from planning.external.planners import Planner
+from planning.external.answer import NO_LIMITS, NO_MEMORY, NO_TIME, Limits, NeedsStrips, Run
+from planning.external.downward import solve_grounded
+from planning.external.full_start import check_engine, solve_by_engine, solve_translated
+from planning.external.planners import Planner, planner_named, search_program
 
 # A* fills any memory there is, so it is held to this unless the user sets a limit.
 DEFAULT_MEMORY_MB = 4096
+_ENGINE_START_SECONDS = 10.0  # of the clock, on top of an engine's limit on CPU time
+_TROUBLES = {Ending.EXPIRED: NO_TIME, Ending.OUT_OF_MEMORY: NO_MEMORY}
+
+_have_refused: set[Planner] = set()  # searches that turned out to need STRIPS
 
 
-def run_planner(task: AnyTask, planner: Planner, budget: Budget) -> Run:
+def run_planner(task: AnyTask, planner: Planner, budget: Budget, limits: Limits = NO_LIMITS) -> Run:
     """Raises InputError for a planner that cannot be used, and EngineError if it crashes."""
+    if budget.expired:
+        return Run(trouble=NO_TIME, runs=NO_RUNS)
     budget = replace(budget, memory_mb=budget.memory_mb or DEFAULT_MEMORY_MB)
-    with private_folder() as folder:
-        log = folder / "planner.log"
-        log.touch()
-        call = call_in_child(_solve_in_worker, task, planner, log, budget=budget)
-        run = call.value or Run(trouble=_TROUBLES[call.ending])
-        if run.steps is None and planner.is_optimal_search:
-            # A* announces each f value that it reaches, and no plan is cheaper than that.
-            reached = re.findall(r"\] f = (\d+), ", log.read_text(errors="replace"))
-            return replace(run, least_cost=max(map(int, reached), default=0))
-    return run
+    if planner.search is None:
+        if limits.cpu_seconds < math.inf:
+            end = time.monotonic() + _ENGINE_START_SECONDS + limits.cpu_seconds
+            budget = replace(budget, deadline=min(end, budget.deadline or end))
+        return _answer(call_in_child(solve_by_engine, task, planner, budget=budget))
+    if not (planner.needs_strips or planner in _have_refused):
+        try:
+            return _answer(call_in_child(solve_grounded, task, planner, limits, budget=budget))
+        except NeedsStrips:
+            _have_refused.add(planner)
+    return _answer(call_in_child(solve_translated, task, planner, limits, budget=budget))
 
 
-_TROUBLES = {Ending.EXPIRED: "ran out of time", Ending.OUT_OF_MEMORY: "ran out of memory"}
+@cache
+def require_planner(text: str | None) -> None:
+    """Raises InputError unless the planner is installed and takes its options."""
+    planner, budget = planner_named(text), Budget()
+    if planner.search is None:
+        call_in_child(check_engine, planner, budget=budget)
+        return
+    search_program()
+    if text is not None:
+        run_planner(MatrixTask((1, 3)), planner, budget, Limits(cpu_seconds=0.1))
 
 
-def _solve_in_worker(task: AnyTask, planner: Planner, log: Path) -> Run:
-    start_quickly()
-    from planning.external.worker import solve  # unified-planning loads in the worker alone
-
-    return solve(task, planner, log)
+def _answer(call: Call) -> Run:
+    run = call.value or Run()
+    if call.ending is Ending.DONE or run.steps is not None:
+        return run
+    return replace(run, trouble=_TROUBLES[call.ending])

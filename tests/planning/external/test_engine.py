@@ -7,6 +7,7 @@ from random import Random
 import psutil
 import pytest
 
+import plan_cnot
 from cnot_core.budget import Budget
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
@@ -16,7 +17,7 @@ from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result
 from planning.external.engine import CircuitPlannerEngine, PlannerEngine
-from problem_gen.generators import random_cnots, uniform_matrix
+from problem_gen.generators import random_cnots
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves
 from tests.random_circuits import random_qasm
 
@@ -64,19 +65,28 @@ def test_an_impossible_matrix_is_proved_so():
     assert PlannerEngine().solve(task, Budget()).status is Status.UNSOLVABLE
 
 
-def test_a_satisficing_search_claims_nothing():
-    task = MatrixTask(uniform_matrix(Random(2), 7), permute=True)
-    outcome = PlannerEngine(heuristic=True).solve(task, Budget())
+def test_a_known_optimal_plan_is_proved_and_kept():
+    start = Plan(((0, 1), (1, 0), (0, 1), (1, 2)), (0, 1, 2))
+    task = MatrixTask(matrix_of(start.cnots, 3))
+    outcome = PlannerEngine().solve(task, Budget(), start)
+    assert (outcome.plan, outcome.lower_bound, outcome.trouble) == (start, optimum(task), "")
+    assert outcome.runs.calls == 1 and outcome.runs.expansions > 0
+
+
+def test_an_anytime_search_gives_its_best_plan():
+    task = MatrixTask((3, 6, 7))
+    first, last = (f"lazy_wastar([goalcount()],w={weight})" for weight in (3, 0))
+    hasty = PlannerEngine(first).solve(task, Budget())
+    outcome = PlannerEngine(f"iterated([{first},{last}])").solve(task, Budget())
     assert solves(task, outcome.plan)
-    assert outcome.lower_bound == 0
+    assert (outcome.cost, outcome.lower_bound) == (optimum(task), 0)
+    assert outcome.cost < hasty.cost and outcome.runs.expansions > hasty.runs.expansions
 
 
-def test_with_time_it_searches_for_cheaper_plans():
-    task = random_task(Random(5), 4, 12, coupling=graphs(4)["line"])
-    first = PlannerEngine(heuristic=True).solve(task, Budget())
-    last = PlannerEngine(heuristic=True).solve(task, Budget(time.monotonic() + 600))
-    assert solves(task, last.plan)
-    assert last.cost < first.cost
+def test_a_heuristic_that_refuses_conditional_effects_gets_strips():
+    task = MatrixTask((1, 3))
+    outcome = PlannerEngine("astar(landmark_cost_partitioning(lm_hm(m=1)))").solve(task, Budget())
+    assert outcome.plan.cnots == ((0, 1),)
 
 
 def test_parallel_runs_do_not_mix():
@@ -114,6 +124,14 @@ def test_a_bad_search_is_the_users_error():
         PlannerEngine("astar(nonsense())").solve(MatrixTask(EXAMPLE), Budget())
 
 
+@pytest.mark.parametrize("planner", ["astar(nonsense())", "symk-otp"])
+def test_a_misspelt_planner_is_refused_even_with_nothing_to_plan(planner):
+    with pytest.raises(InputError, match="--planner"):
+        plan_cnot.optimize(
+            'OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; h q[0];', planner=planner
+        )
+
+
 def circuit(body):
     return parse_qasm(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3]; {body}', "test")
 
@@ -146,12 +164,6 @@ def test_fast_downward_checks_our_whole_circuit_search(seed):
     check_circuit_result(task, proved.plan.circuit, proved.plan.layout)
     assert proved.status is Status.OPTIMAL
     assert WholeSearch().solve(task, Budget()).cost == proved.cost
-
-
-def test_a_satisficing_search_takes_a_whole_circuit():
-    task = CircuitTask(circuit("cx q[0],q[1]; t q[0]; x q[1]; cx q[0],q[1]; h q[0];"))
-    outcome = CircuitPlannerEngine(heuristic=True).solve(task, Budget())
-    assert (outcome.cost, outcome.found_by) == (0, "Fast Downward, eager_wastar with ff")
 
 
 def test_depth_is_proved_only_where_layers_are_cnot_depth():

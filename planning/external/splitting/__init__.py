@@ -1,0 +1,1 @@
+"""Large tasks as many small calls of one outside planner: subgoals first, then windows."""
