@@ -9,7 +9,7 @@ from itertools import groupby
 
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.network import ENTANGLER, Gate, Network, Pin, Schedule, Step
-from cnot_core.pauli import Pauli, X, Y, Z
+from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 from domains.spelling import kind_word, opaque
 
 LETTER_NAMES = {Z: "z", X: "x", Y: "y"}
@@ -71,14 +71,14 @@ def traced(
 
     Signs are left out. Entanglers undo themselves, so this also runs a schedule backwards.
     """
-    frame = [{letter: Pauli.on(wire, letter) for letter in LETTER_NAMES} for wire in range(width)]
-    needs = {}
+    frame, needs = CliffordFrame(width), {}
+
+    def held(wire: int, letter: int) -> Pauli:
+        return frame.axis(wire, letter)._replace(phase=0)
+
     for gate, pins in steps:
-        held = tuple(frame[wire][letter] for wire, letter in pins)
-        if gate != ENTANGLER:
-            needs[gate] = held
-            continue
-        for (wire, kept), factor in zip(pins, reversed(held), strict=True):
-            for letter in LETTER_NAMES.keys() - {kept}:
-                frame[wire][letter] = frame[wire][letter].times(factor)._replace(phase=0)
-    return needs, frame
+        if gate == ENTANGLER:
+            frame.entangle(*pins[0], *pins[1])
+        else:
+            needs[gate] = tuple(held(*pin) for pin in pins)
+    return needs, [{letter: held(wire, letter) for letter in LETTER_NAMES} for wire in range(width)]

@@ -68,7 +68,7 @@ class Manifest:
             if not arcs.size <= self.wires <= MAX_QUBITS:
                 raise InputError(f"its device cannot have {self.wires} wires")
             coupling = Coupling(self.wires, arcs.arcs)
-        return (Settings if self.compiling is None else CompileSettings)(
+        return (CompileSettings if self.compiling else Settings)(
             scope=self.scope if self.scope in SCOPES else None,
             permute=self.permute,
             metric=self.metric,
@@ -115,9 +115,7 @@ def _checked(document: dict[str, Any]) -> Manifest:
     manifest = Manifest(**{item.name: document[item.name] for item in fields(Manifest)})
     if manifest.format not in FORMATS_OF_SCOPE.get(manifest.scope, ()):
         raise InputError("its format or scope is unknown")
-    options, types = manifest.compiling, _COMPILING if manifest.scope == "compile" else None
-    if (options and options.keys()) != (types and types.keys()) or not all(
-        isinstance(value, _COMPILING[name]) for name, value in (options or {}).items()
-    ):
+    options, types = manifest.compiling or {}, _COMPILING if manifest.scope == "compile" else {}
+    if options.keys() != types.keys() or not all(isinstance(options[k], types[k]) for k in types):
         raise InputError("its field 'compiling' is missing or damaged")
     return manifest
