@@ -17,6 +17,7 @@ from cnot_core.errors import InputError
 from cnot_core.estimate import DeviceMeasures
 from cnot_core.network import PauliTask
 from cnot_core.plan import Block, Layout, Outcome
+from plan_cnot.formats.devices.targets import target_of
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.inputs import Form, Input, circuit_task
@@ -60,6 +61,8 @@ class CompileJob(Job):
             zero = zero_qubits(settings.zero, given.content.width, posed.size)
         origin, device = self.source.origin, settings.device
         is_native = device is not None and settings.basis is None
+        if device is None and settings.basis is None and target_of(settings.coupling):
+            raise InputError("the backend has none of the gates cx, cz, ecr and rzz: add --basis")
         own_basis = Basis.RZZ if device and device.rotations else Basis.CX
         self.task = Rules(
             coupling=posed.coupling,

@@ -26,7 +26,7 @@ def as_graph(graph: Any, *, directed: bool = False) -> Device | Coupling:
         return _from_name_or_file(graph, directed)
     if (target := target_of(graph)) is not None:
         device = device_of_target(target, str(getattr(graph, "name", "")))
-        if device.gates:
+        if device.gates or device.size == 1:
             return device
     return as_coupling(graph, directed=directed)
 

@@ -177,6 +177,17 @@ def test_dead_edges_and_qubits_are_left_out():
         compiled(alone, target)
 
 
+def test_other_gate_sets_need_a_basis_and_one_qubit_needs_no_edge():
+    other = Target.from_configuration(["rz", "sx", "iswap"], coupling_map=CouplingMap.from_line(3))
+    with pytest.raises(InputError, match="none of the gates"):
+        compiled(bell(), other)
+    assert compiled(bell(), other, basis="cz").circuit.count_ops()["cz"] == 1
+    circuit = QuantumCircuit(1)
+    circuit.h(0)
+    target = target_with(1, {})
+    assert_runs_on(compiled(circuit.measure_all(inplace=False), target).circuit, target)
+
+
 def test_the_metric_error_needs_compile_and_error_rates():
     with pytest.raises(InputError, match="needs error rates"):
         compiled(bell(), "line-3", metric="error")
