@@ -1,5 +1,6 @@
 """Whether the estimate of success ranks results as their fidelity in a noisy simulation does."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _WIRES, _QUBITS, _LAYOUTS = 6, 4, 8
 
 def rows() -> list[dict[str, Any]]:
     """A row for each circuit, which is compiled by us and, from several layouts, by Qiskit."""
+    warnings.filterwarnings("ignore", "Duration is rounded")
     draw = np.random.default_rng(1)
     backend, found = _backend(draw), []
     device = device_of_target(backend.target)

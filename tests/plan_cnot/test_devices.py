@@ -112,6 +112,14 @@ def test_resets_delays_and_conditions_are_native_too():
         compiled(circuit, bare)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_condition_of_openqasm_2_converts_gate_by_gate():
+    text = """OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[1];
+    h q[0]; measure q[0] -> c[0]; if(c==1) cx q[0],q[1];"""
+    target = target_with(2, line(2))
+    assert_runs_on(compiled(text, target).circuit, target)
+
+
 def test_it_goes_to_the_best_edge_and_readouts():
     pairs = dict.fromkeys(line(6), 0.02) | {("cz", (1, 2)): 0.001, ("cz", (4, 5)): 0.002}
     assert wires_of(compiled(toffoli(), target_with(6, pairs)).circuit, "cz") >= {1, 2}
