@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from benchmarks import (
+    estimate,
     exact,
     matrices,
     paper,
@@ -52,6 +53,7 @@ TOPICS = {
     "matrices": Topic(
         lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort")
     ),
+    "estimate": Topic(lambda a: estimate.rows(), ("by estimate", "by two-qubit gates")),
     "exact": Topic(lambda a: exact.rows(), ("median s",)),
     "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",)),
     "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",)),

@@ -90,7 +90,8 @@ def _gate(entry: Any, size: int) -> Figures:
     angles = entry.get("angles")
     if angles is not None and not (name == "rzz" and _is_pair(angles) and angles[0] <= angles[1]):
         raise InputError(f"angles must be an rzz gate's least and greatest, not {_shown(angles)}")
-    found = {"name": name, "qubits": tuple(map(int, wires)), "angles": angles and tuple(angles)}
+    found = {"name": name, "qubits": tuple(map(int, wires))}
+    found["angles"] = angles and tuple(map(float, angles))
     return found | {key: _figure(entry, key) for key in ("error", "duration")}
 
 
