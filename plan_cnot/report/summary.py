@@ -1,5 +1,6 @@
 """The few lines that say what a run achieved, and what it proved."""
 
+from cnot_core.circuit.operations import is_reset
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
@@ -112,9 +113,10 @@ def _compiling_remarks(record: Record) -> list[str]:
     if record.data_qubits:
         lines.append(f"It is an encoder, whose data qubits are {listed(record.data_qubits)}.")
     if record.zero:
+        lines.append("Only what the circuit does from the known |0> qubits is kept.")
+    if record.zero or (record.source and any(map(is_reset, record.source.operations))):
         lines.append(
-            "Only what the circuit does from the known |0> qubits is kept. Resynthesis does not "
-            "keep fault tolerance: flag gadgets go unless barriers fence them."
+            "Resynthesis does not keep fault tolerance: flag gadgets go unless barriers fence them."
         )
     return lines
 
