@@ -24,6 +24,8 @@ STANDARD = {
     for name, gate in get_standard_gate_name_mapping().items()
     if isinstance(gate, Gate) and gate.num_qubits
 }
+BASES = ["cx", "cz", "ecr", "rzz", "clifford+rz"]
+_CLIFFORD_RZ = "cx h s sdg sx sxdg x y z t tdg rz measure reset barrier"
 SYMBOLS = [Parameter(name) for name in "abc"]
 
 CLIFFORD = ["cx"] * 5 + ["h", "h", "s", "sdg", "sx", "x", "y", "z", "cz", "cy", "swap"]
@@ -143,6 +145,40 @@ def random_graph(draw, width):
     return [(names[a], names[b]) for a, b in sorted(edges)]
 
 
+def random_options(draw, width):
+    """For a circuit that is not on the device yet, if there is one."""
+    options = {
+        "basis": draw.choice(BASES),
+        "metric": draw.choice(["count", "count", "depth"]),
+        "permute": draw.random() < 0.3,
+        "seed": draw.randrange(100),
+    }
+    if draw.random() < 0.5:
+        size = max(2, width + draw.choice([0, 0, 1, 2]))
+        island = [(size, size + 1)] * (size < 5 and draw.random() < 0.3)
+        options |= {"coupling": random_graph(draw, size) + island, "directed": draw.random() < 0.4}
+    return options
+
+
+def assert_keeps_the_rules(result, circuit, options):
+    """Its gates, edges and layouts are those that the options allow, and are counted rightly."""
+    basis, pairs, arcs = options.get("basis", "cx"), pairs_of(circuit), options.get("coupling")
+    names = {op.name for op, _ in inner_gates(circuit) if not op.name.startswith("opaque")}
+    entangler = "cx" if basis == "clifford+rz" else basis
+    assert all(len(wires) < 3 or op.name == "barrier" for op, wires in inner_gates(circuit))
+    assert {name for name, _ in pairs} <= {entangler, "opaque2"}
+    assert basis != "clifford+rz" or names <= {*_CLIFFORD_RZ.split()}
+    assert result.after.two_qubit_gates == len(pairs)
+    for name, wires in pairs if arcs else ():
+        may_turn = name == "opaque2" or not options.get("directed")
+        assert wires in arcs or (may_turn and wires[::-1] in arcs)
+    if not arcs or options.get("keep_layout"):
+        assert list(result.initial_layout) == sorted(result.initial_layout)
+        assert options.get("permute") or result.final_layout == result.initial_layout
+        cost = "two_qubit_depth" if options.get("metric") == "depth" else "two_qubit_gates"
+        assert getattr(result.after, cost) <= getattr(result.before, cost)
+
+
 def act_alike(before, after, initial=None, final=None, zero=(), *, phase=True):
     """Whether both leave the same mixed state for each classical result, on a random input.
 
@@ -157,13 +193,7 @@ def act_alike(before, after, initial=None, final=None, zero=(), *, phase=True):
     state /= np.linalg.norm(state)
     moved = np.moveaxis(state, range(width), initial or range(width))
     ours, theirs = _ends(before, state, range(width)), _ends(after, moved, final or range(width))
-    if (
-        phase
-        and not any(
-            op.name in ("measure", "reset") or op.name == "delay" for op, _ in inner_gates(before)
-        )
-        and not before.has_control_flow_op()
-    ):
+    if phase and not (before.has_control_flow_op() or {"measure", "reset"} & {*before.count_ops()}):
         return np.allclose(*ours.values(), *theirs.values(), rtol=0, atol=1e-7)
     return all(
         np.allclose(_mixed(ours[bits]), _mixed(theirs[bits]), rtol=0, atol=1e-7)
