@@ -15,6 +15,7 @@ from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 
 LETTERS_NEEDED = {Need.Z: (Z,), Need.X: (X,), Need.BOTH: (Z, X)}
 _OTHER_LETTERS = {Z: (X, Y), X: (Z, Y), Y: (Z, X)}
+_RESIDUE = 1e-14  # radians
 _ROTATION = Operation(Kind.ROTATION, "z", (), (Need.Z,))
 
 
@@ -150,6 +151,7 @@ class _Reader:
             assert earlier is not None
             theirs = earlier.operation.params[0]
             angle = (angle + theirs if earlier.needs[0] == axis else angle - theirs).reduced()
+            angle = _without_residue(angle)
             self._mark(factors, stamp)
         eighths = angle.eighths()
         if self._merges and eighths is not None and eighths % 2 == 0:
@@ -201,6 +203,12 @@ class _Reader:
 
 def _angles_of(operation: Operation) -> list[Angle]:
     return [angle.as_read().reduced() for angle in operation.params]
+
+
+def _without_residue(total: Angle) -> Angle:
+    """Rounded angles that were meant to cancel would leave a rotation in the way of all others."""
+    is_residue = total.radians and not total.symbols and abs(float(total)) < _RESIDUE
+    return Angle() if is_residue else total
 
 
 def _letters(z: int, x: int) -> list[int]:

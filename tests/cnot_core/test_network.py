@@ -1,4 +1,5 @@
 import random
+from fractions import Fraction
 
 import pytest
 from qiskit.circuit.library import PermutationGate
@@ -76,3 +77,12 @@ def test_a_schedule_that_lacks_an_entangler_is_refused(dropped):
     steps = network.given.steps
     with pytest.raises(EngineError):
         circuit_of(network, Schedule(steps[:dropped] + steps[dropped + 1 :], (0, 1)))
+
+
+def test_angles_that_cancel_but_for_rounding_leave_no_rotation():
+    def gates_left(*angles):
+        turns = (gate("rz", 0, params=(Angle(radians=Fraction(angle)),)) for angle in angles)
+        return len(network_of(Circuit(1, tuple(turns))).gates)
+
+    assert gates_left(0.1 + 0.2, -0.3) == 0
+    assert gates_left(0.3 + 1e-12, -0.3) == gates_left(1e-16) == 1
