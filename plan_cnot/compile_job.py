@@ -121,8 +121,11 @@ class CompileJob(Job):
             return OneProblem(start, rules).solved_by(choice, budget)
         from plan_cnot.portfolio.compiling.stages import Compilation
 
-        legal = [start] if self.source_is_legal and rules.places else []
-        return Compilation(rules, start, legal).result(budget), None
+        return Compilation(rules, start, self.placed(start)).result(budget), None
+
+    def placed(self, start: Version) -> list[Version]:
+        """Versions that are on the device already, where the search has to place the circuit."""
+        return [start] if self.source_is_legal and self.task.places else []
 
     def start(self) -> Version:
         """The source, less what known states and final measurements make trivial."""

@@ -18,7 +18,7 @@ _MOST_UNUSED = 0.25  # of the places; past that, a plan of its own would be much
 _NAMES = {X: "rx", Y: "ry", Z: "rz"}
 
 
-def rotation(wire: int, letter: int, angle: Angle) -> Operation:
+def turn(wire: int, letter: int, angle: Angle) -> Operation:
     return gate(_NAMES[letter], wire, params=(angle,))
 
 
@@ -96,12 +96,12 @@ def _with_the_same_cliffords(model: Network, planned: Circuit, initial: Layout) 
             if quarters is None and waiting[axis[:2]]:
                 twin = waiting[axis[:2]].popleft()
                 own = twin.operation.params[0] * (1 if twin.needs[0] == axis else -1)
-                operations.append(rotation(qubits[0], letter, own))
+                operations.append(turn(qubits[0], letter, own))
                 quarters = _quarters(angle - own)
             if quarters is None:
                 return None
             frame.turn(qubits[0], letter, quarters)
-            operations.append(rotation(qubits[0], letter, pi_times(quarters, 2)))
+            operations.append(turn(qubits[0], letter, pi_times(quarters, 2)))
     return planned.with_operations(operations)
 
 

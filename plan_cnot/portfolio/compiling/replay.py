@@ -7,7 +7,7 @@ from cnot_core.circuit.angle import pi_times
 from cnot_core.circuit.links import Moved, Pruning, Rebuilt
 from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.network import network_of
-from cnot_core.network.refitting import refitted, rotation
+from cnot_core.network.refitting import refitted, turn
 from plan_cnot.passes.blocks import resynthesized_blocks
 from plan_cnot.passes.expand import expand
 from plan_cnot.portfolio.compiling.posing import Posed
@@ -58,7 +58,7 @@ def _prepared_alike(circuit: Circuit, model: Circuit, link: Moved) -> Circuit:
     prepared = leading_cliffords(link.circuit)[0]
     theirs = network_of(model.with_operations(leading_cliffords(model)[0]))
     undone = (
-        cnot(*one) if len(one) == 2 else rotation(one[0], one[1], pi_times(-one[2], 2))
+        cnot(*one) if len(one) == 2 else turn(one[0], one[1], pi_times(-one[2], 2))
         for one in reversed(theirs.cliffords)
     )
     rest = (operation.relabelled(link.final) for operation in (*undone, *circuit.operations))

@@ -1,0 +1,71 @@
+"""What `compile` starts from, given the circuit that Qiskit has routed and translated."""
+
+from typing import NamedTuple
+
+from cnot_core.circuit.links import Moved
+from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
+from cnot_core.coupling import Coupling
+from cnot_core.errors import NoPlanError
+from plan_cnot.formats.qiskit_circuits import from_qiskit
+from plan_cnot.passes.recovery import recovered, unrouted
+from plan_cnot.passes.routing import Router
+from plan_cnot.qiskit_plugin.device import Device, Edge
+from plan_cnot.qiskit_plugin.history import layouts_of
+from plan_cnot.qiskit_plugin.orders import Orders
+from plan_cnot.qiskit_plugin.states import State
+from plan_cnot.verify.chain import Version, check_chain
+from plan_cnot.verify.edges import first_off_graph
+
+
+class Start(NamedTuple):
+    version: Version  # in CNOTs and rotations, and verified
+    graph: Coupling | None  # the live edges that it may use
+    route: Moved | None  # Qiskit's way onto the device, if and only if it is to be placed anew
+    pairs: frozenset[Edge]  # the qubits that interact, however it was routed
+
+
+def start_of(given: State, device: Device, orders: Orders) -> Start:
+    native = Version(from_qiskit(given.circuit), *layouts_of(*given))
+    routed = native._replace(circuit=recovered(native.circuit, keeps_rotations=True))
+    circuit, qubit_on = unrouted(routed.circuit, routed.initial)
+    wires = range(circuit.width)
+    free = Version(circuit, wires, [qubit_on[wire] for wire in routed.final])
+    version, graph, route = routed, device.graph(wires), None
+    # Qiskit has routed within blocks too, and those swaps hold them to their wires.
+    may_route = orders.permute and not _has_entangling_blocks(circuit)
+    if graph and may_route and orders.places and given.properties["layout"]:
+        ends = tuple(sorted(wires, key=qubit_on.__getitem__))
+        version, route = free, Moved(routed.circuit, tuple(routed.initial), ends)
+    elif graph:
+        if first_off_graph(routed.circuit.operations, graph.two_way()):
+            router = Router(circuit, graph.two_way(), permute=True) if may_route else None
+            version = _round_dead_edges(free, tuple(routed.initial), router, orders.seed)
+        graph = _in_use(graph, version, given.properties["num_input_qubits"])
+    check_chain([lambda: native, lambda: routed, lambda: version])
+    pairs = frozenset(Edge(op.qubits) for op in circuit.operations if _joins(op))
+    return Start(version, graph, route, pairs)
+
+
+def _round_dead_edges(
+    free: Version, initial: tuple[int, ...], router: Router | None, seed: int
+) -> Version:
+    detour = router.from_layout(initial, seed) if router else None
+    if detour is None:
+        raise NoPlanError("with this layout it cannot keep off the device's dead edges")
+    plan = detour.plan
+    return Version(plan.circuit, initial, [plan.layout[qubit] for qubit in free.final])
+
+
+def _in_use(graph: Coupling, version: Version, inputs: int | None) -> Coupling:
+    """A layout that the user chose also says which part of the device to leave alone."""
+    operations = (op for op in version.circuit.operations if op.kind is not Kind.BARRIER)
+    wires = {*version.initial[:inputs], *(wire for op in operations for wire in op.qubits)}
+    return Coupling(graph.size, frozenset(filter(wires.issuperset, graph.arcs)))
+
+
+def _has_entangling_blocks(circuit: Circuit) -> bool:
+    return any(map(_joins, flattened(op for op in circuit.operations if op.body)))
+
+
+def _joins(operation: Operation) -> bool:
+    return len(operation.qubits) > 1 and operation.kind is not Kind.BARRIER
