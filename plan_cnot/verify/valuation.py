@@ -45,15 +45,15 @@ class Valuation:
 
     def rotations(self, gate: Operation) -> Rotations:
         """Of a gate that `is_known`."""
-        if gate.kind is Kind.ROTATION:
-            return [(gate.name, self.value(gate.params[0]))]
         key = gate.kind, gate.name, id(gate.params)  # which is much faster to hash than angles
         if known := self._known.get(key):
             return known[0]
-        name, values = _NAMES.get(gate.kind, gate.name), list(map(self.value, gate.params))
-        rotations = [(name, values[0])] if gate.kind is Kind.ROTATION else ROTATIONS[name](*values)
-        if len(self._known) < _MAX_REMEMBERED:
-            self._known[key] = rotations, gate.params  # kept alive, so that the id stays theirs
+        if gate.kind is Kind.ROTATION:
+            return [(gate.name, self.value(gate.params[0]))]
+        rotations = ROTATIONS[_NAMES.get(gate.kind, gate.name)](*map(self.value, gate.params))
+        if len(self._known) >= _MAX_REMEMBERED:  # angles that never recur must not keep others out
+            self._known.clear()
+        self._known[key] = rotations, gate.params  # kept alive, so that the id stays theirs
         return rotations
 
     def value(self, angle: Angle) -> float:

@@ -70,16 +70,16 @@ class _Search:
         wiring = self.wiring
         if self._synthesis.rzz:
             fold_rotations(wiring, self._phase)
-        blocks, unchanged = wiring.blocks(wiring.entanglers()), len(wiring.replacements)
-        waiting = [block.core[0] for block in blocks if len(block.core) > 1]
+        cores, unchanged = wiring.cores(), len(wiring.replacements)
+        waiting = [core[0] for core in cores if len(core) > 1]
         while waiting and not budget.expired:
             batch = [block for block in wiring.blocks(waiting[-_BATCH:]) if len(block.core) > 1]
             waiting[-_BATCH:] = self._improve(batch) if batch else []
         if self._has_swapped or budget.expired:
             return self._has_swapped
         if len(wiring.replacements) > unchanged:
-            blocks = wiring.blocks(wiring.entanglers())
-        return push_diagonals(wiring, blocks, self._synthesis, self._phase, budget)
+            cores = wiring.cores()
+        return push_diagonals(wiring, cores, self._synthesis, self._phase, budget)
 
     def _improve(self, blocks: list[Block]) -> list[int]:
         """Returns gates of the blocks that may have grown, where one between them has vanished."""

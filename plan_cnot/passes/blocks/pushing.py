@@ -24,26 +24,40 @@ _AXES = {
     for p in (Need.Z, Need.X)
     for q in (Need.Z, Need.X)
 }
+_BOTH = Need.BOTH  # slow to look up
 _ONE = np.eye(4)
 
 
 def push_diagonals(
-    wiring: Wiring, blocks: list[Block], synthesis: Synthesis, phase: PhaseSum, budget: Budget
+    wiring: Wiring, cores: list[list[int]], synthesis: Synthesis, phase: PhaseSum, budget: Budget
 ) -> bool:
-    """Whether anything was gained. The blocks are in order, and none can gain alone."""
-    gained, last = False, dict[frozenset[int], tuple[int, int]]()
-    for block in blocks:
-        pair, node = frozenset(block.wires), block.core[0]
-        count = _count(wiring, block.core)
-        earlier, earlier_count = last.get(pair, (node, 0))
-        last[pair] = node, count
-        if not earlier_count or max(count, earlier_count) < 3 or budget.expired:
+    """Whether anything was gained. `cores` are those of `wiring`, and none can gain alone."""
+    gained, last = False, dict[frozenset[int], list[int]]()
+    for core in cores:
+        pair = frozenset(wiring.operations[core[0]].qubits)
+        earlier, last[pair] = last.get(pair), core
+        if not earlier or not all(_may_pass(wiring, earlier[-1], core[0], w) for w in pair):
             continue
-        both = wiring.blocks([earlier, node])  # afresh, as their neighbours may have changed
+        if max(_count(wiring, core), _count(wiring, earlier)) < 3 or budget.expired:
+            continue
+        both = wiring.blocks([earlier[0], core[0]])  # afresh, as their neighbours may have changed
         if len(both) == 2 and (new := _pushed(wiring, both[0], both[1], synthesis, phase)):
-            gained, entanglers = True, [at for at in new if wiring.sizes[at] == 2]
-            last[pair] = (entanglers or [node])[0], len(entanglers)
+            gained, last[pair] = True, [at for at in new if wiring.sizes[at] == 2]
     return gained
+
+
+def _may_pass(wiring: Wiring, start: int, end: int, wire: int) -> bool:
+    """A quick look at the two-qubit gates between, which rules out nearly all pairs of blocks."""
+    need, passed, lane = 0, 0, wiring.later[wire]
+    at = lane[start]
+    while at is not None and at != end:
+        if wiring.sizes[at] == 2:
+            operation, passed = wiring.operations[at], passed + 1
+            need |= operation.needs[operation.qubits[1] == wire]
+            if need == _BOTH or passed > _MAX_PASSED:
+                return False
+        at = lane[at]
+    return at is not None
 
 
 def _count(wiring: Wiring, nodes: list[int]) -> int:

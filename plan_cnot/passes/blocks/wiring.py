@@ -42,6 +42,25 @@ class Wiring:
         nodes = (node for node, size in enumerate(self.sizes) if size == 2)
         return sorted(nodes, key=self._places.__getitem__)
 
+    def cores(self) -> list[list[int]]:
+        """The two-qubit gates of every block, in order. This is much quicker than `blocks`."""
+        sizes, later, found = self.sizes, self.later, []
+        ahead: dict[int, list[int]] = {}  # by the node that continues them
+        for node in self.entanglers():
+            if core := ahead.pop(node, None):
+                core.append(node)
+            else:
+                found.append(core := [node])
+            a, b = self.operations[node].qubits
+            first, second = later[a][node], later[b][node]
+            while first is not None and sizes[first] == 1:
+                first = later[a][first]
+            while second is not None and sizes[second] == 1:
+                second = later[b][second]
+            if first is not None and first == second:
+                ahead[first] = core
+        return found
+
     def blocks(self, nodes: Sequence[int]) -> list[Block]:
         """Those that hold any of these two-qubit gates."""
         found, seen = [], set[int]()
