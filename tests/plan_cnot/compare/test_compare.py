@@ -94,7 +94,7 @@ def test_an_experiment_on_a_set_resumes(circuit, tmp_path):
     assert [(r["engine"], r["planner"], r["variant"], r["status"]) for r in rows] == [
         (*named, "S+R", "optimal") for named in planners.items()
     ]
-    assert blind["cpu_seconds"] > 0 < hmax["cpu_seconds"]
+    assert blind["expansions"] > hmax["expansions"] > 0 and blind["cpu_seconds"] > 0
 
     written = [(tmp_path / "out" / name).read_text() for name in ("comparison.csv", "coverage.csv")]
     configs = [f"--config={name}={search}" for name, search in planners.items()]
