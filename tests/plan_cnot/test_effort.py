@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
 import plan_cnot
-from plan_cnot.batch.folder import fingerprint
+from plan_cnot.batch.state import fingerprint
 from plan_cnot.settings import EFFORTS, Settings
 from planning.matrix.race import Race
 from planning.whole.replanner import Replanner
