@@ -42,7 +42,9 @@ class Contest:
     def winner(self, budget: Budget) -> Annealer | None:
         """None if there was no entrant, and no start gave one."""
         self._overall = budget
-        return min(_CONTEST.run(self, budget).entrants, key=lambda one: one.key, default=None)
+        is_heavy = self.rebuilder and self.rebuilder.has_heavy_terms
+        preset = _FOR_HEAVY_TERMS if is_heavy else _FOR_LIGHT_TERMS
+        return min(preset.run(self, budget).entrants, key=lambda one: one.key, default=None)
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:
@@ -89,15 +91,21 @@ class Contest:
         return self
 
 
-_CONTEST = Preset[Contest, Contest](
-    "Pauli frame",
-    (
-        Stage("pilot builds", Contest.with_pilots, 0.12),
-        Stage("probe", Contest.probed, 0.04),
-        Stage("build", Contest.with_finals, 0.42, when=Contest.is_worth_building),
-        Stage("anneal", Contest.annealed, 0.42, work=0.7, reports_progress=True),
-    ),
-)
+def _preset(building: float) -> Preset[Contest, Contest]:
+    annealing = 0.84 - building
+    return Preset(
+        "Pauli frame",
+        (
+            Stage("pilot builds", Contest.with_pilots, 0.12),
+            Stage("probe", Contest.probed, 0.04),
+            Stage("build", Contest.with_finals, building, when=Contest.is_worth_building),
+            Stage("anneal", Contest.annealed, annealing, reports_progress=True),
+        ),
+    )
+
+
+# Twice the width takes about 3% off a list of heavy terms, and twice the annealing 1%.
+_FOR_HEAVY_TERMS, _FOR_LIGHT_TERMS = _preset(0.6), _preset(0.16)
 
 
 class PauliSearch:

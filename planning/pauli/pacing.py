@@ -10,7 +10,7 @@ WORK_PER_SECOND = 50_000_000
 WORK_BETWEEN_CHECKS = 3_000_000
 _ENOUGH = 400_000  # for the square of the CNOTs: a small schedule is soon as short as it gets
 PACE = Pace(
-    first_round=5_000, longest_round=100_000, normal=1_000_000, past_long=60_000, patience=100_000
+    first_round=5_000, longest_round=50_000, normal=1_000_000, past_long=60_000, patience=100_000
 )
 
 

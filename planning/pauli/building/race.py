@@ -2,20 +2,22 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from random import Random
 from typing import NamedTuple
 
 from cnot_core.budget import Budget
 from cnot_core.network import Schedule
-from planning.pauli.building.rebuilder import Rebuilder
-from planning.pauli.building.recipes import Recipe, recipes_for
+from planning.pauli.building.rebuilder import Built, Rebuilder
+from planning.pauli.building.recipes import Recipe, first_recipes, shaken
 from planning.pauli.frontier import MAX_WIDTH
 from planning.pauli.pacing import WORK_PER_SECOND, Breadth, lanes_of, work_for
 
-_MOST_PILOTS, _PILOT_WIDTH = 24, 2
+_WAVE, _MOST_WAVES, _PILOT_WIDTH = 8, 8, 3
+_PARENTS = 3  # of a wave
+_LEEWAY = 1.5  # times the entanglers of the best so far
 _NARROWEST = 1 / 32
 _OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close on a graph
-_HEAT_SHARE = 0.35  # of what the pilots leave; the final has the rest
+_HEAT_SHARE = 0.25  # of what the pilots leave; the final has the rest
 _PYTHON_WORK = 150  # for each step of a schedule that is built
 
 
@@ -24,14 +26,15 @@ class Entry(NamedTuple):
     schedule: Schedule
     recipe: Recipe
     width: float
-    work: float  # under a deadline, from the time that it took
+    work: int  # of its beams
 
 
 class BuildRace:
     def __init__(self, rebuilder: Rebuilder, seed: int, limit: float) -> None:
         """A schedule of more than `limit` entanglers is of no use."""
         self._rebuilder, self.task, self._limit = rebuilder, rebuilder.task, limit
-        self._recipes = recipes_for(rebuilder.task, seed)
+        self._random = Random(seed)
+        self._speed = 1.0  # of the last builds, beside the usual; only measured under a deadline
         self.entries: list[Entry] = []  # the best first
 
     def run_pilots(self, due: Budget, budget: Budget) -> None:
@@ -39,48 +42,63 @@ class BuildRace:
         rebuilder, lanes = self._rebuilder, lanes_of(due)
         total = work_for(rebuilder.likely_cnots, due)
         width = total / lanes / rebuilder.closing_work
-        if self.task.coupling and width < 1 / _OVERDRAFT and not rebuilder.is_indispensable:
+        is_heavy = rebuilder.has_heavy_terms
+        if self.task.coupling and width < 1 / _OVERDRAFT and not is_heavy:
             return
         width = min(1.0, max(_NARROWEST, width))
-        each = self._run(list(islice(self._recipes, lanes)), width, due, budget) / lanes
-        affordable = total / each - lanes
-        if affordable >= 1:
-            count = min(_MOST_PILOTS if self.entries else _MOST_PILOTS // 4, int(affordable))
-            width *= min(_PILOT_WIDTH, affordable / count)
-            self._run(list(islice(self._recipes, count)), width, due, due)
+        untried = first_recipes(self.task, self._random, has_light_terms=not is_heavy)
+        spent = self._run(untried[:lanes], width, due, budget)
+        untried, each = untried[lanes:], spent / lanes
+        wider = min(_PILOT_WIDTH, max(1.0, (total - spent) / each / (2 * _WAVE)) // 1)
+        for _ in range(_MOST_WAVES):
+            if not untried and self.entries:
+                parents = self._random.choices(self.entries[:_PARENTS], k=_WAVE)
+                untried = [shaken(parent.recipe, self._random) for parent in parents]
+            wave, untried = untried[: max(0, int((total - spent) / (each * wider)))], []
+            if not wave or due.expired:
+                break
+            spent += self._run(wave, width * wider, due, due)
 
     def run_finals(self, budget: Budget) -> None:
-        lanes, total = lanes_of(budget), work_for(self._rebuilder.likely_cnots, budget)
-        for rivals, share in ((3 * lanes, _HEAT_SHARE), (lanes, 1.0)):
+        lanes, spent = lanes_of(budget), 0.0
+        for rivals, share in ((max(4, 2 * lanes), _HEAT_SHARE), (lanes, 1.0)):
+            total = work_for(self._rebuilder.likely_cnots, budget)
+            left = 0.85 * self._speed * total if budget.is_timed else total - spent
             best = list({entry.recipe: entry for entry in self.entries[::-1]}.values())
             best = sorted(best, key=lambda entry: entry.key)[:rivals]
-            work_per_width = sum(entry.work / entry.width for entry in best)
-            width = min(MAX_WIDTH, share * total / work_per_width)
+            work_per_width = sum((1 + entry.work) / entry.width for entry in best)
+            width = min(MAX_WIDTH, share * left / work_per_width)
             if width >= 1.5 * best[0].width and not budget.expired:
-                recipes = [entry.recipe for entry in best]
-                total -= self._run(recipes, width, budget.share(0.93), budget)
-                if budget.is_timed:
-                    total = 0.85 * work_for(self._rebuilder.likely_cnots, budget)
+                spent += self._run([e.recipe for e in best], width, budget.share(0.95), budget)
 
     def _run(self, recipes: list[Recipe], width: float, due: Budget, budget: Budget) -> float:
         """Gives the work that it took, which is never none."""
 
-        def build(recipe: Recipe) -> tuple[Entry | None, float]:
+        def build(recipe: Recipe) -> Built:
             if budget.expired:
-                return None, 1
-            began = time.monotonic()
-            schedule, work = self._rebuilder.build(recipe, Breadth(width, due), budget, self._limit)
-            work += _PYTHON_WORK * len(schedule.steps if schedule else ())
-            if due.is_timed:
-                work = int((time.monotonic() - began) * WORK_PER_SECOND)
-            if schedule is None:
-                return None, 1 + work
-            key = schedule.key(self.task.metric)
-            return Entry(key, schedule, recipe, width, 1 + work), 1 + work
+                return Built(None, 0)
+            return self._rebuilder.build(recipe, Breadth(width, due), budget, self._limit)
 
         budget.on_search()
+        began = time.monotonic()
         with ThreadPoolExecutor(budget.jobs) as pool:
             runs = list(pool.map(build, recipes))
-        found = [entry for entry, _ in runs if entry]
+        found = [
+            Entry(schedule.key(self.task.metric), schedule, recipe, width, work)
+            for recipe, (schedule, work) in zip(recipes, runs, strict=True)
+            if schedule
+        ]
+        work = (
+            1.0
+            + sum(run.work for run in runs)
+            + _PYTHON_WORK * sum(len(e.schedule.steps) for e in found)
+        )
+        if due.is_timed:
+            usual = 1 + (time.monotonic() - began) * WORK_PER_SECOND * min(
+                budget.jobs, len(recipes)
+            )
+            self._speed, work = work / usual, usual
         self.entries = sorted([*self.entries, *found], key=lambda entry: entry.key)
-        return sum(work for _, work in runs)
+        if found and not self.task.metric.by_depth:
+            self._limit = min(self._limit, _LEEWAY * len(self.entries[0].schedule.cnots))
+        return work

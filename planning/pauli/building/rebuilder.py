@@ -70,8 +70,8 @@ class Rebuilder:
         return sum(min(steps, n**2 / 3) * n**2 * (100 + n) / 100 for n, steps in sizes)
 
     @property
-    def is_indispensable(self) -> bool:
-        """Whether the terms are so heavy that annealing alone would end far behind."""
+    def has_heavy_terms(self) -> bool:
+        """So heavy that annealing alone would end far behind."""
         given = sum(len(one.steps) - len(one.gates) for one in self._sections)
         return given > 2 * self.likely_cnots
 

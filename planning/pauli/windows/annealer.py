@@ -14,7 +14,7 @@ from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
 from planning.kernels import pins
 from planning.kernels.arrays import BoolArray, Int64Array
-from planning.kernels.goals import FEWEST_CNOTS, Goal, Goals
+from planning.kernels.goals import BY_COUNT, BY_DEPTH, FEWEST_CNOTS, Goal, Goals
 from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT, Tape
 from planning.kernels.segments import cuts, shuffled
 from planning.pauli.frontier import excess_of
@@ -23,6 +23,7 @@ from planning.pauli.windows.tape import Codec
 from planning.pauli.windows.window import EXCESS, NEIGHBOUR
 
 _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 400, 16
+_HOTTEST, _HOTTEST_ON_A_GRAPH = 0.2, 0.7
 _LABEL = WIRE_BITS | 3  # a pin's wire and letter
 
 
@@ -56,12 +57,15 @@ class Annealer:
 
     @property
     def goals(self) -> Goals:
-        """Empty for the metric's usual ones."""
+        fewest = replace(
+            FEWEST_CNOTS, hottest=_HOTTEST_ON_A_GRAPH if self.task.coupling else _HOTTEST
+        )
         if not isinstance(self.metric, Loss):
-            return ()
+            usual = BY_DEPTH if self.metric.by_depth else BY_COUNT
+            return tuple((fewest if goal is FEWEST_CNOTS else goal, share) for goal, share in usual)
         layer = self.metric.waiting * len(np.unique(self._pairs())) / self._typical
-        least_loss = Goal("least loss", (1, layer / 2, layer / 2), (1, layer, 0), hottest=0.2)
-        return (replace(FEWEST_CNOTS, hottest=0.25), 0.6), (least_loss, 0.4)
+        least_loss = Goal("least loss", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest)
+        return (fewest, 0.65), (least_loss, 0.35)
 
     def count_and_depth(self) -> tuple[float, int]:
         """Under weights, the count is of typical entanglers, and readout is part of it."""
