@@ -39,9 +39,10 @@ from plan_cnot.verify.faults import fault
 from plan_cnot.verify.native import first_foreign
 from plan_cnot.verify.placement import check_placement
 
-# Seconds that it takes to write, read back and verify a result, for each operation of the source
-# and for each of a list's terms.
-_SECONDS_PER_GATE, _SECONDS_PER_TERM = 6e-5, 4e-4
+# Seconds that it takes to write, read back and verify a result: for each gate, for each of a
+# list's terms, and for each letter of a heavy one.
+_SECONDS_PER_GATE, _SECONDS_PER_TERM, _SECONDS_PER_LETTER = 6e-5, 4e-4, 3e-5
+_SLOWER_ON_A_DEVICE = 2.5  # whose own gates are more, and are estimated too
 _SECONDS_TO_START = 0.1
 
 
@@ -90,10 +91,13 @@ class CompileJob(Job):
             (edges and first_off_graph(as_ladders(self.source.operations), edges))
             or (device and uses_dead_qubits(self.source, device))
         )
-        self.finishing_seconds = _SECONDS_TO_START + sum(
-            _SECONDS_PER_TERM if op.kind is Kind.ROTATION else _SECONDS_PER_GATE
+        self._slowness = _SLOWER_ON_A_DEVICE if device else 1
+        self.finishing_seconds = _SECONDS_TO_START + self._slowness * sum(
+            max(_SECONDS_PER_TERM, _SECONDS_PER_LETTER * len(op.qubits))
+            if op.kind is Kind.ROTATION
+            else _SECONDS_PER_GATE
             for op in self.source.operations
-        ) * (2 if settings.route else 1)
+        )
         self._last: Finished | None = None
 
     def plan(self, budget: Budget) -> Candidate:
