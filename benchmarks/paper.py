@@ -1,47 +1,92 @@
 """The paper's two experiments, slice by slice, with each engine and by each metric."""
 
 import time
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import plan_cnot
 from benchmarks.data import MELBOURNE, files, published
 
 COLUMNS = {"S": ("tpar", None), "W": ("tpar", None), "S+R": ("tpar-melbourne", MELBOURNE)}
 ENGINES = ("auto", "planner", "sat", "qbf")
+METRICS = ("count", "depth")
 
 
-def rows(data: Path, seconds: float) -> list[dict[str, object]]:
-    return [
-        _row(data, variant, metric, engine, seconds)
-        for metric in ("count", "depth")
-        for variant in COLUMNS
-        for engine in ENGINES
-    ]
+class Experiment(NamedTuple):
+    data: Path
+    seconds: float  # for each circuit
+    engines: Sequence[str] = ENGINES
+    metrics: Sequence[str] = METRICS
 
 
-def _row(data: Path, variant: str, metric: str, engine: str, seconds: float) -> dict[str, object]:
-    folder, coupling = COLUMNS[variant]
-    paths = files(data, f"{folder}/*.qasm")
-    began = time.perf_counter()
-    results = [
-        plan_cnot.optimize(
-            path,
-            scope="slices",
-            engine=engine,
-            metric=metric,
-            permute=variant == "W",
-            coupling=coupling and data / coupling,
-            time_limit=seconds,
+class _Run(NamedTuple):
+    before: plan_cnot.Measures
+    after: plan_cnot.Measures
+    optimal: bool
+    seconds: float
+
+
+def rows(experiment: Experiment) -> list[dict[str, object]]:
+    """The totals of each column of the tables."""
+    data, seconds, engines, metrics = experiment
+    table = []
+    for metric, variant, engine in product(metrics, COLUMNS, engines):
+        paths = _circuits(data, variant)
+        runs = [_run(data, path, variant, metric, engine, seconds) for path in paths]
+        figures = [published(data, path, variant) or 0 for path in paths]
+        table.append(
+            {
+                "run": f"{variant} by {metric}, {engine}",
+                "CNOTs": sum(run.after.cnots for run in runs),
+                "the paper's CNOTs": sum(figures) if metric == "count" else None,
+                "CNOT depth": sum(run.after.cnot_depth for run in runs),
+                "CNOT depth before": sum(run.before.cnot_depth for run in runs),
+                "circuits proved": sum(run.optimal for run in runs),
+                "seconds": round(sum(run.seconds for run in runs), 1),
+            }
         )
-        for path in paths
-    ]
-    figures = [published(data, path, variant) or 0 for path in paths]
-    return {
-        "run": f"{variant} by {metric}, {engine}",
-        "CNOTs": sum(result.after.cnots for result in results),
-        "the paper's CNOTs": sum(figures) if metric == "count" else None,
-        "CNOT depth": sum(result.after.cnot_depth for result in results),
-        "CNOT depth before": sum(result.before.cnot_depth for result in results if result.before),
-        "circuits proved": sum(result.optimal for result in results),
-        "seconds": round(time.perf_counter() - began, 1),
-    }
+    return table
+
+
+def tables(experiment: Experiment) -> list[dict[str, object]]:
+    """A row for each circuit, as in the paper. The runs are those of `rows`, and are made once."""
+    data, seconds, engines, metrics = experiment
+    table = []
+    for metric, variant in product(metrics, COLUMNS):
+        field = "cnots" if metric == "count" else "cnot_depth"
+        for path in _circuits(data, variant):
+            runs = {
+                engine: _run(data, path, variant, metric, engine, seconds) for engine in engines
+            }
+            row = {
+                "run": f"{path.stem}, {variant} by {metric}",
+                "input": getattr(runs[engines[0]].before, field),
+                "the paper": published(data, path, variant) if metric == "count" else None,
+            }
+            for engine, run in runs.items():
+                row[engine] = getattr(run.after, field)
+                row[f"{engine}: seconds to prove"] = round(run.seconds, 1) if run.optimal else None
+            table.append(row)
+    return table
+
+
+def _circuits(data: Path, variant: str) -> list[Path]:
+    return files(data, f"{COLUMNS[variant][0]}/*.qasm")
+
+
+@cache
+def _run(data: Path, path: Path, variant: str, metric: str, engine: str, seconds: float) -> _Run:
+    coupling, began = COLUMNS[variant][1], time.perf_counter()
+    result = plan_cnot.optimize(
+        path,
+        scope="slices",
+        engine=engine,
+        metric=metric,
+        permute=variant == "W",
+        coupling=coupling and data / coupling,
+        time_limit=seconds,
+    )
+    return _Run(result.before, result.after, result.optimal, time.perf_counter() - began)

@@ -16,6 +16,7 @@ from benchmarks import (
     matrices,
     paper,
     peers,
+    planner,
     qsynth,
     release,
     scaling,
@@ -37,7 +38,12 @@ class Topic(NamedTuple):
 
 TOPICS = {
     "sets": Topic(lambda a: sets.rows(a.data), ("plan-cnot", "published")),
-    "paper": Topic(lambda a: paper.rows(a.data, a.paper_seconds), ("CNOTs", "the paper's CNOTs")),
+    "paper": Topic(lambda a: paper.rows(_paper(a)), ("CNOTs", "the paper's CNOTs")),
+    "paper-tables": Topic(lambda a: paper.tables(_paper(a)), ("the paper", *paper.ENGINES)),
+    "planner": Topic(
+        lambda a: planner.rows(a.data, a.release, a.paper_seconds) if a.release else [],
+        ("CPU seconds", "release's CPU seconds"),
+    ),
     "peers": Topic(
         lambda a: peers.rows(a.data, a.tket, a.qsynth),
         ("input", "Qiskit", "TKET", "Q-Synth", "plan-cnot"),
@@ -95,7 +101,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--release", type=Path, help="a checkout of plan-cnot to compare with")
     parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
     parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
+    parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
+    parser.add_argument("--paper-metrics", nargs="+", choices=paper.METRICS, default=paper.METRICS)
     return parser
+
+
+def _paper(given: argparse.Namespace) -> paper.Experiment:
+    return paper.Experiment(
+        given.data, given.paper_seconds, given.paper_engines, given.paper_metrics
+    )
 
 
 def _total(rows: Rows) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from cnot_core.budget import Budget
 from plan_cnot.cli.output import say
 from plan_cnot.session import Session
 from plan_cnot.settings import ERROR, Settings
-from planning.kernels.cache import cache_folder
 
 _COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
 
@@ -24,6 +23,8 @@ class TerminalSession(Session):
         self._quiet = quiet
 
     def compiling(self) -> None:
+        from planning.kernels.cache import cache_folder
+
         if cache_folder("matrix") is None:
             say(f"{_COMPILING} every time: set NUMBA_CACHE_DIR to a folder that can be written")
         elif not self._quiet:
