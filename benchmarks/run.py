@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from benchmarks import (
+    backends,
     estimate,
     exact,
     matrices,
@@ -34,6 +35,7 @@ class Topic(NamedTuple):
     rows: Callable[[argparse.Namespace], Rows]
     plotted: tuple[str, ...]  # the columns to draw as bars
     totalled: bool = False
+    own_plot: Callable[[Rows], Figure] | None = None  # in place of bars
 
 
 TOPICS = {
@@ -56,6 +58,11 @@ TOPICS = {
     "transpile": Topic(
         lambda a: transpile.rows(a.data), ("qiskit_gates", "plan_cnot_gates"), totalled=True
     ),
+    "backends": Topic(
+        lambda a: backends.error_rows(a.data, a.tket), (), own_plot=backends.error_plot
+    ),
+    "backends-scale": Topic(lambda a: backends.scale_rows(), ("seconds", "peak (MB)")),
+    "backends-start": Topic(lambda a: backends.start_rows(), ("seconds",)),
     "matrices": Topic(
         lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort")
     ),
@@ -82,7 +89,8 @@ def main() -> None:
             continue
         table = _markdown([*rows, _total(rows)] if topic.totalled else rows)
         (arguments.out / f"{name}.md").write_text(table)
-        _plot(rows, topic.plotted, name).savefig(arguments.out / f"{name}.png")
+        figure = topic.own_plot(rows) if topic.own_plot else _plot(rows, topic.plotted, name)
+        figure.savefig(arguments.out / f"{name}.png")
         print(f"{name}\n\n{table}", flush=True)
 
 
