@@ -190,6 +190,7 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
     from qiskit import QuantumCircuit
 
     from plan_cnot.formats.qiskit_circuits import operators
+    from plan_cnot.passes.borrowing import with_qubits_borrowed
 
     if _is(source, "qiskit", "PauliEvolutionGate"):
         if operators.is_one_step(source):
@@ -200,7 +201,7 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
     if isinstance(source, QuantumCircuit):
         given = load_circuit(source)
         assert isinstance(given.content, Circuit)
-        return replace(given, content=_with_operators_opened(given.content))
+        return replace(given, content=with_qubits_borrowed(_with_operators_opened(given.content)))
     if all(_is(item, "qiskit", *_OPERATORS) for item in items or [source]):
         circuit, terms = operators.operator_terms(items or [source])
         return Input("the operator", circuit, form=Form.TERMS, terms=terms)
