@@ -41,7 +41,8 @@ from plan_cnot.verify.placement import check_placement
 
 # Seconds that it takes to write, read back and verify a result: for each gate, for each of a
 # list's terms, and for each letter of a heavy one.
-_SECONDS_PER_GATE, _SECONDS_PER_TERM, _SECONDS_PER_LETTER = 6e-5, 4e-4, 3e-5
+_SECONDS_PER_GATE, _SECONDS_PER_TERM, _SECONDS_PER_LETTER = 6e-5, 4e-4, 4e-5
+_SECONDS_PER_ROUTED_CNOT = 4e-5  # with the few one-qubit gates around it
 _SLOWER_ON_A_DEVICE = 2.5  # whose own gates are more, and are estimated too
 _SECONDS_TO_START = 0.1
 
@@ -125,11 +126,16 @@ class CompileJob(Job):
             return OneProblem(start, rules).solved_by(choice, budget)
         from plan_cnot.portfolio.compiling.stages import Compilation
 
-        return Compilation(rules, start, self.placed(start)).result(budget), None
+        compilation = Compilation(rules, start, self.placed(start), overrun=self._overrun)
+        return compilation.result(budget), None
 
     def placed(self, start: Version) -> list[Version]:
         """Versions that are on the device already, where the search has to place the circuit."""
         return [start] if self.source_is_legal and self.task.places else []
+
+    def _overrun(self, cnots: int) -> float:
+        """Seconds that finishing takes beyond those kept back, as routes add so many gates."""
+        return max(0.0, cnots * _SECONDS_PER_ROUTED_CNOT * self._slowness - self.finishing_seconds)
 
     def start(self) -> Version:
         """The source, less what known states and final measurements make trivial."""

@@ -1,5 +1,6 @@
 """The stages of `compile`, and their shares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -31,6 +32,8 @@ class Compilation:
     rules: Rules
     current: Version
     legal: list[Version] = field(default_factory=list)
+    # By how many seconds to end early, so that a result with so many CNOTs is finished in time.
+    overrun: Callable[[int], float] = field(default=lambda cnots: 0.0, kw_only=True)
     _is_hurried: bool = False
     _posed: dict[int, Posed] = field(default_factory=dict)  # by the id of the network
     _own: list[Annealer] = field(default_factory=list)  # for `current`, off the device if it is
@@ -128,6 +131,7 @@ class Compilation:
         contest = Contest(self._rebuilder(rules.pauli_task(network)), entrants)
         if rules.places:
             self._add_routes(contest, budget)
+            budget = self._in_time(budget, min((one.cnots for one in contest.entrants), default=0))
         else:
             contest.entrants += self._own
         winner = contest.winner(budget)
@@ -140,6 +144,7 @@ class Compilation:
         """What the last rewrites gain may let annealing gain again."""
         before = self.current
         self.rewritten(budget.share(0.5))
+        whole, budget = budget, self._in_time(budget, len(self.current.cnots))
         if (
             self.current.cost(self.rules.metric) < before.cost(self.rules.metric)
             and not budget.expired
@@ -150,13 +155,17 @@ class Compilation:
             anneal_for(again, work_for(again.cnots, budget) / 2, budget.share(0.5))
             if again.key < key:
                 self._adopt(again)
-                self.rewritten(budget)
+                self.rewritten(whole)
         return self
 
     def rewritten(self, budget: Budget) -> "Compilation":
+        budget = self._in_time(budget, len(self.current.cnots))
         version, rules = rewrites.without_trivial_gates(self.current, self.rules), self.rules
         self.current = rewrites.with_blocks_rebuilt(version, rules, budget, on_device=True)
         return self
+
+    def _in_time(self, budget: Budget, cnots: int) -> Budget:
+        return budget.at_most(budget.seconds_left - self.overrun(cnots))
 
     def _adopt(self, winner: Annealer) -> None:
         self.current = self._posed[id(winner.task.network)].solved_by(winner.schedule(), self.rules)
