@@ -7,6 +7,7 @@ import numpy as np
 
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Matrix
+from cnot_core.processes.qiskit_thread import load_qiskit
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import bit_array
 
@@ -36,6 +37,7 @@ def path_through(coupling: Coupling) -> list[int] | None:
 
 def along_line(rows: Matrix, path: list[int]) -> Draft:
     """By the sorting networks of Kutin, Moulton and Smithline, as Qiskit builds them."""
+    load_qiskit()
     from qiskit.synthesis import synth_cnot_depth_line_kms
 
     circuit = synth_cnot_depth_line_kms(bit_array(rows)[np.ix_(path, path)].astype(bool))

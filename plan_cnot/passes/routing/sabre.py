@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cnot_core.circuit.operations import Operation
 from cnot_core.coupling import Coupling
 from cnot_core.processes.forks import keep_qiskit_off_lost_threads
+from cnot_core.processes.qiskit_thread import load_qiskit
 
 if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
@@ -27,6 +28,7 @@ def sabre_placement(
     pairs: Sequence[tuple[int, ...]], coupling: Coupling, wires: Sequence[int], seed: int
 ) -> dict[int, int]:
     """One of the connected `wires` for each qubit of `pairs`."""
+    load_qiskit()
     from qiskit.transpiler import CouplingMap
     from qiskit.transpiler.passes import SabreLayout
 
@@ -49,6 +51,7 @@ def sabre_steps(
     """The jobs, and swaps, in the order in which to write them."""
     if not any(job.pair for job in jobs):
         return list(jobs)
+    load_qiskit()
     from qiskit.transpiler import CouplingMap
     from qiskit.transpiler.passes import SabreSwap
 

@@ -171,6 +171,23 @@ def test_cnots_are_turned_round_inside_branches_and_loops(load):
         assert arcs == {(0, 1)}
 
 
+def test_routing_works_in_threads_that_come_and_go_before_qiskit_is_imported():
+    code = """if True:
+        import sys
+        from concurrent.futures import ThreadPoolExecutor
+        from cnot_core.coupling import Coupling
+        from plan_cnot.passes.routing.sabre import sabre_placement
+        assert "qiskit" not in sys.modules
+        pairs = [(0, 1), (1, 2)]
+        line = Coupling.from_edges(pairs)
+        for seed in range(4):
+            with ThreadPoolExecutor() as pool:
+                call = pool.submit(sabre_placement, pairs, line, range(3), seed)
+                assert sorted(call.result().values()) == [0, 1, 2]
+    """
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
 def test_routing_works_in_a_fork_of_a_process_that_used_qiskits_threads():
     code = """if True:
         import os, signal, sys
