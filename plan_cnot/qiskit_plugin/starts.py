@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cnot_core.circuit.links import Moved
-from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
+from cnot_core.circuit.operations import Kind, Operation, flattened
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from plan_cnot.formats.qiskit_circuits import from_qiskit
@@ -31,8 +31,7 @@ def start_of(given: State, device: Device, orders: Orders) -> Start:
     wires = range(circuit.width)
     free = Version(circuit, wires, [qubit_on[wire] for wire in routed.final])
     version, graph, route = routed, device.graph(wires), None
-    # Qiskit has routed within blocks too, and those swaps hold them to their wires.
-    may_route = orders.permute and not _has_entangling_blocks(circuit)
+    may_route = orders.permute and not any(_is_wide(op) for op in circuit.operations if op.body)
     if graph and may_route and orders.places and given.properties["layout"]:
         ends = tuple(sorted(wires, key=qubit_on.__getitem__))
         version, route = free, Moved(routed.circuit, tuple(routed.initial), ends)
@@ -63,8 +62,9 @@ def _in_use(graph: Coupling, version: Version, inputs: int | None) -> Coupling:
     return Coupling(graph.size, frozenset(filter(wires.issuperset, graph.arcs)))
 
 
-def _has_entangling_blocks(circuit: Circuit) -> bool:
-    return any(map(_joins, flattened(op for op in circuit.operations if op.body)))
+def _is_wide(block: Operation) -> bool:
+    """Qiskit has routed within such a block, which holds it to its wires."""
+    return len({qubit for op in flattened([block]) if _joins(op) for qubit in op.qubits}) > 2
 
 
 def _joins(operation: Operation) -> bool:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.angle import pi_times
-from cnot_core.circuit.links import Moved, Pruning, Rebuilt
+from cnot_core.circuit.links import Moved, Pruning, Rebuilt, Split
 from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.network import network_of
 from cnot_core.network.refitting import refitted, turn
 from plan_cnot.passes.blocks import resynthesized_blocks
-from plan_cnot.passes.expand import expand
+from plan_cnot.passes.expand import expand, one_gate_conditions
 from plan_cnot.portfolio.compiling.posing import Posed
 from plan_cnot.portfolio.compiling.rewrites import leading_cliffords, without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
@@ -24,6 +24,8 @@ def replayed(
     for link in plan.links:
         if isinstance(link, Pruning):
             version = without_trivial_gates(version, rules)
+        elif isinstance(link, Split):
+            version = version.followed_by(Split(one_gate_conditions(version.circuit)))
         elif isinstance(link, Rebuilt):
             blocks = resynthesized_blocks(version.circuit, budget, permute=link.permute)
             version = version.followed_by(Rebuilt(blocks, link.permute))

@@ -116,7 +116,7 @@ def outcomes(circuit):
 
 
 @pytest.mark.parametrize("level", range(4))
-@pytest.mark.parametrize("middle", ["delay", "one-qubit branch", "two-qubit branch"])
+@pytest.mark.parametrize("middle", ["delay", "two-qubit branch", "wide branch"])
 def test_measured_circuits_keep_their_outcomes(middle, level):
     draw, circuit = random.Random(f"{middle} {level}"), QuantumCircuit(3, 4)
     backend = random_backend(draw, 4, control_flow=True)
@@ -126,13 +126,14 @@ def test_measured_circuits_keep_their_outcomes(middle, level):
     options = {"optimization_level": level, "seed_transpiler": 1}
     if middle == "delay":
         circuit.delay(160, 2)
-        circuit.reset(1)
         options["scheduling_method"] = "alap"
     else:
+        circuit.reset(1)
         with circuit.if_test((0, 1)):
             circuit.ry(0.7, 0)
-            if middle == "two-qubit branch":
-                circuit.cx(0, 2)
+            circuit.cx(0, 2)
+            if middle == "wide branch":
+                circuit.cx(2, 1)
     circuit.compose(bound(random_input(draw, 3)), inplace=True)
     circuit.measure(range(3), range(1, 4))
     result = transpile(circuit, backend, optimization_method="plan_cnot", **options)
