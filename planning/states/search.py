@@ -74,6 +74,8 @@ class _Race:
         field = [self._found(first, style)]
         found, work = self._attempt(field[0], [], style, 1, total, self._draw())
         field = sorted([*field, *filter(None, [found])], key=_BY_RANK)
+        if not field[0].moves:
+            return []
         self._pace, total = (work + 1) / len(field[0].moves), total - work
 
         with ThreadPoolExecutor(budget.jobs) as pool:
@@ -104,7 +106,7 @@ class _Race:
         """The best plan that it made itself. It moves on to any that costs no more."""
         is_timed, best = self._budget.is_timed, None
         share = self._budget.at_most(seconds) if is_timed else self._budget
-        while work > 0 and not share.expired:
+        while work > 0 and current.moves and not share.expired:
             style = varied(current.style, stage.keeping, self._metric.by_depth, draw)
             start = [] if stage.afresh else _part_of(current.moves, draw)
             left = min(work, share.seconds_left * _WORK_PER_SECOND if is_timed else work)

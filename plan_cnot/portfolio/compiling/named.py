@@ -42,7 +42,7 @@ class OneProblem:
         task, given = self.task, self.task.network.given
         if task.is_on_graph:
             return given
-        from plan_cnot.portfolio.compiling.routes import ScheduleRouter
+        from plan_cnot.portfolio.compiling.stand_ins import ScheduleRouter
 
         router = ScheduleRouter(task, given)
         routed = router.without_swaps() or router.by_sabre(seed)

@@ -1,95 +1,89 @@
-"""First routes for a schedule, by the router of circuits. Annealing then shortens them."""
+"""First routes for a schedule that ignores the device's graph. Annealing then shortens them."""
 
+from collections import Counter
 from dataclasses import replace
+from functools import cached_property
+from random import Random
 
 from cnot_core.budget import Budget
-from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.coupling import Coupling
-from cnot_core.network import ENTANGLER, PauliTask, Schedule, Step, entangler
-from cnot_core.pauli import X, Z
-from plan_cnot.passes.routing import Routed, Router
+from cnot_core.network import PauliTask, Schedule
 from planning.pauli.building.graphs import Graph
 from planning.pauli.building.regions import best_regions
+from planning.pauli.routing.router import CommutingRouter
 from planning.pauli.windows.annealer import Annealer
 from planning.pauli.windows.knockout import anneal_for
 
-_ENTANGLER = Operation(Kind.CUSTOM, "entangler", (), (Need.BOTH, Need.BOTH))
-_DRIFT = 20_000  # work for each CNOT, by which one route's start differs from the next
+# Work for each CNOT: by which one route's start differs from the next, and of finding a route.
+_DRIFT, _ROUTING = 20_000, 3_000
+_LONG = 300  # CNOTs, past which those do not grow
 _REGIONS = 6
+_FEW_QUBITS = 16  # on more, SABRE needs the loops that a region's rim closes
 
 
 class Routes:
-    """Entrants on a device, from one schedule that ignores its graph."""
+    """Each method gives an entrant on the device, or None. They may be called from any thread."""
 
-    def __init__(self, task: PauliTask, source: Annealer) -> None:
+    def __init__(self, task: PauliTask, schedule: Schedule, budget: Budget) -> None:
         assert task.coupling is not None
-        self._task, self._source, self._regions = task, source, list[Coupling]()
-        self._schedule, device = source.schedule(), Graph(task.coupling, task.metric)
-        if device.is_weighted:  # the router knows nothing of weights, so it is kept to good edges
-            size = len({wire for pair in self._schedule.cnots for wire in pair})
-            regions = best_regions(device, size, 2 * source.cnots) if size else []
-            self._regions = [_edges_of(device, wires) for wires in regions[:_REGIONS]]
+        self._task, self._schedule, self._budget = task, schedule, budget
+        self._device = Graph(task.coupling, task.metric)
+        self._degrees = Counter(w for pair in set(map(frozenset, schedule.cnots)) for w in pair)
 
     def without_swaps(self, seed: int) -> Annealer | None:
-        for coupling in (*self._regions[:1], self._task.coupling):
-            router = ScheduleRouter(replace(self._task, coupling=coupling), self._schedule)
-            if found := router.without_swaps():
-                return Annealer(self._task, found, seed)
-        return None
+        coupling = self._device.coupling
+        if max(self._degrees.values(), default=0) > max(map(len, coupling.neighbours)):
+            return None
+        from plan_cnot.portfolio.compiling.stand_ins import ScheduleRouter
 
-    def with_swaps(self, seed: int) -> Annealer | None:
-        return self._routed(self._schedule, seed)
-
-    def drifted(self, budget: Budget, seed: int) -> Annealer | None:
-        """Equally short schedules can differ much in how well they fit a graph."""
-        fork = self._source.forked(seed)
-        anneal_for(fork, _DRIFT * min(fork.cnots, 300), budget.share(jobs=1))
-        fitting = Routes(self._task, fork).without_swaps(seed) if seed % 8 == 0 else None
-        return fitting or self._routed(fork.schedule(), seed)
-
-    def _routed(self, schedule: Schedule, seed: int) -> Annealer | None:
-        regions, task = self._regions, self._task
-        if regions:  # the better ones more often
-            task = replace(task, coupling=regions[(seed & ~(seed + 1)).bit_length() % len(regions)])
-        found = ScheduleRouter(task, schedule).by_sabre(seed)
+        found = ScheduleRouter(self._task, self._schedule).without_swaps()
         return Annealer(self._task, found, seed) if found else None
 
+    def with_swaps(self, seed: int) -> Annealer | None:
+        """Ours gains where gates commute. On arithmetic, SABRE's are as often the better."""
+        gates = self._task.network.gates
+        if not (self._regions and all(gate.is_rotation for gate in gates)):
+            return self.by_sabre(seed)
+        wires = self._with_rim(self._region(seed))
+        graph = self._device.restricted_to(wires).without_dear_edges()
+        work = _ROUTING * min(len(self._schedule.cnots), _LONG)
+        found = self._router.routed(graph, wires, work, Random(seed), self._budget)
+        return Annealer(self._task, found, seed)
 
-def _edges_of(device: Graph, wires: list[int]) -> Coupling:
-    """As wide as the device."""
-    arcs = device.restricted_to(wires).without_dear_edges().coupling.arcs
-    return Coupling(device.coupling.size, frozenset((wires[a], wires[b]) for a, b in arcs))
+    def by_sabre(self, seed: int) -> Annealer | None:
+        from plan_cnot.portfolio.compiling.stand_ins import ScheduleRouter
 
+        task = self._task
+        if self._device.is_weighted and self._regions:  # SABRE knows nothing of weights
+            wires = self._region(seed)
+            wires = self._with_rim(wires) if len(wires) > _FEW_QUBITS else wires
+            arcs = self._device.restricted_to(wires).without_dear_edges().coupling.arcs
+            good = frozenset((wires[a], wires[b]) for a, b in arcs)
+            task = replace(task, coupling=Coupling(task.size, good))
+        found = ScheduleRouter(task, self._schedule).by_sabre(seed)
+        return Annealer(self._task, found, seed) if found else None
 
-class ScheduleRouter:
-    """The router sees stand-ins, each with its step as its source."""
+    def drifted(self, source: Annealer, seed: int) -> Annealer | None:
+        """From where `source` gets to: equally short schedules can differ much in how they fit."""
+        fork, random = source.forked(seed), Random(seed)
+        anneal_for(fork, _DRIFT * min(fork.cnots, _LONG), self._budget.share(jobs=1))
+        routes = Routes(self._task, fork.schedule(), self._budget)
+        fitting = routes.without_swaps(seed) if random.random() < 1 / 8 else None
+        return fitting or random.choice((routes.with_swaps, routes.by_sabre))(seed)
 
-    def __init__(self, task: PauliTask, schedule: Schedule) -> None:
-        assert task.coupling is not None
-        gates, operations = task.network.gates, []
-        for step in schedule.steps:
-            operation = _ENTANGLER if step.gate == ENTANGLER else gates[step.gate].operation
-            wires = tuple(dict.fromkeys(wire for wire, _ in step.pins))
-            operations.append(operation._replace(qubits=wires, source=step))
-        self._initial = schedule.initial
-        circuit = Circuit(task.size, tuple(operations))
-        self._router = Router(circuit, task.coupling, permute=True)
+    @cached_property
+    def _router(self) -> CommutingRouter:
+        return CommutingRouter(self._schedule)
 
-    def without_swaps(self) -> Schedule | None:
-        return self._schedule(self._router.without_swaps())
+    @cached_property
+    def _regions(self) -> list[list[int]]:
+        size, gates = len(self._degrees), 2 * len(self._schedule.cnots)
+        return best_regions(self._device, size, gates)[:_REGIONS] if size else []
 
-    def by_sabre(self, seed: int) -> Schedule | None:
-        return self._schedule(self._router.by_sabre(seed))
+    def _region(self, seed: int) -> list[int]:
+        """The best for an even seed, and each further one half as often."""
+        return self._regions[(seed & ~(seed + 1)).bit_length() % len(self._regions)]
 
-    def _schedule(self, routed: Routed | None) -> Schedule | None:
-        if routed is None:
-            return None
-        steps = []
-        for operation in routed.plan.circuit.operations:
-            wires, step = operation.qubits, operation.source
-            if isinstance(step, Step):
-                moved = dict(zip(dict.fromkeys(wire for wire, _ in step.pins), wires, strict=True))
-                steps.append(Step(step.gate, tuple([(moved[w], p) for w, p in step.pins])))
-            else:
-                steps.append(entangler(wires[0], Z, wires[1], X))
-        return Schedule(tuple(steps), tuple(routed.initial[wire] for wire in self._initial))
+    def _with_rim(self, wires: list[int]) -> list[int]:
+        around = self._device.coupling.neighbours
+        return wires + sorted({other for wire in wires for other in around[wire]} - set(wires))

@@ -183,18 +183,17 @@ class Compilation:
     def _add_routes(self, contest: Contest, budget: Budget) -> None:
         from plan_cnot.portfolio.compiling.routes import Routes
 
-        rules, seed, network = self.rules, budget.seed, self._own[0].task.network
+        rules, seed, network = self.rules, 2 * budget.seed, self._own[0].task.network
         best = min(self._own, key=lambda one: one.key)
-        shortest = Routes(rules.pauli_task(best.task.network), best)
-        contest.starts = [partial(shortest.drifted, budget)] * 3
-        found = [shortest.without_swaps(seed)]
-        if len(network.given.cnots) <= 4 * best.cnots + 100:
-            given = Annealer(self._own[0].task, network.given, seed)
-            as_given = Routes(rules.pauli_task(network), given)
-            contest.starts.append(as_given.with_swaps)
-            found.append(as_given.without_swaps(seed))
+        sources = [Routes(rules.pauli_task(best.task.network), best.schedule(), budget)]
+        contest.starts = [partial(sources[0].drifted, best)] * 3
+        # What shortened it may have spoilt its fit, or the pairs of gates that commute.
+        if len(network.given.cnots) <= 2 * best.cnots + 100:
+            sources.append(as_given := Routes(rules.pauli_task(network), network.given, budget))
+            contest.starts += [as_given.with_swaps, as_given.by_sabre]
+        found = [routes.without_swaps(seed) for routes in sources]
         if not any(found):
-            found.append(shortest.with_swaps(2 * seed))
+            found = [routes.with_swaps(seed) for routes in sources]
         contest.entrants += filter(None, found)
 
 

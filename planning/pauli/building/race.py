@@ -16,7 +16,7 @@ _WAVE, _MOST_WAVES, _PILOT_WIDTH = 8, 8, 3
 _PARENTS = 3  # of a wave
 _LEEWAY = 1.5  # times the entanglers of the best so far
 _NARROWEST = 1 / 32
-_OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close on a graph
+_OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close
 _HEAT_SHARE = 0.25  # of what the pilots leave; the final has the rest
 _PYTHON_WORK = 150  # for each step of a schedule that is built
 
@@ -43,7 +43,7 @@ class BuildRace:
         total = work_for(rebuilder.likely_cnots, due)
         width = total / lanes / rebuilder.closing_work
         is_heavy = rebuilder.has_heavy_terms
-        if self.task.coupling and width < 1 / _OVERDRAFT and not is_heavy:
+        if width < 1 / _OVERDRAFT and not is_heavy:
             return
         width = min(1.0, max(_NARROWEST, width))
         untried = first_recipes(self.task, self._random, has_light_terms=not is_heavy)

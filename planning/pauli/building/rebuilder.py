@@ -71,9 +71,8 @@ class Rebuilder:
 
     @property
     def has_heavy_terms(self) -> bool:
-        """So heavy that annealing alone would end far behind."""
-        given = sum(len(one.steps) - len(one.gates) for one in self._sections)
-        return given > 2 * self.likely_cnots
+        """Or hardly any. Either way, annealing alone would end far behind building."""
+        return sum(len(one.steps) - 5 * len(one.gates) for one in self._sections) > 0
 
     def build(
         self, recipe: Recipe, breadth: Breadth, budget: Budget, limit: float = math.inf

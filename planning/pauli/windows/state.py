@@ -22,7 +22,7 @@ class State(Record):
 
 @inner
 def begin(state: State, window: Window, salts: Int64Array) -> None:
-    state.waiting, state.key, state.tolls = (1 << window.pins) - 1, 0, 0
+    state.waiting, state.key, state.tolls = ~(-1 << window.pins), 0, 0
     for wire in range(window.width):
         state.frame[2 * wire], state.frame[2 * wire + 1] = 1 << wire, 1 << wire + 16
         state.key ^= wire_key(1 << wire, 1 << wire + 16, salts[wire])
