@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from random import Random
 
 from cnot_core.budget import Budget
 from cnot_core.network import PauliTask, Schedule
@@ -17,7 +18,7 @@ from planning.pauli.windows.knockout import Start, anneal_for, knockout
 # much longer is not worth a wider beam.
 _HOPELESS, _UNPROMISING = 4.0, 1.25
 _LONGEST_PILOT = 1.5
-_BUILT_ENTRANTS = 3
+_CLOSE = 1.15
 
 
 @dataclass
@@ -75,20 +76,28 @@ class Contest:
 
     def annealed(self, budget: Budget) -> "Contest":
         entrants, lowest = list(self.entrants), self.cost or 0
-        if self._race:
-            built = [
-                e
-                for e in self._built[:_BUILT_ENTRANTS]
-                if e is self._built[0] or e.key[0] < 1.03 * lowest
-            ]
-            entrants += [Annealer(self._race.task, e.schedule, e.recipe.seed) for e in built]
+        starts = self.starts * 2
+        if self._built:
+            entrants += [self._as_entrant(self._built[0])]
+            if self._built[0].key[0] < _UNPROMISING * lowest:
+                starts += [self._runner_up] * (1 + len(starts) // 3)
         entrants = sorted(entrants, key=lambda one: one.key)
         entrants = [one for one in entrants if one.key[0] <= _HOPELESS * entrants[0].key[0]]
         promising = [one for one in entrants if one.key[0] <= _UNPROMISING * entrants[0].key[0]]
-        starts = [one.forked(0).forked for one in promising] + self.starts * 3
+        starts += [one.forked(0).forked for one in promising]
+        Random(budget.seed).shuffle(starts)
         winner = knockout(entrants, starts, entrants[0].cnots if entrants else 0, budget)
         self.entrants, self._race = [winner] if winner else [], None
         return self
+
+    def _runner_up(self, seed: int) -> Annealer:
+        """A build's length says little of how far annealing will take it."""
+        close = [e for e in self._built if e.key[0] <= _CLOSE * self._built[0].key[0]]
+        return self._as_entrant(Random(seed).choice(close)).forked(seed)
+
+    def _as_entrant(self, entry: Entry) -> Annealer:
+        assert self._race is not None
+        return Annealer(self._race.task, entry.schedule, entry.recipe.seed)
 
 
 def _preset(building: float) -> Preset[Contest, Contest]:

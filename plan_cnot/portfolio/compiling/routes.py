@@ -15,7 +15,7 @@ from planning.pauli.windows.annealer import Annealer
 from planning.pauli.windows.knockout import anneal_for
 
 # Work for each CNOT: by which one route's start differs from the next, and of finding a route.
-_DRIFT, _ROUTING = 20_000, 3_000
+_DRIFT, _ROUTING = 8_000, 3_000
 _LONG = 300  # CNOTs, past which those do not grow
 _REGIONS = 6
 _FEW_QUBITS = 16  # on more, SABRE needs the loops that a region's rim closes

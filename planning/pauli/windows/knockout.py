@@ -16,8 +16,8 @@ from planning.pauli.windows.annealer import Annealer
 
 Start = Callable[[int], Annealer | None]  # given a seed; may be called from any thread
 
-_ENTRY_WORK = 60_000  # for each CNOT of an entrant
-_ENTRY_SHARE, _HEATS_SHARE = 0.25, 0.35
+_ENTRY_WORK = 18_000  # for each CNOT of an entrant
+_ENTRY_SHARE, _HEATS_SHARE = 0.35, 0.4
 _MOST_ENTRANTS = 243
 _KNOCKOUT = 3
 
