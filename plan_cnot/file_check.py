@@ -70,6 +70,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
 
     def ending(end: Sequence[int], start: Sequence[int] = start) -> Verdict:
         judge = partial(compare, initial=start, final=end, however_rounded=True, zero=zeros)
+        judge = partial(judge, by_outcomes=True)  # `compile` drops phases that measurements hide
         verdict = judge(source, result)
         if zeros and verdict.answer is Answer.UNDECIDED:
             shorter = judge(_pruned(source, zeros), result)

@@ -36,13 +36,15 @@ def compare(
     barriers: bool = False,
     however_rounded: bool = False,
     zero: Collection[int] = (),
+    by_outcomes: bool = False,
 ) -> Verdict:
     """Qubit i of `before` starts on wire `initial[i]` of `after`, and ends on wire `final[i]`.
 
     The narrower circuit is taken to leave the other wires alone. With `barriers`, circuits are
     equivalent only if nothing has crossed a barrier. With `however_rounded`, the answer must not
     depend on whether very large angles are read exactly or as floats. Only states count in which
-    the qubits in `zero` are |0⟩; those beyond the width of `before` are the spare wires.
+    the qubits in `zero` are |0⟩; those beyond the width of `before` are the spare wires. With
+    `by_outcomes`, simulation lets each outcome of the final measurements have a phase of its own.
     """
     width = max(before.width, after.width, len(initial or ()), len(final or ()))
     initial, final = initial or range(width), final or range(width)
@@ -50,7 +52,7 @@ def compare(
     if in_place and are_alike(before.operations, after.operations):
         return Verdict(Answer.EQUIVALENT, "they have the same operations")
     valuation = Valuation()
-    pair = partial(_Pair, before, after, initial, final, barriers, frozenset(zero))
+    pair = partial(_Pair, before, after, initial, final, barriers, frozenset(zero), by_outcomes)
     verdict = pair(valuation).verdict()
     if however_rounded and valuation.rounding > _HARMLESS_ROUNDING:
         for reading in (Reading.EXACT, Reading.FLOAT):
@@ -150,10 +152,12 @@ class _Pair:
         final: Sequence[int],
         barriers: bool,
         zero: frozenset[int],
+        by_outcomes: bool,
         valuation: Valuation,
     ) -> None:
         self.before, self.after, self.initial, self.final = before, after, initial, final
         self.barriers, self.zero, self.valuation = barriers, zero, valuation
+        self.by_outcomes = by_outcomes
 
     def verdict(self) -> Verdict:
         verdict = self.by_cancelling()
@@ -216,11 +220,11 @@ class _Pair:
         if theirs is None:
             return None
         ours = simulation.moved(ours, [axis[ends[qubit]] for qubit in axis])
-        gap = simulation.distance(ours, theirs)
+        measured = {axis[ends[qubit]] for qubit in readout.values()}
+        gap = simulation.distance(ours, theirs, measured if self.by_outcomes else ())
         if gap < TOLERANCE and len(used - self.zero) <= simulation.MAX_DENSE_QUBITS:
             return Verdict(Answer.EQUIVALENT, "both take a random state to the same state")
         if readout:
-            measured = {axis[ends[qubit]] for qubit in readout.values()}
             gap = simulation.outcome_distance(ours, theirs, measured)
         if gap > _SURELY_NOT_ZERO:
             return Verdict(Answer.DIFFERENT, "they give different results on a random state")

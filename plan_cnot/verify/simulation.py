@@ -66,11 +66,14 @@ def moved(state: State, wire_of: Sequence[int]) -> State:
     return state._replace(basis=basis)
 
 
-def distance(first: State, second: State) -> float:
-    """Global phase aside."""
-    ours = _sum(first, State(second.basis, 0 * second.amplitudes)).amplitudes
+def distance(first: State, second: State, measured: Iterable[int] = ()) -> float:
+    """Global phase aside, and the phase of each outcome of the `measured` qubits."""
+    basis, ours = _sum(first, State(second.basis, 0 * second.amplitudes))
     theirs = _sum(second, State(first.basis, 0 * first.amplitudes)).amplitudes
-    return float(np.linalg.norm(ours * np.exp(1j * np.angle(np.vdot(ours, theirs))) - theirs))
+    _, outcome = np.unique(basis & sum(1 << qubit for qubit in measured), return_inverse=True)
+    overlaps = np.zeros(len(basis), complex)
+    np.add.at(overlaps, outcome, ours.conj() * theirs)
+    return float(np.linalg.norm(ours * np.exp(1j * np.angle(overlaps))[outcome] - theirs))
 
 
 def outcome_distance(first: State, second: State, measured: set[int]) -> float:

@@ -7,6 +7,7 @@ HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
 SWAPS = HEAD + "t q[0]; swap q[0],q[1]; swap q[1],q[2];"
 PERMUTED = "// i 0 1 2\n// o 1 2 0\n" + HEAD + "t q[0];"
 ROUTED = "// i 1 2 0\n// o 2 0 1\n" + HEAD + "t q[1];"
+BITS, READ = HEAD + "creg c[1];", "measure q[0] -> c[0];"
 SUBROUTINES = """OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit b;
 def join(qubit x, qubit y) { cx x, y; } def outer(qubit[3] r) { join(r[0], r[2]); }
 def flip(qubit[3] r) { x r; }"""
@@ -24,6 +25,10 @@ def flip(qubit[3] r) { x r; }"""
         (SWAPS, SWAPS, "--coupling line-3 --directed", 1, "swap on qubits 0, 1"),
         (SWAPS, SWAPS, "--coupling line-2", 1, "more wires"),
         (HEAD + "reset q[0];", HEAD + "reset q[0]; z q[0];", "", 3, "cannot decide"),
+        (BITS + "t q[0];" + READ, BITS + READ, "", 0, "equivalent"),
+        (BITS + "t q[1];" + READ, BITS + READ, "", 3, "cannot decide"),
+        (BITS + "t q[1]; cz q[0],q[1];" + READ, BITS + "t q[1];" + READ, "", 3, "cannot decide"),
+        (BITS + "t q[0]; h q[0];" + READ, BITS + "h q[0];" + READ, "", 1, "different"),
         (*[SUBROUTINES + "if (b) outer(q);"] * 2, "--coupling line-3", 3, "outer() on qubits"),
         (*[SUBROUTINES + "flip(q);"] * 2, "--coupling line-3", 0, "equivalent"),
         ("10\n11\n", HEAD + "cx q[0],q[1];", "", 0, "computes the matrix"),
