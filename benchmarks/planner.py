@@ -13,7 +13,7 @@ def rows(data: Path, release: Path, seconds: float) -> list[dict[str, Any]]:
     table = []
     for path in files(data, "tpar/*"):
         ours = timed(HERE, path, *flags)
-        if ours.report["optimal"] and (theirs := timed(release, path, *flags)).report["optimal"]:
+        if _proves(ours.report) and _proves((theirs := timed(release, path, *flags)).report):
             if ours.report["after"]["cnots"] != theirs.report["after"]["cnots"]:
                 raise SystemExit(f"the checkouts prove different optima for {path.name}")
             table.append(_row(path.stem, ours.cpu_seconds, theirs.cpu_seconds))
@@ -21,6 +21,12 @@ def rows(data: Path, release: Path, seconds: float) -> list[dict[str, Any]]:
         raise SystemExit(f"no circuit was proved by both checkouts in {seconds} s")
     totals = (sum(row[key] for row in table) for key in ("CPU seconds", "release's CPU seconds"))
     return [*table, _row("total", *totals)]
+
+
+def _proves(report: dict[str, Any]) -> bool:
+    """By the planner alone. An instant bound may also close a slice on which it ran out of time."""
+    by_planner = ("Downward" in block["bound_by"] for block in report["blocks"] if block["after"])
+    return report["optimal"] and all(by_planner)
 
 
 def _row(name: str, ours: float, theirs: float) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What an engine gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -129,3 +129,13 @@ class Block:
     planner_seconds: float = 0.0  # of CPU time
     # Of a slice: its CNOTs in the result. Reports leave them out.
     cnots: tuple[tuple[int, int], ...] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def runs(self) -> PlannerRuns:
+        return PlannerRuns(self.planner_calls, self.expansions, self.planner_seconds)
+
+    def with_runs(self, runs: PlannerRuns) -> "Block":
+        seconds = round(runs.cpu_seconds, 3)
+        return replace(
+            self, planner_calls=runs.calls, expansions=runs.expansions, planner_seconds=seconds
+        )

@@ -52,7 +52,4 @@ def block_of(
         seconds=seconds,
         found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
         bound_by=outcome.bound.reason,
-        planner_calls=outcome.runs.calls,
-        expansions=outcome.runs.expansions,
-        planner_seconds=round(outcome.runs.cpu_seconds, 3),
-    )
+    ).with_runs(outcome.runs)

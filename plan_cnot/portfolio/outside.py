@@ -8,7 +8,7 @@ from cnot_core.budget import Budget
 from cnot_core.engine import MatrixEngine
 from cnot_core.errors import EngineError
 from cnot_core.gf2 import Cnot
-from cnot_core.plan import Outcome, Plan
+from cnot_core.plan import NO_RUNS, Outcome, Plan, PlannerRuns
 from cnot_core.task import MatrixTask
 from plan_cnot.portfolio.outcomes import is_settled
 
@@ -39,7 +39,7 @@ class FaultTolerant(_Around):
     def __init__(self, engine: MatrixEngine) -> None:
         super().__init__(engine)
         self._crash: EngineError | None = None
-        self._has_worked = False
+        self._runs: list[PlannerRuns] = []  # one for each matrix that it did not crash on
 
     def solve(self, task: MatrixTask, budget: Budget, start: Plan | None = None) -> Outcome[Plan]:
         try:
@@ -48,12 +48,16 @@ class FaultTolerant(_Around):
             self._crash = error
             kept = "the input" if start else ""
             return Outcome(start, task.metric, self.name, found_by=kept, trouble=str(error))
-        self._has_worked = True
+        self._runs.append(outcome.runs)
         return outcome
+
+    @property
+    def runs(self) -> PlannerRuns:
+        return sum(self._runs, NO_RUNS)
 
     def require_working(self) -> None:
         """An engine that did nothing but crash is broken, and that is an error."""
-        if self._crash and not self._has_worked:
+        if self._crash and not self._runs:
             raise self._crash
 
 

@@ -10,7 +10,7 @@ from typing import Self
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
-from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome, PlannerRuns
+from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.passes.routing import Routed, Router
@@ -60,9 +60,7 @@ def route(
     bound = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
     plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
     engine = "search" if searches else choice.name
-    runs = sum(
-        (PlannerRuns(b.planner_calls, b.expansions, b.planner_seconds) for b in spent), NO_RUNS
-    )
+    runs = sum((block.runs for block in spent), NO_RUNS)
     outcome = Outcome(plan, task.metric, engine, bound, "routing, then replanning", runs=runs)
     return placements[0], plan, [whole_block(task, outcome, began)]
 

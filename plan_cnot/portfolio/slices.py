@@ -124,8 +124,15 @@ class _Slices:
         beam = _layout_beam(self.task, self.choice, len(self.steps), budget)
         steps = beam.steps(self.slicing, self.steps, budget)
         rival, metric = self.slicing.rebuilt(step.replacement for step in steps), self.task.metric
+        runs = [step.block.runs for step in self.steps]
+        if runs and isinstance(beam.engine, FaultTolerant):
+            runs[0] += beam.engine.runs  # the beam's calls belong to no one slice
         if rival.key(metric) < self.plan.key(metric) and _keeps_depth(self.task, rival):
             self.plan, self.steps = rival, steps
+        self.steps = [
+            step._replace(block=step.block.with_runs(own))
+            for step, own in zip(self.steps, runs, strict=True)
+        ]
         return self
 
     def _report(self, budget: Budget) -> None:

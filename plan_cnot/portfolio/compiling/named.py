@@ -67,7 +67,4 @@ def credited(block: Block, outcome: Outcome[Schedule]) -> Block:
         engine=outcome.engine,
         found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
         bound_by=bound.reason,
-        planner_calls=outcome.runs.calls,
-        expansions=outcome.runs.expansions,
-        planner_seconds=round(outcome.runs.cpu_seconds, 3),
-    )
+    ).with_runs(outcome.runs)

@@ -27,7 +27,7 @@ _FEWEST_CUT = 60  # a circuit with fewer CNOTs is one section
 _FEWEST_CNOTS = 2  # in a window
 _SECTION_CNOTS_PER_WIRE = 6
 _TURN_WINDOWS, _TURN_SECONDS = 12, 0.5  # a section's turn, by work and by the clock
-_NORMAL_WINDOWS = 300  # two for each CNOT, up to so many
+_FEWEST_WINDOWS, _MOST_WINDOWS = 40, 300  # at normal effort; between those, two for each CNOT
 _PATIENCE = 8  # windows for each CNOT since the last gain
 
 
@@ -67,7 +67,8 @@ class _Improver:
         metric, draw = self._task.metric, Random(budget.seed)
         best = CircuitPlan.of(self._task.circuit)
         cnots, windows, last_gain = _cnots(self._body), 0, 0
-        most = math.inf if budget.is_timed else budget.effort * min(_NORMAL_WINDOWS, 2 * len(cnots))
+        normal = min(_MOST_WINDOWS, max(_FEWEST_WINDOWS, 2 * len(cnots)))
+        most = math.inf if budget.is_timed else budget.effort * normal
         while len(cnots) >= _FEWEST_CNOTS and best.cost(metric) > floor and not budget.expired:
             if windows >= most or windows - last_gain >= _PATIENCE * len(cnots):
                 break

@@ -16,6 +16,7 @@ from cnot_core.plan import Plan, Status
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.verify.results import check_circuit_result
+from planning.external import engine
 from planning.external.engine import CircuitPlannerEngine, PlannerEngine
 from problem_gen.generators import random_cnots
 from tests.exhaustive import fewest_cnots_at_least_depth, graphs, optimum, random_task, solves
@@ -169,7 +170,20 @@ def test_fast_downward_checks_our_whole_circuit_search(seed):
 def test_depth_is_proved_only_where_layers_are_cnot_depth():
     body = "cx q[0],q[1]; h q[0]; cx q[0],q[1]; t q[1]; cx q[1],q[2];"
     task = CircuitTask(circuit(body), metric=Metric.DEPTH)
-    engine = CircuitPlannerEngine("astar(blind())")
-    assert engine.solve(task, Budget()).status is Status.OPTIMAL
+    blind = CircuitPlannerEngine("astar(blind())")
+    assert blind.solve(task, Budget()).status is Status.OPTIMAL
     joined = replace(task, circuit=circuit(f"{body} cz q[0],q[2];"))
-    assert engine.solve(joined, Budget()).lower_bound == 0
+    assert blind.solve(joined, Budget()).lower_bound == 0
+
+
+@pytest.mark.parametrize("options", [{}, {"permute": True, "coupling": [(0, 1), (1, 2)]}])
+def test_the_blocks_count_every_call_once(options, monkeypatch):
+    calls, run_planner = [], engine.run_planner
+    monkeypatch.setattr(
+        engine, "run_planner", lambda *given: calls.append(1) or run_planner(*given)
+    )
+    body = "cx q[0],q[1]; cx q[1],q[0]; cx q[1],q[2]; h q;" * 3
+    text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; {body}'
+    blocks = plan_cnot.optimize(text, engine="planner", jobs=1, **options).blocks
+    assert len(blocks) == 3
+    assert sum(block.planner_calls for block in blocks) == len(calls) > 0

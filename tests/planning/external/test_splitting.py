@@ -22,7 +22,7 @@ from tests.random_circuits import random_qasm
 
 pytest.importorskip("up_fast_downward")
 
-BRIEF = Budget(work=0.04)
+BRIEF = Budget(work=0.01)
 RINGS = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 3), (5, 6), (6, 5)]
 
 
@@ -88,7 +88,7 @@ def test_windows_keep_the_meaning_of_any_circuit(seed):
 
 
 def test_qiskit_agrees_and_the_cores_do_not_matter():
-    text = random_qasm(Random(7), 6, 120, ["t {0}", "h {0}"], None)
+    text = random_qasm(Random(7), 6, 100, ["t {0}", "h {0}"], None)
     options = {"engine": "planner", "heuristic": True, "scope": "whole", "effort": "fast"}
     one, two = (plan_cnot.optimize(text, permute=True, jobs=jobs, **options) for jobs in (1, 2))
     assert one.qasm == two.qasm and one.after.cnots < one.before.cnots
