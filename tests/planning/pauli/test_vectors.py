@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,9 @@ from numba import njit
 
 from planning.pauli import lanes
 from planning.pauli.changes import LANES_OF, changes_on, fold, toggling_lanes
+from planning.pauli.cliffords import score as clifford_score
+from planning.pauli.cliffords.search import CliffordSearch, CliffordStyle
+from planning.pauli.cliffords.tableau import FAR, NEAR
 from tests.schedules import entangled
 
 WIRES, STRIDE = 8, 32
@@ -70,6 +73,45 @@ def test_all_entanglers_are_scored_at_once():
     for (a, b), p, q in product(combinations(range(WIRES), 2), (1, 2, 3), (1, 2, 3)):
         change = sum(len(entangled(pauli, a, p, b, q)) for pauli in spelled)
         assert squares[a, b, q, p] == squares[b, a, p, q] == change - np.count_nonzero(paulis)
+
+
+@njit
+def _clifford_changes(tableau, space, end):
+    rows = clifford_score.measure(tableau, space, 0)[1]
+    if end == NEAR:
+        clifford_score.find_near_changes(tableau, rows, space)
+    else:
+        clifford_score.find_far_changes(tableau, rows, space)
+
+
+@pytest.mark.parametrize("end", [NEAR, FAR])
+@pytest.mark.parametrize(("size", "permute"), [(5, False), (11, True), (67, False)])
+def test_a_cliffords_score_changes_as_it_would_if_counted_afresh(size, permute, end):
+    from qiskit.quantum_info import random_clifford
+
+    clifford = random_clifford(size, seed=size)
+    letters = (clifford.z + 2 * clifford.x).reshape(2, size, size).swapaxes(0, 1)
+    blocks = np.stack([letters & 1, letters >> 1], axis=-1).astype(bool)
+    search = CliffordSearch(blocks, CliffordStyle(power=1), 0, permute=permute)
+    space = search._space
+    space.by_rank[:] = 8  # with the power 1, each row then counts four times its cost
+    _clifford_changes(search._tableau, space, end)
+    changes = space.changes[:, : 4 * size].reshape(size, 4, size, 4)
+
+    def total(rows):
+        paulis = np.concatenate([rows, rows[:, :1] ^ rows[:, 1:]], axis=1)
+        off_home = np.count_nonzero(paulis.diagonal(axis1=0, axis2=2) == 0)
+        return 4 * (np.count_nonzero(paulis) + (0 if permute else 2 * off_home))
+
+    for (a, b), p, q in product([(0, 1), (size - 1, 2), (size - 2, size - 1)], *[(1, 2, 3)] * 2):
+        after = letters.copy()
+        for (own, letter), (other, theirs) in permutations([(a, p), (b, q)]):
+            if end == NEAR:
+                after[..., own] ^= letter * ~np.isin(letters[..., other], (0, theirs))
+            else:
+                factor = letters[other, 0] * (theirs & 1) ^ letters[other, 1] * (theirs >> 1)
+                after[own] ^= np.outer([letter >> 1, letter & 1], factor)
+        assert changes[b, q, a, p] + changes[a, p, b, q] == total(after) - total(letters)
 
 
 def test_a_processor_without_wide_vectors_gives_the_same():
