@@ -113,6 +113,8 @@ class CompileJob(Job):
         found = self._finisher.best(versions, budget)
         if rules.by_error and self.source_is_legal:
             found = self._finisher.least([found, self._unchanged])
+        elif self.source_is_legal and self._cost(found) == self._cost_before():
+            found = min(found, self._unchanged, key=self._tie_break)
         self._last, before, after = found, self._cost_before(), self._cost(found)
         wires, seconds = tuple(range(found.circuit.width)), time.monotonic() - began
         block = Block(wires, before, after, 0, "search", seconds, "planning in the Pauli frame")
@@ -239,6 +241,14 @@ class CompileJob(Job):
         if self.task.by_error and found.estimate:
             return round(found.estimate.loss / self._unit)
         return self.task.metric.key(*two_qubit_gates(found.circuit.operations))[0]
+
+    def _tie_break(self, found: Finished) -> tuple[int, ...]:
+        """Where no two-qubit gate was saved, the input's own one-qubit gates may be the fewer."""
+        operations = found.circuit.operations
+        by_rotations = self.task.basis is Basis.CLIFFORD_RZ
+        rotations = sum(op.name in ("t", "tdg", "rz") for op in operations) if by_rotations else 0
+        key = self.task.metric.key(*two_qubit_gates(operations))
+        return *key, rotations, measure(operations).depth, len(operations)
 
     def _cost_before(self) -> int | None:
         if self.task.by_error:

@@ -15,6 +15,9 @@ from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 
 # The gate that exchanges two letters, by the third. H is a half turn, but it is the usual one.
 _EXCHANGING = {Y: "h", Z: "s", X: "sx"}
+# What turning a wire before its first step costs. It may have to be turned back at the end, which
+# matters where wires have few steps; so there we try both.
+_FIRST_FUSS, _SHORT = (0.4, 1.1), 3
 
 
 def circuit_of(
@@ -29,13 +32,19 @@ def circuit_of(
     `allows` says which way a CNOT may point. Keeping the global phase takes time in proportion to
     the gates times the qubits.
     """
-    writer = _Writer(schedule.initial, allows)
-    for step, later in zip(schedule.steps, _next_letters(schedule.steps), strict=True):
-        if step.gate == ENTANGLER:
-            writer.entangle(step.pins, later)
-        else:
-            writer.place(network.gates[step.gate], step.pins, later)
-    final = writer.finish(network.outputs)
+    steps = list(zip(schedule.steps, _next_letters(schedule.steps), strict=True))
+
+    def written(first_fuss: float) -> tuple[_Writer, tuple[int, ...]]:
+        writer = _Writer(schedule.initial, allows, first_fuss)
+        for step, later in steps:
+            if step.gate == ENTANGLER:
+                writer.entangle(step.pins, later)
+            else:
+                writer.place(network.gates[step.gate], step.pins, later)
+        return writer, writer.finish(network.outputs)
+
+    tries = _FIRST_FUSS[: 2 if len(steps) <= _SHORT * network.width else 1]
+    writer, final = min(map(written, tries), key=lambda one: len(one[0].operations))
     phase = network.ending.phase
     if keeps_phase:
         phase += writer.phase_short_of(network.cliffords, final)
@@ -59,14 +68,17 @@ def _next_letters(steps: tuple[Step, ...]) -> list[list[int]]:
 
 
 class _Writer:
-    def __init__(self, initial: tuple[int, ...], allows: Callable[[int, int], bool]) -> None:
+    def __init__(
+        self, initial: tuple[int, ...], allows: Callable[[int, int], bool], first_fuss: float
+    ) -> None:
         self.operations: list[Operation] = []
-        self._allows = allows
+        self._allows, self._first_fuss = allows, first_fuss
         self._frame = CliffordFrame(len(initial))
         for qubit, wire in enumerate(initial):
             self._frame.z[wire], self._frame.x[wire] = Pauli.on(qubit, Z), Pauli.on(qubit, X)
         self._real = [[0, Z, X, Y] for _ in initial]  # what each letter of the steps is by now
-        self._has_run = [True] * len(initial)  # whether a further one-qubit gate would join others
+        # Whether a further one-qubit gate would join others; a wire not yet used has no entry.
+        self._has_run: dict[int, bool] = {}
         self._cliffords: list[Clifford] = []
         self._eighths = 0  # the phase that their gates have beside them
 
@@ -137,6 +149,8 @@ class _Writer:
         real = self._real[wire]
         if real[letter] == wanted:
             return 0.2 * (real[later] == Y)
+        if wire not in self._has_run:
+            return self._first_fuss
         return 0.4 if self._has_run[wire] else 1.0
 
     def _orient(

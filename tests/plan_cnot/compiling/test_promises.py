@@ -112,6 +112,14 @@ def test_each_run_of_one_qubit_gates_is_one_gate(basis):
         is_in_run |= dict.fromkeys(wires, len(wires) == 1)
 
 
+@pytest.mark.parametrize("zero", [None, "all"])
+def test_a_cat_state_gains_few_one_qubit_gates_or_none(zero):
+    source = QuantumCircuit(8)
+    source.h(0)
+    source.cx(range(7), range(1, 8))
+    assert len(compiled(source, zero=zero).circuit) <= len(source) + 2 * bool(zero)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_search_may_be_cut_short_anywhere(seed, monkeypatch):
     draw, looks = Random(seed), iter(range(2 ** (seed % 9)))
