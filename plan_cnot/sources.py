@@ -218,18 +218,20 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
 
 
 def _with_operators_opened(circuit: Circuit) -> Circuit:
-    """A QuantumCircuit's evolutions as rotations, and its Cliffords as gates."""
-    from plan_cnot.formats.qiskit_circuits import operators
+    """A QuantumCircuit's evolutions as rotations, and its Cliffords and `initialize` as gates."""
+    from plan_cnot.formats.qiskit_circuits import from_qiskit, operators
 
     opened: list[Operation] = []
     phase = circuit.phase
     for op in circuit.operations:
-        theirs = getattr(op.source, "operation", None)
+        theirs: Any = getattr(op.source, "operation", None)
         if op.kind is Kind.CUSTOM and operators.is_product_formula(theirs):
             inner = operators.evolution_circuit(theirs)
             phase = (phase.as_read() + inner.phase).reduced()
         elif op.kind is Kind.OTHER and _is(theirs, "qiskit", "Clifford"):
             inner = _operator(operators.tableau_strings(theirs))
+        elif op.kind is Kind.OTHER and _is(theirs, "qiskit", "Initialize"):
+            inner = from_qiskit(theirs.definition)
         else:
             opened.append(op)
             continue

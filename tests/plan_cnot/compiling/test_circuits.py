@@ -97,6 +97,15 @@ def test_circuits_with_next_to_nothing_in_them(gates, coupling):
     assert do_the_same(text, result.qasm, result.initial_layout, result.final_layout)
 
 
+def test_initialize_is_its_resets_and_gates():
+    source = QuantumCircuit(3)
+    source.cx(0, 1)
+    source.initialize([0.6, 0, 0, 0.8j], [2, 0])
+    result = compiled(source, coupling=line(3))
+    assert is_right(source.decompose("initialize"), result)
+    assert_keeps_the_rules(result, result.circuit, {"coupling": line(3)})
+
+
 @pytest.mark.parametrize("basis", BASES)
 @pytest.mark.parametrize("width", [0, 1])
 def test_no_qubit_or_one(width, basis):
