@@ -12,6 +12,7 @@ from collections import defaultdict
 from importlib import import_module
 from random import Random
 
+import numba
 import numpy as np
 from llvmlite import ir
 
@@ -24,16 +25,32 @@ from tests.exhaustive import graphs, random_task
 FLAGS = defaultdict(lambda: np.zeros(1, np.uint8))
 
 
+def flag_if(builder, condition):
+    byte = ir.IntType(8)
+    address = ir.IntType(64)(FLAGS[builder.function.name].ctypes.data)
+    flag = builder.inttoptr(address, byte.as_pointer())
+    builder.store(builder.or_(builder.load(flag), builder.zext(condition, byte)), flag)
+
+
+def within_bounds(address_of):
+    def checked(context, builder, types, values, vector):
+        size = context.make_array(types[0])(context, builder, values[0]).nitems
+        first = context.cast(builder, values[1], types[1], numba.int64)
+        last = builder.add(first, first.type(vector.count - 1))
+        for index in (first, last):
+            flag_if(builder, builder.icmp_unsigned(">=", index, size))
+        return address_of(context, builder, types, values, vector)
+
+    return checked
+
+
 def checking(name):
     plain = getattr(ir.IRBuilder, name)
 
     def build(builder, a, b, *args, **keywords):
         if "nsw" in keywords.get("flags", ()):
             overflowed = builder.extract_value(getattr(builder, f"s{name}_with_overflow")(a, b), 1)
-            byte = ir.IntType(8)
-            address = ir.IntType(64)(FLAGS[builder.function.name].ctypes.data)
-            flag = builder.inttoptr(address, byte.as_pointer())
-            builder.store(builder.or_(builder.load(flag), builder.zext(overflowed, byte)), flag)
+            flag_if(builder, overflowed)
         return plain(builder, a, b, *args, **keywords)
 
     return build
@@ -44,11 +61,9 @@ def overflowed():
 
 
 def check_the_check():
-    from numba import njit
-
-    njit(lambda a: a * a - a + a)(1 << 31)
+    numba.njit(lambda a: a * a - a + a)(1 << 31)
     assert not overflowed()
-    njit(lambda a: a * a)(1 << 32)
+    numba.njit(lambda a: a * a)(1 << 32)
     assert overflowed(), "signed overflow is no longer noticed"
     FLAGS.clear()
 
@@ -83,6 +98,27 @@ def matrix():
             anneal(problem, draft, 2000, 0.1, (1 << 60) - 1, Budget())
     on_a_line = MatrixTask(matrix_of([(63, 60), (5, 9)], 64), coupling=graphs(64)["line"])
     descend(Problem(on_a_line), Scoring(), 0.5, 0, Budget())
+
+
+def pauli():
+    """Past 32 and 64 wires. Every index is checked too, and both ends of each vector."""
+    from cnot_core.cost import Metric
+    from planning.pauli import lanes
+    from planning.pauli.engine import PauliSearch
+    from tests.schedules import random_task as pauli_task
+
+    numba.config.BOUNDSCHECK = 1
+    lanes._address = within_bounds(lanes._address)
+    import_module("planning.pauli.warm_up").warm_up()
+    for kind, width, count, graph, rules in (
+        ("dynamic", 18, 300, "line", {"permute": True}),
+        ("Clifford+T", 16, 300, None, {"metric": Metric.DEPTH}),
+        ("Clifford", 65, 400, None, {}),
+        ("terms", 34, 40, None, {"any_order": True}),
+        ("terms", 9, 150, "line", {}),
+    ):
+        task = pauli_task(Random(0), kind, width, count, graph and graphs(width)[graph], **rules)
+        PauliSearch().solve(task, Budget(work=0.002))
 
 
 def whole():
