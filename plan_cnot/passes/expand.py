@@ -7,6 +7,7 @@ from cnot_core.circuit.angle import LARGE, Angle, pi_times
 from cnot_core.circuit.branches import branches, with_replacements
 from cnot_core.circuit.gates import decomposition, gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, Origin
+from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
@@ -177,7 +178,7 @@ def _expanded_in_body(operation: Operation, expander: _Expander) -> list[Operati
         return None  # OpenQASM 2 cannot put one under a condition
     # A reader knows a body's qubits only by their use.
     idle = set(operation.qubits).difference(*(part.qubits for part in parts))
-    return parts + [gate("id", qubit) for qubit in sorted(idle)]
+    return [*as_ladders(parts)] + [gate("id", qubit) for qubit in sorted(idle)]
 
 
 def _clifford_zz(angle: Angle) -> Circuit | None:

@@ -19,7 +19,7 @@ from plan_cnot.verify.faults import fault
 from plan_cnot.verify.gate_runs import Gates, paired_runs
 from plan_cnot.verify.rotations import Rotations
 from plan_cnot.verify.rounding import Rounding
-from plan_cnot.verify.steps import describe, is_known
+from plan_cnot.verify.steps import describe, is_known, unfolded
 from plan_cnot.verify.valuation import Valuation
 
 _Unitary = tuple[complex, complex]  # the first row of a matrix of determinant 1
@@ -77,12 +77,14 @@ def check_same_gates(
 
 
 def _check_gates(circuit: Circuit, basis: Basis | None) -> None:
-    origin, seen = circuit.origin, set()
+    seen = set()
     for operation in circuit.operations:
         for part in flattened([operation]) if operation.body else (operation,):
             kind, name, qubits = part[:3]
-            if kind is Kind.CUSTOM and not operation.clbits:
-                fits = not (origin and origin.definition(part))
+            if kind is Kind.CUSTOM:
+                inside = unfolded(circuit.with_operations([part]))
+                is_fenced = bool(operation.body) and any(op.kind is Kind.BARRIER for op in inside)
+                fits = inside == [part] or is_fenced  # it is opaque, or cannot be expanded there
             elif name in seen or kind not in (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION):
                 continue
             elif len(qubits) > 1:

@@ -10,7 +10,6 @@ from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.rewriting import Replacement, Resynthesis
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.gate_runs import paired_runs
-from plan_cnot.verify.rotations import Rotations
 from plan_cnot.verify.rounding import Rounding
 from plan_cnot.verify.steps import are_alike, describe, is_known
 from plan_cnot.verify.valuation import Valuation
@@ -38,7 +37,7 @@ def check_blocks(before: Circuit, result: Resynthesis, *, permute: bool = False)
 
 class _Checker:
     def __init__(self) -> None:
-        self._valuation = Valuation()
+        self._rotations = Valuation().rotations
         self._runs: list[_Run] = []  # old and new by turns
 
     def follow(self, before: Circuit, result: Resynthesis, permute: bool) -> None:
@@ -102,7 +101,7 @@ class _Checker:
         moves = bool(old) and old[0].kind is Kind.ROTATION
         # With a gate on both wires among them, no path leaves the old gates and comes back.
         joined = any(len(set(operation.qubits)) == 2 for operation in old[moves:])
-        if len(wires) != 2 or not joined or not all(map(_is_gate, (*old, *new))):
+        if len(wires) != 2 or not joined or not all(map(is_known, (*old, *new))):
             raise fault("a replacement is not of gates on one pair")
         if moves:
             for letter, wire in zip(old[0].name, old[0].qubits, strict=True):
@@ -118,11 +117,6 @@ class _Checker:
         return is_known(operation) and all(
             letters[at : at + 1] in ("", "i", letter) for letters, _ in self._rotations(operation)
         )
-
-    def _rotations(self, operation: Operation) -> Rotations:
-        if operation.kind is Kind.ROTATION:
-            return [(operation.name, self._valuation.value(*operation.params))]
-        return self._valuation.rotations(operation)
 
     def _matrices(self) -> np.ndarray:
         """Applies the first rotation of every run at once, then the second, and so on."""
@@ -199,10 +193,6 @@ class _Graph:
         )
         if ours != theirs or any(self._next[wire][node] >= 0 for wire, node in reached.items()):
             raise fault("operations were dropped or reordered")
-
-
-def _is_gate(operation: Operation) -> bool:
-    return is_known(operation) or (operation.kind is Kind.ROTATION and not operation.clbits)
 
 
 def _unswapped(

@@ -16,8 +16,9 @@ from qiskit.circuit import (
     Store,
 )
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import PermutationGate
+from qiskit.circuit.library import Isometry, PermutationGate, UnitaryGate
 from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford
 
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.errors import InputError
@@ -25,6 +26,7 @@ from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
 from plan_cnot.formats.qiskit_circuits.blocks import outline_of, with_replacements
+from plan_cnot.formats.qiskit_circuits.matrices import exact_definition
 from plan_cnot.formats.qiskit_circuits.names import renamed
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 
@@ -157,9 +159,9 @@ class _Reader:
         return tuple(sorted(found))
 
     def _is_unitary(self, operation: Any) -> bool:
-        if isinstance(operation, Gate | AnnotatedOperation):
+        if isinstance(operation, Gate | AnnotatedOperation | Clifford):
             return True
-        if type(operation) is not Instruction or operation.definition is None:
+        if type(operation) not in (Instruction, Isometry) or operation.definition is None:
             return False
         inner = self._origin.definition(Operation(Kind.CUSTOM, "", (), (), source=Kept(operation)))
         others = (Kind.OTHER, Kind.MEASURE, Kind.CONTROL_FLOW)
@@ -191,6 +193,10 @@ def _definition(operation: Any) -> QuantumCircuit | None:
     try:
         if isinstance(operation, AnnotatedOperation | PermutationGate):
             return _synthesized(renamed(operation))
+        if isinstance(operation, Clifford):
+            return operation.to_circuit()
+        if type(operation) is UnitaryGate:
+            return exact_definition(operation)
         return operation.definition
     except QiskitError:
         return None

@@ -52,7 +52,8 @@ def in_basis(
     """Exact, with the global phase, but that a phase before a final measurement may go.
 
     The circuit must have been expanded. A gate is turned where `allows(control, target)` holds only
-    the other way round. Operations other than one-qubit gates keep their order.
+    the other way round. Operations other than one-qubit gates keep their order. The budget
+    only limits the search for fewer rzz gates.
     """
     basis = Basis(basis)
     plain, blocks = _prepared(circuit, budget, rzz=basis is Basis.RZZ)

@@ -1,18 +1,21 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit import Parameter
+from qiskit.circuit import Parameter, library
 from qiskit.circuit.library import RYGate, get_standard_gate_name_mapping
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 
 from cnot_core.circuit.gates import STANDARD_GATES
-from cnot_core.circuit.measures import measure
-from cnot_core.circuit.operations import Kind
+from cnot_core.circuit.measures import TwoQubitGates, measure, two_qubit_gates
+from cnot_core.circuit.operations import Kind, without_swaps
+from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-from plan_cnot.passes.expand import expand, expandable_gates
+from plan_cnot.passes.expand import expand, expandable_gates, one_gate_conditions
+from plan_cnot.verify.basis import check_same_gates
 from plan_cnot.verify.equivalence import Answer, compare
+from tests.random_circuits import do_the_same
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[5] q;'
 ANGLES = (0.3, -1.1, 2.3, 0.7)
@@ -128,3 +131,59 @@ def test_large_angles_expand_without_loss(angle):
     expected.cp(angle, 0, 1)
     result = to_qiskit(expand(from_qiskit(circuit)))
     assert np.abs(Operator(result).data - Operator(expected).data).max() < 1e-12
+
+
+def nearly_special():
+    circuit = QuantumCircuit(2)
+    circuit.rxx(0.3, 0, 1)
+    circuit.ryy(1e-6, 0, 1)
+    return library.UnitaryGate(Operator(circuit))
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        nearly_special(),
+        library.UnitaryGate(random_unitary(8, seed=1)),
+        library.Isometry(random_unitary(4, seed=1).data, 0, 0),
+        library.PauliEvolutionGate(SparsePauliOp(["XYZ", "ZZI"], [0.1, 0.2]), 0.3),
+        library.MCXGate(4),
+        library.MCPhaseGate(0.3, 3),
+        random_clifford(3, seed=1),
+    ],
+    ids=lambda operation: operation.name,
+)
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_library_gates_come_down_to_cnots(operation):
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    expanded = expand(from_qiskit(circuit))
+    plain = expanded.with_operations(without_swaps(as_ladders(expanded.operations)))
+    assert_plain(plain)
+    ours, theirs = Operator(to_qiskit(plain)).data, Operator(circuit).data
+    assert np.abs(ours * np.vdot(ours, theirs) / len(ours) - theirs).max() < 1e-11
+    conditional = QuantumCircuit(circuit.num_qubits, 1)
+    conditional.if_test((0, 1), circuit, conditional.qubits, [])
+    source = from_qiskit(conditional)
+    inside = to_qiskit(expand(source, bodies=True))
+    assert Operator(inside.data[0].operation.blocks[0]).equiv(theirs)
+    assert compare(source, from_qiskit(inside)).answer is Answer.EQUIVALENT
+
+
+def test_bodies_are_expanded_and_counted_once():
+    body = "for int i in [0:9] { if (c) { ccx q[0], q[1], q[2]; } else { swap q[3], q[4]; } }"
+    source = parse_qasm(f"{HEAD} bit c; cz q[0], q[1]; {body}", "test")
+    assert two_qubit_gates(source.operations) == TwoQubitGates(4, 3)
+    expanded = expand(source, bodies=True)
+    assert two_qubit_gates(expanded.operations) == TwoQubitGates(10, 7)
+    assert compare(source, expanded, barriers=True).answer is Answer.EQUIVALENT
+    check_same_gates(expanded.operations, parse_qasm(write_qasm(expanded), "result").operations)
+
+
+def test_a_condition_is_split_into_one_for_each_gate():
+    text = 'include "qelib1.inc"; qreg q[3]; creg c[1]; h q; if(c==0) ccx q[2],q[0],q[1];'
+    expanded = expand(parse_qasm("OPENQASM 2.0;" + text, "test"), bodies=True)
+    split = one_gate_conditions(expanded)
+    assert [len(op.body) for op in split.operations[3:]] == [1] * 15
+    check_same_gates(expanded.operations, split.operations)
+    assert do_the_same("OPENQASM 2.0;" + text, write_qasm(split))
