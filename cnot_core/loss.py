@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cnot_core.circuit.measures import cnot_depth
-from cnot_core.cost import Pairs, Weighted
+from cnot_core.cost import Cost, Pairs, Weighted
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,10 @@ class Loss(Weighted):
     def restricted_to(self, wires: Sequence[int]) -> "Loss":
         readout = tuple(self.readout[wire] for wire in wires)
         return Loss(self.metric, super().restricted_to(wires).weights, self.waiting, readout)
+
+
+def as_loss(cost: Cost, wires: int) -> Cost:
+    """A sum of weights is a loss with no waiting or readout. Any other cost stays as it is."""
+    if type(cost) is not Weighted or cost.by_depth:
+        return cost
+    return Loss(cost.metric, cost.weights, 0.0, (0.0,) * wires)

@@ -4,6 +4,8 @@ from cnot_core.circuit.angle import pi_times
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation, cnot
 from cnot_core.circuit.terms import rotation
+from cnot_core.cost import Metric, Weighted
+from cnot_core.loss import Loss
 from cnot_core.network import ENTANGLER, PauliTask, network_of
 
 _MEASURE = Operation(Kind.MEASURE, "measure", (), (Need.Z,))
@@ -49,6 +51,11 @@ def entangled(letters, a, p, b, q):
     on_a, on_b = letters.get(a, 0), letters.get(b, 0)
     new = {**letters, a: on_a ^ p * anticommute(on_b, q), b: on_b ^ q * anticommute(on_a, p)}
     return {wire: letter for wire, letter in new.items() if letter}
+
+
+def loss_of(weights, width, waiting=4.0):
+    arcs = Weighted.from_weights(Metric.COUNT, weights).weights
+    return Loss(Metric.COUNT, arcs, waiting, (0.0,) * width)
 
 
 def flaw_in(schedule, task):

@@ -45,7 +45,9 @@ class Contest:
         self._overall = budget
         is_heavy = self.rebuilder and self.rebuilder.has_heavy_terms
         preset = _FOR_HEAVY_TERMS if is_heavy else _FOR_LIGHT_TERMS
-        return min(preset.run(self, budget).entrants, key=lambda one: one.key, default=None)
+        given = [one.forked(0) for one in self.entrants]  # annealing may leave as many, but deeper
+        found = preset.run(self, budget).entrants
+        return min(found + given, key=lambda one: one.key, default=None)
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:

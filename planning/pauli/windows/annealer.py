@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.loss import Loss
+from cnot_core.cost import Weighted
+from cnot_core.loss import Loss, as_loss
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
 from planning.kernels import pins
@@ -31,7 +32,7 @@ class Annealer:
     """Holds a valid schedule at all times."""
 
     def __init__(self, task: PauliTask, schedule: Schedule, seed: int) -> None:
-        self.task, self.metric = task, task.metric
+        self.task, self.metric = task, as_loss(task.metric, task.size)
         self.lanes = 1  # of a round, unless the clock decides: fixed, so that the result is too
         self._random = random.Random(seed)
         self._codec = Codec(task.network, task)
@@ -181,6 +182,6 @@ def _edge_tables(task: PauliTask, wires: int) -> tuple[Int64Array, Int64Array]:
     graph[:, :, NEIGHBOUR], weights = -1, np.zeros(graph.shape[:2], np.int64)
     for wire, row in enumerate(rows):
         graph[wire, : len(row), NEIGHBOUR] = row
-        if isinstance(task.metric, Loss):
+        if isinstance(task.metric, Weighted):
             weights[wire, : len(row)] = [task.metric.weight(wire, other) for other in row]
     return graph, weights

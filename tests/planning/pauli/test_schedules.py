@@ -2,21 +2,20 @@
 
 import threading
 from dataclasses import replace
-from itertools import islice
 from random import Random
 
 import pytest
 
 from cnot_core.budget import Budget
-from cnot_core.cost import Metric, Weighted
+from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.network import Step
 from planning.pauli.building.rebuilder import Rebuilder
-from planning.pauli.building.recipes import recipes_for
+from planning.pauli.building.recipes import first_recipes
 from planning.pauli.engine import PauliSearch
 from planning.pauli.pacing import Breadth
 from tests.compiled import random_graph
-from tests.schedules import KINDS, flaw_in, random_task
+from tests.schedules import KINDS, flaw_in, loss_of, random_task
 
 WORK = 0.005
 
@@ -28,7 +27,7 @@ def some_task(kind, seed, count=None, **rules):
         coupling = Coupling.from_edges(random_graph(draw, width)).two_way()
     if seed % 4 == 3:
         weights = {(a, b): draw.randint(20, 300) for a, b in sorted(coupling.arcs) if a < b}
-        metric = Weighted.from_weights(Metric.COUNT, weights)
+        metric = loss_of(weights, width)
     rules = {"permute": draw.random() < 0.5, "any_order": kind == "terms" and seed % 3 == 0} | rules
     count = (count or draw.choice([4, 25])) * (1 if kind == "terms" else 4)
     return random_task(draw, kind, width, count, coupling, metric=metric, **rules)
@@ -51,7 +50,8 @@ def test_built_schedules_are_valid_even_where_they_would_lose(kind, seed):
     task = some_task(kind, seed, 40, **rules)
     rebuilder = Rebuilder(task, task.network.given, is_placed=not places)
     assert rebuilder.applies
-    for recipe, width in zip(recipes_for(task, seed), (0.25, 1, 3), strict=False):
+    recipes = first_recipes(task, Random(seed), has_light_terms=True)
+    for recipe, width in zip(recipes, (0.25, 1, 3), strict=False):
         built = rebuilder.build(recipe, Breadth(width, Budget()), Budget())
         assert flaw_in(built.schedule, task) is None
 
@@ -59,7 +59,7 @@ def test_built_schedules_are_valid_even_where_they_would_lose(kind, seed):
 @pytest.mark.parametrize(("kind", "width", "count"), [("terms", 70, 60), ("Clifford", 130, 500)])
 def test_more_wires_than_a_word_has_bits(kind, width, count):
     task = random_task(Random(0), kind, width, count)
-    (recipe,) = islice(recipes_for(task, 0), 1)
+    recipe, *_ = first_recipes(task, Random(0), has_light_terms=False)
     built = Rebuilder(task, task.network.given).build(recipe, Breadth(0.25, Budget()), Budget())
     assert flaw_in(built.schedule, task) is None
 
