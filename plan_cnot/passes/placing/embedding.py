@@ -16,6 +16,9 @@ from plan_cnot.passes.placing.usage import Usage
 _STATES = 40_000  # over all steps of the beam, at normal effort
 _LEAST_WIDTH, _MOST_WIDTH = 32, 4096
 _DEAD = 1e9
+# Errors are measured, while decay is only modelled and can be suppressed. So they may grow for its
+# sake only where that saves so much loss.
+_CLEAR_GAIN = 0.03
 _END_PULSES = 2  # on a wire, beside one for each of its two-qubit gates
 
 Neighbours = dict[int, dict[int, int]]  # with the number of gates between them
@@ -30,22 +33,26 @@ def best_embedding(
         neighbours[a][b] = neighbours[b][a] = count
     pulse, readout, waiting = _wire_losses(device)
 
-    def losses(wire: int) -> np.ndarray:
+    def errors(wire: int) -> np.ndarray:
         pulses = _END_PULSES + sum(neighbours.get(wire, {}).values())
-        return (
-            pulses * pulse
-            + usage.measurements[wire] * readout
-            + usage.waiting.get(wire, 0) * waiting
-        )
+        return pulses * pulse + usage.measurements[wire] * readout
+
+    def decay(wire: int) -> np.ndarray:
+        return usage.waiting.get(wire, 0) * waiting
 
     order = _order(neighbours)
     width = int(np.clip(_STATES * work / max(len(order), 1), _LEAST_WIDTH, _MOST_WIDTH))
-    found = _beam(order, neighbours, [losses(wire) for wire in order], device, width)
+    found, loss = _beam(order, neighbours, [errors(wire) for wire in order], device, width)
+    waited = sum(decay(wire)[place] for wire, place in zip(order, found, strict=True))
+    if waited > _CLEAR_GAIN:
+        both = [errors(wire) + decay(wire) for wire in order]
+        patient, least = _beam(order, neighbours, both, device, width)
+        found = patient if least < loss + waited - _CLEAR_GAIN else found
     wire_of, taken = dict(zip(order, found, strict=True)), np.zeros(device.size)
     taken[found] = np.inf
     alone = sorted(usage.wires - wire_of.keys(), key=lambda w: (-usage.measurements[w], w))
     for wire in (*alone, *(wire for wire in inputs if wire not in usage.wires)):
-        own = losses(wire) if wire in usage.wires else pulse + readout
+        own = errors(wire) if wire in usage.wires else pulse + readout
         wire_of[wire] = best = int(np.argmin(own + taken))
         taken[best] = np.inf
     free = iter(np.flatnonzero(taken == 0).tolist())
@@ -76,7 +83,7 @@ def _order(neighbours: Neighbours) -> list[int]:
 
 def _beam(
     order: list[int], neighbours: Neighbours, losses: list[np.ndarray], device: Device, width: int
-) -> list[int]:
+) -> tuple[list[int], float]:
     size, around = device.size, device.coupling.neighbours
     # Rows are padded with the wire itself, which is taken whenever its row is read.
     degree = max(map(len, around))
@@ -116,4 +123,4 @@ def _beam(
         states, totals = np.column_stack((states[rows], chosen)), loss[rows, columns]
         taken = taken[rows]
         taken[np.arange(len(rows)), chosen] = True
-    return states[np.argmin(totals)].tolist()
+    return states[np.argmin(totals)].tolist(), float(totals.min())

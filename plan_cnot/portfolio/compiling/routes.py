@@ -3,11 +3,15 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
+from itertools import starmap
 from random import Random
 
 from cnot_core.budget import Budget
+from cnot_core.circuit.operations import cnot
 from cnot_core.coupling import Coupling
-from cnot_core.network import PauliTask, Schedule
+from cnot_core.network import Network, Schedule, Step
+from plan_cnot.passes.placing.usage import Usage
+from plan_cnot.portfolio.compiling.rules import Rules
 from planning.pauli.building.graphs import Graph
 from planning.pauli.building.regions import best_regions
 from planning.pauli.routing.router import CommutingRouter
@@ -24,8 +28,10 @@ _FEW_QUBITS = 16  # on more, SABRE needs the loops that a region's rim closes
 class Routes:
     """Each method gives an entrant on the device, or None. They may be called from any thread."""
 
-    def __init__(self, task: PauliTask, schedule: Schedule, budget: Budget) -> None:
+    def __init__(self, rules: Rules, network: Network, schedule: Schedule, budget: Budget) -> None:
+        task = rules.pauli_task(network)
         assert task.coupling is not None
+        self._rules = rules
         self._task, self._schedule, self._budget = task, schedule, budget
         self._device = Graph(task.coupling, task.metric)
         self._degrees = Counter(w for pair in set(map(frozenset, schedule.cnots)) for w in pair)
@@ -37,7 +43,7 @@ class Routes:
         from plan_cnot.portfolio.compiling.stand_ins import ScheduleRouter
 
         found = ScheduleRouter(self._task, self._schedule).without_swaps()
-        return Annealer(self._task, found, seed) if found else None
+        return Annealer(self._task, self._on_good_wires(found), seed) if found else None
 
     def with_swaps(self, seed: int) -> Annealer | None:
         """Ours gains where gates commute. On arithmetic, SABRE's are as often the better."""
@@ -67,9 +73,23 @@ class Routes:
         """From where `source` gets to: equally short schedules can differ much in how they fit."""
         fork, random = source.forked(seed), Random(seed)
         anneal_for(fork, _DRIFT * min(fork.cnots, _LONG), self._budget.share(jobs=1))
-        routes = Routes(self._task, fork.schedule(), self._budget)
+        routes = Routes(self._rules, self._task.network, fork.schedule(), self._budget)
         fitting = routes.without_swaps(seed) if random.random() < 1 / 8 else None
         return fitting or random.choice((routes.with_swaps, routes.by_sabre))(seed)
+
+    def _on_good_wires(self, schedule: Schedule) -> Schedule:
+        """The first fit that is found may lie anywhere, and would lose to longer routes."""
+        device, network = self._rules.device, self._task.network
+        if not (device and self._rules.by_error and all(g.is_rotation for g in network.gates)):
+            return schedule
+        from plan_cnot.passes.placing.embedding import best_embedding
+
+        # Outputs seldom move, so a qubit is taken to be measured where it starts.
+        ending = (op.relabelled(schedule.initial) for op in network.ending.operations)
+        usage = Usage.of([*starmap(cnot, schedule.cnots), *ending])
+        wire_of = best_embedding(usage, device, (), self._budget.effort)
+        steps = (Step(g, tuple([(wire_of[w], p) for w, p in pins])) for g, pins in schedule.steps)
+        return Schedule(tuple(steps), tuple(wire_of[wire] for wire in schedule.initial))
 
     @cached_property
     def _router(self) -> CommutingRouter:

@@ -185,11 +185,11 @@ class Compilation:
 
         rules, seed, network = self.rules, 2 * budget.seed, self._own[0].task.network
         best = min(self._own, key=lambda one: one.key)
-        sources = [Routes(rules.pauli_task(best.task.network), best.schedule(), budget)]
+        sources = [Routes(rules, best.task.network, best.schedule(), budget)]
         contest.starts = [partial(sources[0].drifted, best)] * 3
         # What shortened it may have spoilt its fit, or the pairs of gates that commute.
         if len(network.given.cnots) <= 2 * best.cnots + 100:
-            sources.append(as_given := Routes(rules.pauli_task(network), network.given, budget))
+            sources.append(as_given := Routes(rules, network, network.given, budget))
             contest.starts += [as_given.with_swaps, as_given.by_sabre]
         found = [routes.without_swaps(seed) for routes in sources]
         if not any(found):
