@@ -15,6 +15,10 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from cnot_core.budget import Budget
+from cnot_core.processes import run_program
+from cnot_core.processes.programs import ProgramRun
+
 HERE = Path(__file__).parent.parent
 _SET_CHILD_SUBREAPER = 36  # of Linux's prctl
 
@@ -28,6 +32,14 @@ class Timed(NamedTuple):
 def require_checkout(folder: Path) -> None:
     if not (folder / "plan_cnot").is_dir():
         raise SystemExit(f"{folder} is not a checkout of plan-cnot")
+
+
+def run_in(folder: Path, program: str | Path, *words: str | Path) -> ProgramRun:
+    """Ends the benchmark if the program fails."""
+    run = run_program([program, *words], folder, Budget())
+    if run.returncode:
+        raise SystemExit(f"{program} failed: {run.errors[-500:]}")
+    return run
 
 
 def timed(checkout: Path, path: Path, *flags: str) -> Timed:

@@ -1,6 +1,6 @@
 """Runs the benchmarks, and writes a Markdown table and a plot for each.
 
-python -m benchmarks.run DATA_FOLDER -o OUT_FOLDER
+python -m benchmarks.run [DATA_FOLDER] -o OUT_FOLDER
 """
 
 import argparse
@@ -8,12 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import matplotlib
 from matplotlib.figure import Figure
 
 from benchmarks import (
     backends,
     estimate,
     exact,
+    gain,
     matrices,
     paper,
     peers,
@@ -22,7 +24,9 @@ from benchmarks import (
     release,
     scaling,
     sets,
+    terms,
     transpile,
+    trial,
     verifier,
 )
 from cnot_core.budget import Budget, all_cores
@@ -36,15 +40,29 @@ class Topic(NamedTuple):
     plotted: tuple[str, ...]  # the columns to draw as bars
     totalled: bool = False
     own_plot: Callable[[Rows], Figure] | None = None  # in place of bars
+    needs: tuple[str, ...] = ("data",)  # the arguments without which it is skipped
+    picture: str = "png"
 
 
 TOPICS = {
+    "gain": Topic(lambda a: gain.rows(), (), own_plot=gain.plot, needs=(), picture="svg"),
+    "terms": Topic(
+        lambda a: terms.rows(a.data, a.terms_files, a.terms_cap, a.phoenix, a.tket),
+        ("CNOTs", "CNOT depth"),
+    ),
+    "trial": Topic(
+        lambda a: trial.rows(a.data, a.trial, a.trial_seconds),
+        ("trial", "plan-cnot"),
+        totalled=True,
+        needs=("data", "trial"),
+    ),
     "sets": Topic(lambda a: sets.rows(a.data), ("plan-cnot", "published")),
     "paper": Topic(lambda a: paper.rows(_paper(a)), ("CNOTs", "the paper's CNOTs")),
     "paper-tables": Topic(lambda a: paper.tables(_paper(a)), ("the paper", *paper.ENGINES)),
     "planner": Topic(
-        lambda a: planner.rows(a.data, a.release, a.paper_seconds) if a.release else [],
+        lambda a: planner.rows(a.data, a.release, a.paper_seconds),
         ("CPU seconds", "release's CPU seconds"),
+        needs=("data", "release"),
     ),
     "peers": Topic(
         lambda a: peers.rows(a.data, a.tket, a.qsynth),
@@ -52,8 +70,9 @@ TOPICS = {
         totalled=True,
     ),
     "qsynth": Topic(
-        lambda a: qsynth.rows(a.data, a.qsynth, a.at_once) if a.qsynth else [],
+        lambda a: qsynth.rows(a.data, a.qsynth, a.at_once),
         ("seconds", "Q-Synth's seconds"),
+        needs=("data", "qsynth"),
     ),
     "transpile": Topic(
         lambda a: transpile.rows(a.data), ("qiskit_gates", "plan_cnot_gates"), totalled=True
@@ -61,19 +80,20 @@ TOPICS = {
     "backends": Topic(
         lambda a: backends.error_rows(a.data, a.tket), (), own_plot=backends.error_plot
     ),
-    "backends-scale": Topic(lambda a: backends.scale_rows(), ("seconds", "peak (MB)")),
-    "backends-start": Topic(lambda a: backends.start_rows(), ("seconds",)),
+    "backends-scale": Topic(lambda a: backends.scale_rows(), ("seconds", "peak (MB)"), needs=()),
+    "backends-start": Topic(lambda a: backends.start_rows(), ("seconds",), needs=()),
     "matrices": Topic(
-        lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort")
+        lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort"), needs=()
     ),
-    "estimate": Topic(lambda a: estimate.rows(), ("by estimate", "by two-qubit gates")),
-    "exact": Topic(lambda a: exact.rows(), ("median s",)),
-    "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",)),
-    "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",)),
+    "estimate": Topic(lambda a: estimate.rows(), ("by estimate", "by two-qubit gates"), needs=()),
+    "exact": Topic(lambda a: exact.rows(), ("median s",), needs=()),
+    "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",), needs=()),
+    "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",), needs=()),
     "release": Topic(
-        lambda a: release.rows(a.data, a.release) if a.release else [],
+        lambda a: release.rows(a.data, a.release),
         ("seconds", "release's seconds"),
         totalled=True,
+        needs=("data", "release"),
     ),
 }
 
@@ -84,22 +104,24 @@ def main() -> None:
     compile_kernels(Budget(jobs=all_cores()))
     for name in arguments.only:
         topic = TOPICS[name]
-        if not (rows := topic.rows(arguments)):
-            print(f"{name}: skipped, as its peer was not given\n")
+        if missing := [need for need in topic.needs if not getattr(arguments, need)]:
+            wanted = ("the data folder" if need == "data" else f"--{need}" for need in missing)
+            print(f"{name}: skipped, as it needs {' and '.join(wanted)}\n")
             continue
+        rows = topic.rows(arguments)
         table = _markdown([*rows, _total(rows)] if topic.totalled else rows)
         (arguments.out / f"{name}.md").write_text(table)
         figure = topic.own_plot(rows) if topic.own_plot else _plot(rows, topic.plotted, name)
-        figure.savefig(arguments.out / f"{name}.png")
+        _save(figure, arguments.out / f"{name}.{topic.picture}")
         print(f"{name}\n\n{table}", flush=True)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path)
+    parser.add_argument("data", type=Path, nargs="?", help="without it, only generated inputs")
     parser.add_argument("-o", "--out", type=Path, required=True)
     parser.add_argument("--only", nargs="+", choices=TOPICS, default=list(TOPICS))
-    for peer in ("qsynth", "tket", "pyzx"):
+    for peer in ("qsynth", "tket", "pyzx", "phoenix"):
         parser.add_argument(
             f"--{peer}",
             type=lambda text: Path(text).absolute(),
@@ -107,6 +129,10 @@ def _parser() -> argparse.ArgumentParser:
             help="of a venv that has this peer",
         )
     parser.add_argument("--release", type=Path, help="a checkout of plan-cnot to compare with")
+    parser.add_argument("--trial", type=Path, help="the folder of the C++ trial")
+    parser.add_argument("--trial-seconds", type=float, default=1, help="for each circuit")
+    parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
+    parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
     parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
     parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
     parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
@@ -146,6 +172,12 @@ def _plot(rows: Rows, columns: tuple[str, ...], title: str) -> Figure:
     axes.invert_yaxis()
     axes.legend()
     return figure
+
+
+def _save(figure: Figure, path: Path) -> None:
+    """An SVG keeps its text as text, and the same figures give the same file."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "plan-cnot"}):
+        figure.savefig(path, metadata={"Date": None})
 
 
 if __name__ == "__main__":
