@@ -14,6 +14,7 @@ from plan_cnot.formats.files import PathLike, write_atomically
 from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.jobs import CircuitJob, Job, MatrixJob
 from plan_cnot.proofs import run_and_prove
+from plan_cnot.report.progress import ProgressSession
 from plan_cnot.result import Result
 from plan_cnot.session import Session, rare_collections
 from plan_cnot.settings import CompileSettings, Settings
@@ -44,6 +45,7 @@ def compile(
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
     proof: PathLike | None = None,
+    progress: bool = False,
 ) -> Result:
     """The same operator in the fewest two-qubit gates that we can find. The input is not changed.
 
@@ -88,6 +90,7 @@ def optimize(
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
     proof: PathLike | None = None,
+    progress: bool = False,
 ) -> Result:
     """An equivalent circuit with fewer CNOTs, or less CNOT depth. The input is not changed.
 
@@ -114,6 +117,7 @@ def optimize(
         sat_solver: a PySAT solver's name.
         qbf_solver: the command of a solver that reads QDIMACS.
         proof: a folder for DRAT proofs that the blocks are optimal. They get half the time limit.
+        progress: show the best cost so far, in a notebook or on standard error.
 
     Raises:
         InputError: the input or the options are bad.
@@ -143,6 +147,7 @@ def synthesize(
     sat_solver: str | None = None,
     qbf_solver: str | None = None,
     proof: PathLike | None = None,
+    progress: bool = False,
 ) -> Result:
     """A CNOT circuit for an invertible matrix over GF(2). The options are those of `optimize`.
 
@@ -168,7 +173,7 @@ def _solve(
     arguments: dict[str, Any],
     options: type[Settings] = Settings,
 ) -> Result:
-    session = Session()
+    session = ProgressSession() if arguments.get("progress") else Session()
     settings = options.among(arguments)
     try:
         with rare_collections():

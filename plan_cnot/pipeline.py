@@ -5,6 +5,7 @@ from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures
+from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import EngineError, PlanCnotError
 from cnot_core.plan import Block
 from plan_cnot.delivery import Delivered, verified_qiskit, verified_text
@@ -33,12 +34,16 @@ def run(
     with session.searching(settings, _LEAST_RESERVE + job.finishing_seconds) as budget:
         found = _search(job, session, budget)
         found, after, delivered, warnings = _choose(job, given, session, found, baseline)
-    session.improved(job.key(after)[0])
+        session.finished(job.key(after)[0])
     had_no_time = _had_no_time(job, session, found, after, baseline)
     if had_no_time:
         warnings += (f"{NO_TIME}; raise --time-limit.",)
     return Record(
         name=given.name,
+        form=given.form,
+        given_qubits=given.content.width
+        if isinstance(given.content, Circuit)
+        else len(given.content),
         settings=settings,
         task=job.task,
         scope=job.scope,
@@ -53,6 +58,7 @@ def run(
         expandable=expandable,
         blocks=tuple(found.blocks),
         history=tuple(session.history),
+        estimates=tuple(session.estimates),
         seconds=session.seconds,
         interrupted=session.stop.is_set(),
         had_no_time=had_no_time,

@@ -10,6 +10,7 @@ from cnot_core.circuit.unplanned import unplanned_entanglers
 from cnot_core.plan import Block, Layout
 from cnot_core.task import Task
 from plan_cnot.delivery import verified_stim
+from plan_cnot.inputs import Form
 from plan_cnot.settings import Settings
 
 NO_TIME = "The time limit left no time to search"
@@ -18,6 +19,8 @@ NO_TIME = "The time limit left no time to search"
 @dataclass(frozen=True, kw_only=True)
 class Record:
     name: str  # of the input
+    form: Form = Form.CIRCUIT
+    given_qubits: int | None = None  # of the input, which may be narrower than the device
     settings: Settings
     task: Task
     scope: str  # "compile", "whole", "slices" or "matrix"
@@ -32,6 +35,7 @@ class Record:
     expandable: int = 0  # gates that --expand would have opened
     blocks: tuple[Block, ...]
     history: tuple[tuple[float, int], ...]  # (seconds, the best cost by then)
+    estimates: tuple[tuple[float, int], ...] = ()  # the same by error, as the search reckons it
     seconds: float
     interrupted: bool
     had_no_time: bool = False  # the time limit left none to search

@@ -92,3 +92,13 @@ class Result:
         from plan_cnot.report.page import page_of
 
         return page_of(self._record)
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        from plan_cnot.report.page import card_of
+
+        return card_of(self._record)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For IPython's terminal."""
+        printer.text(self.summary)

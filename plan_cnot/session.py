@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cnot_core.budget import Budget, all_cores
-from plan_cnot.settings import Settings
+from plan_cnot.settings import ERROR, Settings
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -23,6 +23,9 @@ class Session:
         self.stop = threading.Event()
         self.searched = threading.Event()  # set once a search is under way
         self.history: list[tuple[float, int]] = []  # (seconds, the best cost by then)
+        # By error, the search sees only part of the loss, so its figures are kept apart.
+        self.estimates: list[tuple[float, int]] = []
+        self.is_finished = False
 
     @property
     def seconds(self) -> float:
@@ -33,8 +36,20 @@ class Session:
         """Called when the first run starts to compile the kernels."""
 
     def improved(self, cost: int) -> None:
-        if not self.history or cost < self.history[-1][1]:
-            self.history.append((self.seconds, cost))
+        self._note(self.history, cost)
+
+    def estimated(self, cost: int) -> None:
+        self._note(self.estimates, cost)
+
+    def finished(self, cost: int) -> None:
+        """The history ends at the result's cost, even if the search counted less."""
+        self.history = [entry for entry in self.history if entry[1] >= cost]
+        self.improved(cost)
+        self.is_finished = True
+
+    def _note(self, costs: list[tuple[float, int]], cost: int) -> None:
+        if not costs or cost < costs[-1][1]:
+            costs.append((self.seconds, cost))
 
     @contextmanager
     def searching(self, settings: Settings, reserve: float) -> Iterator[Budget]:
@@ -52,7 +67,7 @@ class Session:
                 jobs,
                 seed,
                 stops=(self.stop,),
-                on_improvement=self.improved,
+                on_improvement=self.estimated if settings.metric == ERROR else self.improved,
                 work=settings.work,
                 on_search=self.searched.set,
             )

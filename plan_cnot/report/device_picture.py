@@ -1,58 +1,104 @@
-"""How many CNOTs each edge of a device carries, drawn as SVG."""
+"""The part of a device that is in use, with the gates on each edge and the errors, as SVG."""
 
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.coupling import Coupling
-from cnot_core.device import ENTANGLERS
-from plan_cnot.report.markup import Markup, label, svg, tag
+from cnot_core.device import Device
+from plan_cnot.report.markup import Markup, joined, label, svg, tag
+from plan_cnot.report.usage import Edge
+from plan_cnot.report.wording import counted
 
 MAX_WIRES = 200
-_RADIUS = 9  # pixels
-_NUMBERED_UP_TO = 40  # wires; on a larger device the counts would crowd each other
+_RADIUS = 11  # pixels
+_NUMBERED_UP_TO = 40  # wires; among more, the counts would crowd each other
+_GRADES = 5  # colours, each for as many of the device's edges, or of its qubits
 
 
-def edge_use(circuit: Circuit) -> Counter[tuple[int, int]]:
-    """CNOTs, or a device's own two-qubit gates, for each (lower wire, higher wire)."""
-    gates = (op for op in flattened(circuit.operations) if op.kind in (Kind.CNOT, Kind.STANDARD))
-    cnots = (op.qubits for op in gates if op.name in ENTANGLERS)
-    return Counter((min(pair), max(pair)) for pair in cnots)
+class _Errors:
+    """Of all the live edges, or qubits, so that a colour says how good a choice one was."""
+
+    def __init__(self, name: str, errors: Mapping[Any, float]) -> None:
+        self._name, self._errors = name, errors if any(errors.values()) else {}
+        ranked = sorted(self._errors.values())
+        ends = range(1, _GRADES + 1) if ranked else ()
+        self._limits = [ranked[(end * len(ranked) - 1) // _GRADES] for end in ends]
+
+    def style(self, part: object) -> str:
+        if part not in self._errors:
+            return ""
+        return f" graded grade{bisect_left(self._limits, self._errors[part])}"
+
+    def words(self, part: object) -> str:
+        return f"; {self._name} {_percent(self._errors[part])}" if part in self._errors else ""
+
+    def legend(self, title: str) -> Markup | str:
+        keys = [
+            tag("span", f"≤ {_percent(limit)}", class_=f"key grade{self._limits.index(limit)}")
+            for limit in dict.fromkeys(self._limits)
+        ]
+        return tag("p", f"{title}, by {self._name}: ", *keys, class_="note") if keys else ""
 
 
-def device_pictures(coupling: Coupling, uses: dict[str, Counter]) -> dict[str, Markup]:
-    """One picture for each title, all to the same scale."""
-    numbered = coupling.size <= _NUMBERED_UP_TO
-    points = _positions(coupling) * (52 if numbered else 30) + 2 * _RADIUS
-    width, height = points.max(axis=0) + 2 * _RADIUS
-    busiest = max(max(use.values(), default=1) for use in uses.values())
-    nodes = [
-        tag("g", tag("circle", cx=x, cy=y, r=_RADIUS), label(wire, x, y), class_="node")
-        for wire, (x, y) in enumerate(points)
-    ]
+class DevicePicture:
+    """Shows `wires`, and the edges between them."""
 
-    def edge(a: int, b: int, count: int) -> Markup:
-        (x1, y1), (x2, y2) = points[a], points[b]
-        ends = {"x1": x1, "y1": y1, "x2": x2, "y2": y2}
-        stroke = tag("line", **ends, stroke_width=1 + 9 * count / busiest)
-        number = label(count, (x1 + x2) / 2, (y1 + y2) / 2) if count and numbered else ""
-        tip = tag("title", f"CNOTs between {a} and {b}: {count}")
-        return tag("g", tip, stroke, number, class_="edge used" if count else "edge")
+    def __init__(self, coupling: Coupling, device: Device | None, wires: Sequence[int]) -> None:
+        index = {wire: at for at, wire in enumerate(wires)}
+        arcs = (arc for arc in coupling.arcs if arc[0] in index and arc[1] in index)
+        self._edges = sorted({(min(arc), max(arc)) for arc in arcs})
+        self._is_numbered = len(wires) <= _NUMBERED_UP_TO
+        points = _positions(len(wires), [(index[a], index[b]) for a, b in self._edges])
+        points = points * (64 if self._is_numbered else 34) + 2 * _RADIUS
+        self._size = points.max(axis=0) + 2 * _RADIUS
+        self._points = dict(zip(wires, points, strict=True))
+        gates = device.entanglers.items() if device else ()
+        qubits = enumerate(device.qubits if device else ())
+        self._gates = _Errors("gate error", {p: gate.error for p, gate in gates if p[0] < p[1]})
+        self._readouts = _Errors(
+            "readout error", {wire: q.readout_error for wire, q in qubits if not q.is_dead}
+        )
 
-    edges = sorted({(min(arc), max(arc)) for arc in coupling.arcs})
-    return {
-        title: svg(width, height, title, *(edge(*pair, use[pair]) for pair in edges), *nodes)
-        for title, use in uses.items()
-    }
+    @property
+    def legend(self) -> Markup:
+        """Empty without error rates."""
+        return joined([self._gates.legend("Edges"), self._readouts.legend("Qubits")])
+
+    def drawn(self, title: str, use: Counter[Edge], busiest: int) -> Markup:
+        edges = (self._edge(edge, use[edge], busiest) for edge in self._edges)
+        width, height = self._size
+        return svg(width, height, title, *edges, *map(self._node, self._points))
+
+    def _edge(self, edge: Edge, count: int, busiest: int) -> Markup:
+        a, b = edge
+        (x1, y1), (x2, y2) = self._points[a], self._points[b]
+        stroke = tag(
+            "line", x1=x1, y1=y1, x2=x2, y2=y2, stroke_width=1.5 + 9 * count / max(busiest, 4)
+        )
+        number = label(count, (x1 + x2) / 2, (y1 + y2) / 2) if count and self._is_numbered else ""
+        tip = f"{counted(count, 'two-qubit gate')} between {a} and {b}{self._gates.words(edge)}"
+        style = ("edge used" if count else "edge") + self._gates.style(edge)
+        return tag("g", tag("title", tip), stroke, number, class_=style)
+
+    def _node(self, wire: int) -> Markup:
+        (x, y), tip = self._points[wire], tag("title", f"wire {wire}{self._readouts.words(wire)}")
+        disc, style = tag("circle", cx=x, cy=y, r=_RADIUS), "node" + self._readouts.style(wire)
+        return tag("g", tip, disc, label(wire, x, y), class_=style)
 
 
-def _positions(coupling: Coupling) -> np.ndarray:
+def _percent(error: float) -> str:
+    return f"{100 * error:.3g}%"
+
+
+def _positions(size: int, edges: list[Edge]) -> np.ndarray:
     """Points whose distances follow the graph's: classical scaling, then stress majorization."""
-    size = coupling.size
     if size < 3:
         return np.array([(wire, 0.0) for wire in range(size)])
-    hops = _hops(coupling)
+    hops = _hops(size, edges)
     centring = np.eye(size) - 1 / size
     values, vectors = np.linalg.eigh(-centring @ hops**2 @ centring / 2)
     points = vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]))
@@ -64,21 +110,23 @@ def _positions(coupling: Coupling) -> np.ndarray:
         apart = np.linalg.norm(points[:, None] - points, axis=2)
         pull = weights * hops / np.maximum(apart, 1e-9)
         points = solver @ (np.diag(pull.sum(axis=1)) - pull) @ points
-    return _upright(points, coupling)
+    return _upright(points, edges)
 
 
-def _upright(points: np.ndarray, coupling: Coupling) -> np.ndarray:
+def _upright(points: np.ndarray, edges: list[Edge]) -> np.ndarray:
     """Turned so that edges follow the axes as well as they can, and moved to the corner."""
     plane = points @ [1, 1j]
-    slant = np.angle(sum((plane[a] - plane[b]) ** 4 for a, b in coupling.arcs)) / 4
+    slant = np.angle(sum((plane[a] - plane[b]) ** 4 for a, b in edges)) / 4
     plane *= np.exp(-1j * slant)
+    if np.ptp(plane.imag) > np.ptp(plane.real):  # a page has more room across
+        plane *= 1j
     return np.column_stack([plane.real - plane.real.min(), plane.imag - plane.imag.min()])
 
 
-def _hops(coupling: Coupling) -> np.ndarray:
-    hops = np.where(np.eye(coupling.size), 0, np.inf)
-    for a, b in coupling.arcs:
+def _hops(size: int, edges: list[Edge]) -> np.ndarray:
+    hops = np.where(np.eye(size), 0, np.inf)
+    for a, b in edges:
         hops[a, b] = hops[b, a] = 1
-    for via in range(coupling.size):
+    for via in range(size):
         hops = np.minimum(hops, hops[:, [via]] + hops[via])
     return np.minimum(hops, hops[np.isfinite(hops)].max() + 1)

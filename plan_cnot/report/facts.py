@@ -1,6 +1,7 @@
 """The JSON report."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -37,8 +38,13 @@ def facts_of(record: Record) -> dict[str, Any]:
         **({"zero": sorted(record.zero)} if record.zero else {}),
         **({"data_qubits": list(record.data_qubits)} if record.data_qubits else {}),
         **({} if record.term_order is None else {"term_order": list(record.term_order)}),
-        "history": [{"seconds": round(at, 3), "cost": cost} for at, cost in record.history],
+        "history": _timed(record.history),
+        **({"search_estimates": _timed(record.estimates)} if record.estimates else {}),
     }
+
+
+def _timed(costs: Iterable[tuple[float, int]]) -> list[dict[str, float]]:
+    return [{"seconds": round(at, 3), "cost": cost} for at, cost in costs]
 
 
 def _block(block: Block) -> dict[str, Any]:

@@ -8,9 +8,11 @@ from plan_cnot.report.markup import Markup, label, line, svg, tag
 _LEFT, _TOP, _WIDTH, _HEIGHT = 64, 30, 620, 200  # of the plot, in pixels
 
 
-def history_picture(history: Sequence[tuple[float, int]], seconds: float, unit: str) -> Markup:
-    """`history` holds each new best cost, and when it was found."""
-    costs = _ticks(max(history[0][1], 4))
+Costs = Sequence[tuple[float, int]]  # each new best cost, after the time at which it was found
+
+
+def history_picture(history: Costs, estimates: Costs, seconds: float, unit: str) -> Markup:
+    costs = _ticks(max(4, *(cost for _, cost in (*history, *estimates))))
     times = _ticks(max(seconds, 0.01))
 
     def x(time: float) -> float:
@@ -24,10 +26,13 @@ def history_picture(history: Sequence[tuple[float, int]], seconds: float, unit: 
         shapes += [line(x(0), y(cost), x(times[-1]), y(cost), "wire")]
         shapes += [label(f"{cost:,.0f}", _LEFT - 8, y(cost), "end")]
     shapes += [label(f"{time:g}", x(time), y(0) + 16) for time in times]
-    steps = "".join(f"H{x(time):.1f}V{y(cost):.1f}" for time, cost in history)
-    start, (_, best) = f"M{x(history[0][0]):.1f},{y(history[0][1]):.1f}", history[-1]
-    shapes.append(tag("path", d=f"{start}{steps}H{x(seconds):.1f}", class_="cnot"))
-    shapes.append(tag("circle", cx=x(history[-1][0]), cy=y(best), r=3.5, class_="cnot filled"))
+    for found, style in ((estimates, "estimate"), (history, "cnot")):
+        if found:
+            start = f"M{x(found[0][0]):.1f},{y(found[0][1]):.1f}"
+            steps = "".join(f"H{x(time):.1f}V{y(cost):.1f}" for time, cost in found)
+            shapes.append(tag("path", d=f"{start}{steps}H{x(seconds):.1f}", class_=style))
+    when, best = history[-1]
+    shapes.append(tag("circle", cx=x(when), cy=y(best), r=3.5, class_="cnot filled"))
     shapes.append(label(f"{best:,}", x(seconds) + 8, y(best), "start"))
     return svg(_LEFT + _WIDTH + 72, _TOP + _HEIGHT + 48, f"{unit} against time", *shapes)
 

@@ -1,14 +1,19 @@
-"""The HTML report: one page, with no script and nothing to fetch."""
+"""The HTML report: one page, with no script and nothing to fetch; and a notebook's card."""
 
 from collections.abc import Container, Iterable, Sequence
 from importlib.resources import files
 
-from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.operations import Circuit, Kind
+from cnot_core.device_weights import MEDIAN_WEIGHT
+from plan_cnot.inputs import Form
 from plan_cnot.record import Record
 from plan_cnot.report import circuit_picture, device_picture
 from plan_cnot.report.history_picture import history_picture
 from plan_cnot.report.markup import Markup, joined, tag
-from plan_cnot.report.summary import counted, headline, listed, measures_table, remarks
+from plan_cnot.report.summary import headline, measures_table, remarks
+from plan_cnot.report.usage import edge_use, wires_in_use
+from plan_cnot.report.wording import chance, cost_unit, counted, listed
+from plan_cnot.settings import ERROR
 from plan_cnot.version import __version__
 
 _BLOCKS_SHOWN = 500
@@ -16,44 +21,109 @@ _EDGES_SHOWN = 20
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
 )
+_GIVEN_AS = {
+    Form.CIRCUIT: "“Before” is the input, written out in CNOTs and one-qubit gates.",
+    Form.TERMS: "The input is a list of Pauli terms: “before” counts CNOT ladders for each, "
+    "and draws c·P as a rotation by 2c.",
+    Form.CLIFFORD: "The input is a Clifford operator: “before” is a plain circuit for it.",
+    Form.STATE: "The input is a list of stabilisers: “before” is a plain circuit for them.",
+}
 
 
 def page_of(record: Record) -> str:
-    unit = record.task.metric.unit
     sections = {
         "Before and after": _measures(record),
-        "Cost against time": _scrolling(history_picture(record.history, record.seconds, unit)),
-        "Circuits": _circuits(record),
-        "Use of the device's edges": _device(record),
-        "Blocks": _blocks(record, unit),
+        **_pictures(record),
+        "Cost against time": _history(record),
+        "Blocks": _blocks(record),
     }
     body = tag(
         "body",
         tag("h1", _outcome(record)),
-        _note(headline(record)),
+        *_introduction(record),
         *(tag("section", tag("h2", title), part) for title, part in sections.items() if part),
         _note(f"Made by plan-cnot {__version__}."),
+        class_="plan-cnot page",
     )
-    style = Markup(files(__package__).joinpath("page.css").read_text())
-    head = tag("head", _HEAD, tag("title", f"plan-cnot: {record.name}"), tag("style", style))
+    head = tag("head", _HEAD, tag("title", f"plan-cnot: {record.name}"), _style())
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def card_of(record: Record) -> str:
+    """The top of the page, with its pictures folded away. Its styles reach nothing around it."""
+    pictures = _pictures(record).items()
+    folded = (tag("details", tag("summary", title), part) for title, part in pictures if part)
+    top = tag("p", _outcome(record), class_="outcome"), *_introduction(record), _measures(record)
+    return str(tag("div", _style(), *top, *folded, class_="plan-cnot card"))
+
+
+def _style() -> Markup:
+    return tag("style", Markup(files(__package__).joinpath("page.css").read_text()))
 
 
 def _outcome(record: Record) -> str:
     stages = [measures for measures in (record.before, record.after) if measures]
-    metric = record.settings.plain_metric
-    unit, fields = metric.unit, ("cnots", "cnot_depth")
+    by_depth = record.settings.plain_metric.by_depth
     if record.scope == "compile":
-        unit = "two-qubit depth" if metric.by_depth else "two-qubit gates"
-        fields = ("two_qubit_gates", "two_qubit_depth")
-    costs = " → ".join(f"{getattr(one, fields[metric.by_depth]):,}" for one in stages)
-    return f"{unit} {costs}" if metric.by_depth else f"{costs} {unit}"
+        field = "two_qubit_depth" if by_depth else "two_qubit_gates"
+        unit = "Two-qubit depth" if by_depth else "two-qubit gates"
+    else:
+        field, unit = "cnot_depth" if by_depth else "cnots", cost_unit(record.settings)
+    costs = " → ".join(f"{getattr(one, field):,}" for one in stages)
+    outcome = f"{unit} {costs}" if by_depth else f"{costs} {unit}"
+    chances = [p for one in stages if (p := getattr(one, "success_probability", None)) is not None]
+    return f"{outcome}, success {' → '.join(map(chance, chances))}" if chances else outcome
+
+
+def _introduction(record: Record) -> list[Markup]:
+    task = record.task
+    variant = (
+        "outputs may end on any wires (W, for weak equivalence)"
+        if task.permute
+        else "each output stays on its wire (S, for strong equivalence)"
+    )
+    if task.coupling:
+        variant += ", and two-qubit gates keep to the device's edges (R, for restricted)"
+    lines = [headline(record), f"Variant {task.variant}: {variant}."]
+    if record.scope == "compile":
+        lines.append(_GIVEN_AS[record.form])
+    if record.source and record.before and record.settings.route:
+        lines.append("“Before” is counted without the swaps that the device may need.")
+    return [_note(line) for line in lines]
+
+
+def _pictures(record: Record) -> dict[str, Markup | None]:
+    return {"On the device": _device(record), "Circuits": _circuits(record)}
+
+
+def _history(record: Record) -> Markup | None:
+    if len(record.history) + len(record.estimates) < 2:
+        return None
+    unit = cost_unit(record.settings)
+    parts = [_scrolling(history_picture(record.history, record.estimates, record.seconds, unit))]
+    if record.settings.metric == ERROR:
+        note = (
+            "Error weight is −ln(success), on a scale where the device's median two-qubit gate "
+            f"weighs {MEDIAN_WEIGHT}. The dot is the result."
+        )
+        if record.estimates:
+            note += (
+                " The dashed line is the search's rough estimate, which knows neither the"
+                " circuit's own one-qubit gates nor its last move to better wires."
+            )
+        parts.append(_note(note))
+    return joined(parts)
 
 
 def _measures(record: Record) -> Markup:
     headings, *rows = measures_table(record)
-    said = [tag("p", remark) for remark in (*record.warnings, *remarks(record))]
+    said = [tag("p", warning) for warning in record.warnings] + list(map(_remark, remarks(record)))
     return joined([_table(headings, rows, words={0}), *said])
+
+
+def _remark(text: str) -> Markup:
+    parts = enumerate(text.split("`"))
+    return tag("p", *(tag("code", part) if at % 2 else part for at, part in parts))
 
 
 def _stages(record: Record) -> dict[str, Circuit]:
@@ -63,12 +133,15 @@ def _stages(record: Record) -> dict[str, Circuit]:
 def _circuits(record: Record) -> Markup:
     figures = []
     for title, circuit in _stages(record).items():
-        size = counted(len(circuit.operations), "operation")
+        operations = circuit.operations
+        are_terms = operations and all(op.kind is Kind.ROTATION for op in operations)
+        size = counted(len(operations), "Pauli rotation" if are_terms else "operation")
         if picture := circuit_picture.circuit_picture(circuit, title):
             figures.append(_figure(f"{title}: {size}", picture))
         else:
-            why = ", too large to draw" if circuit.operations else ""
-            figures.append(_note(f"{title}: {size} on {counted(circuit.width, 'wire')}{why}."))
+            wires = len(wires_in_use(circuit))
+            why = f" on {counted(wires, 'wire')}, too large to draw" if wires else ""
+            figures.append(_note(f"{title}: {size}{why}."))
     return joined(figures)
 
 
@@ -76,28 +149,39 @@ def _device(record: Record) -> Markup | None:
     coupling = record.task.coupling
     if coupling is None or not coupling.arcs:
         return None
-    uses = {title: device_picture.edge_use(circuit) for title, circuit in _stages(record).items()}
-    # A circuit that had to be routed has no picture on the device.
-    edges = coupling.two_way().arcs
-    uses = {title: use for title, use in uses.items() if edges.issuperset(use)}
-    if coupling.size <= device_picture.MAX_WIRES:
-        pictures = device_picture.device_pictures(coupling, uses)
-        figures = tag("div", *(_figure(*item) for item in pictures.items()), class_="row")
-        return joined([_note("The thicker an edge, the more CNOTs it carries."), figures])
+    # A circuit that had to be placed has no picture on the device.
+    stages = {"After": record.circuit} if record.settings.route else _stages(record)
+    uses = {title: edge_use(circuit) for title, circuit in stages.items()}
+    wires = sorted(set().union(*map(wires_in_use, stages.values())))
+    if not wires:
+        return None
+    if len(wires) <= device_picture.MAX_WIRES:
+        picture = device_picture.DevicePicture(coupling, record.settings.device, wires)
+        most = max(max(use.values(), default=1) for use in uses.values())
+        figures = (_figure(title, picture.drawn(title, use, most)) for title, use in uses.items())
+        note = (
+            f"In use: {len(wires):,} of the device's {counted(coupling.size, 'qubit')}. "
+            "The thicker an edge, the more two-qubit gates it carries."
+        )
+        if picture.legend:
+            note += " Colours rank errors over the whole device, from its best fifth to its worst."
+        return joined([_note(note), tag("div", *figures, class_="row"), picture.legend])
     busiest = [edge for edge, _ in uses["After"].most_common(_EDGES_SHOWN)]
     rows = [[f"{a}–{b}", *(use[a, b] for use in uses.values())] for a, b in busiest]
-    return _table(["CNOTs on the busiest edges", *uses], rows, words={0})
+    return _table(["Two-qubit gates on the busiest edges", *uses], rows, words={0})
 
 
-def _blocks(record: Record, unit: str) -> Markup | None:
-    if not record.blocks:
+def _blocks(record: Record) -> Markup | None:
+    is_compiled = record.scope == "compile"  # then its one block is the whole circuit
+    if not any(block.lower_bound or not is_compiled for block in record.blocks):
         return None
+    used = wires_in_use(record.circuit) if record.task.coupling else None
     met = "bound met" if record.unplanned else "optimal"
     headings = ["", "qubits", "before", "after", "at least", "", "engine", "found by", "bound by"]
     rows = [
         [
             number,
-            listed(block.qubits, 12),
+            listed([wire for wire in block.qubits if not used or wire in used] or block.qubits, 12),
             "" if block.before is None else block.before,
             block.after,
             block.lower_bound,
@@ -109,7 +193,7 @@ def _blocks(record: Record, unit: str) -> Markup | None:
         ]
         for number, block in enumerate(record.blocks[:_BLOCKS_SHOWN], 1)
     ]
-    note = f"{unit} of each block. The bounds hold {record.proof_covers}."
+    note = f"Each block's {cost_unit(record.settings)}. The bounds hold {record.proof_covers}."
     if len(record.blocks) > _BLOCKS_SHOWN:
         note += f" These are the first of {len(record.blocks):,}; a JSON report has them all."
     return joined([_note(note), _table([*headings, "seconds"], rows, words={1, 5, 6, 7, 8})])

@@ -6,6 +6,8 @@ from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
 from plan_cnot.portfolio.registry import is_compiled
 from plan_cnot.record import NO_TIME, Record
+from plan_cnot.report.usage import qubits_of_interest, wires_in_use
+from plan_cnot.report.wording import chance, counted, listed
 
 MEASURE_NAMES = {
     "cnots": "CNOTs",
@@ -20,7 +22,7 @@ _COMPILED_NAMES = {
     **{field: MEASURE_NAMES[field] for field in ("depth", "t_count", "t_depth")},
 }
 _ESTIMATES = {
-    "success_probability": ("success", lambda p: f"{p:.1%}" if p >= 1e-3 else f"{p:.1e}"),
+    "success_probability": ("success", chance),
     "duration": ("duration", lambda seconds: f"{seconds * 1e6:,.1f} us"),
 }
 _SCOPES = {
@@ -43,9 +45,11 @@ def summary_of(record: Record) -> str:
 
 def headline(record: Record) -> str:
     scope = _SCOPES[record.scope]
-    task = record.task
+    task, qubits = record.task, counted(record.circuit.width, "qubit")
+    if task.coupling and (used := len(wires_in_use(record.circuit))) < record.circuit.width:
+        qubits = f"{used:,} of {qubits}"
     return (
-        f"{record.name}: {counted(record.circuit.width, 'qubit')}, variant {task.variant} "
+        f"{record.name}: {qubits}, variant {task.variant} "
         f"by {record.settings.metric}, {scope}; verified, {record.seconds:.1f} s"
     )
 
@@ -88,17 +92,21 @@ def remarks(record: Record) -> list[str]:
         lines.append("`plan-cnot compile` may also change the other gates, and often gains more.")
     if record.scope != "compile" and record.settings.device:
         lines.append("This is not in the device's own gates: `compile` gives a circuit that is.")
-    shown = record.input_qubits if record.settings.device else None  # and not a hundred spare ones
-    initial, final = record.initial_layout[:shown], record.final_layout[:shown]
-    if initial != tuple(range(len(initial))):
-        lines.append(f"Qubits start on wires {listed(initial)}.")
-    if final != initial:
-        lines.append(f"Qubits end on wires {listed(final)}.")
+    lines += _layouts(record)
     if record.had_no_time:
         lines.append(f"{NO_TIME}.")
     if record.interrupted:
         lines.append("Interrupted: this is the best result so far.")
     return lines
+
+
+def _layouts(record: Record) -> list[str]:
+    qubits = qubits_of_interest(record)
+    initial = [record.initial_layout[qubit] for qubit in qubits]
+    final = [record.final_layout[qubit] for qubit in qubits]
+    subject = "Qubits" if qubits == list(range(len(qubits))) else f"Qubits {listed(qubits)}"
+    lines = [f"{subject} start on wires {listed(initial)}."] if initial != qubits else []
+    return lines + [f"{subject} end on wires {listed(final)}."] * (final != initial)
 
 
 def _compiling_remarks(record: Record) -> list[str]:
@@ -111,7 +119,8 @@ def _compiling_remarks(record: Record) -> list[str]:
     if record.term_order is not None:
         lines.append("The terms were reordered: the report's term_order says how.")
     if record.data_qubits:
-        lines.append(f"It is an encoder, whose data qubits are {listed(record.data_qubits)}.")
+        which = "qubits are" if len(record.data_qubits) > 1 else "qubit is number"
+        lines.append(f"It is an encoder, whose data {which} {listed(record.data_qubits)}.")
     if record.zero:
         lines.append("Only what the circuit does from the known |0> qubits is kept.")
     if record.zero or (record.source and any(map(is_reset, record.source.operations))):
@@ -119,15 +128,6 @@ def _compiling_remarks(record: Record) -> list[str]:
             "Resynthesis does not keep fault tolerance: flag gadgets go unless barriers fence them."
         )
     return lines
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(wires: tuple[int, ...], most: int = 20) -> str:
-    rest = f" and {len(wires) - most:,} more" if len(wires) > most else ""
-    return " ".join(map(str, wires[:most])) + rest
 
 
 def _bounds(record: Record) -> list[str]:
