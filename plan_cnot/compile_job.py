@@ -30,6 +30,7 @@ from plan_cnot.portfolio.compiling.named import OneProblem, credited
 from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.rzz import best_in_rzz
+from plan_cnot.portfolio.compiling.timing import Reserve
 from plan_cnot.portfolio.compiling.version import Version
 from plan_cnot.portfolio.registry import is_compiled, require_support
 from plan_cnot.settings import ERROR, CompileSettings, Settings
@@ -38,13 +39,6 @@ from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.native import first_foreign
 from plan_cnot.verify.placement import check_placement
-
-# Seconds that it takes to write, read back and verify a result: for each gate, for each of a
-# list's terms, and for each letter of a heavy one.
-_SECONDS_PER_GATE, _SECONDS_PER_TERM, _SECONDS_PER_LETTER = 6e-5, 4e-4, 4e-5
-_SECONDS_PER_ROUTED_CNOT = 4e-5  # with the few one-qubit gates around it
-_SLOWER_ON_A_DEVICE = 2.5  # whose own gates are more, and are estimated too
-_SECONDS_TO_START = 0.1
 
 
 class CompileJob(Job):
@@ -92,13 +86,8 @@ class CompileJob(Job):
             (edges and first_off_graph(as_ladders(self.source.operations), edges))
             or (device and uses_dead_qubits(self.source, device))
         )
-        self._slowness = _SLOWER_ON_A_DEVICE if device else 1
-        self.finishing_seconds = _SECONDS_TO_START + self._slowness * sum(
-            max(_SECONDS_PER_TERM, _SECONDS_PER_LETTER * len(op.qubits))
-            if op.kind is Kind.ROTATION
-            else _SECONDS_PER_GATE
-            for op in self.source.operations
-        )
+        self._reserve = Reserve(self.source, on_device=device is not None)
+        self.finishing_seconds = self._reserve.seconds
         self._last: Finished | None = None
 
     def plan(self, budget: Budget) -> Candidate:
@@ -126,18 +115,15 @@ class CompileJob(Job):
         rules, choice = self.task, self.settings.choice
         if not is_compiled(choice):
             return OneProblem(start, rules).solved_by(choice, budget)
-        from plan_cnot.portfolio.compiling.stages import Compilation
+        from plan_cnot.portfolio.compiling.compilation import Compilation
+        from plan_cnot.portfolio.compiling.stages import compiled
 
-        compilation = Compilation(rules, start, self.placed(start), overrun=self._overrun)
-        return compilation.result(budget), None
+        compilation = Compilation(rules, start, self.placed(start), overrun=self._reserve.overrun)
+        return compiled(compilation, budget), None
 
     def placed(self, start: Version) -> list[Version]:
         """Versions that are on the device already, where the search has to place the circuit."""
         return [start] if self.source_is_legal and self.task.places else []
-
-    def _overrun(self, cnots: int) -> float:
-        """Seconds that finishing takes beyond those kept back, as routes add so many gates."""
-        return max(0.0, cnots * _SECONDS_PER_ROUTED_CNOT * self._slowness - self.finishing_seconds)
 
     def start(self) -> Version:
         """The source, less what known states and final measurements make trivial."""

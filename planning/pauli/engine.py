@@ -17,8 +17,8 @@ from planning.pauli.windows.knockout import Start, anneal_for, knockout
 # Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
 # much longer is not worth a wider beam.
 _HOPELESS, _UNPROMISING = 4.0, 1.25
-_LONGEST_PILOT = 1.5
-_CLOSE = 1.15
+_LONGEST_PILOT = 1.5  # times the shortest entrant
+_CLOSE = 1.15  # times the best build, up to which others are annealed too
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Contest:
 
     rebuilder: Rebuilder | None
     entrants: list[Annealer] = field(default_factory=list)
-    starts: list[Start] = field(default_factory=list)  # without any, entrants are forked
+    starts: list[Start] = field(default_factory=list)  # besides forks of the entrants
     _race: BuildRace | None = None
     _overall: Budget = field(default_factory=Budget)
 

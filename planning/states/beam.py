@@ -8,9 +8,10 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.pauli import X, Y, Z
-from planning.states.beam_kernels import Beam, Search, Tables, advance
+from planning.states.beam_kernels import Beam, advance
 from planning.states.light_rows import light_rows
 from planning.states.problem import Problem
+from planning.states.row_kernels import Search, Tables
 from planning.states.rows import Letters, Move, clocks_after, entangled, packed
 from planning.states.styles import Style
 

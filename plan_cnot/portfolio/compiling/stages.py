@@ -1,207 +1,33 @@
 """The stages of `compile`, and their shares."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
-
 from cnot_core.budget import Budget
-from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Kind
-from cnot_core.errors import NoPlanError
-from cnot_core.network import PauliTask
 from cnot_core.preset import Preset, Stage
-from plan_cnot.portfolio.compiling import rewrites
-from plan_cnot.portfolio.compiling.posing import Posed, posed, with_loss
-from plan_cnot.portfolio.compiling.rules import Rules
+from plan_cnot.portfolio.compiling.compilation import Compilation
+from plan_cnot.portfolio.compiling.posing import with_loss
+from plan_cnot.portfolio.compiling.rewrites import leading_cliffords
 from plan_cnot.portfolio.compiling.version import Version
-from planning.pauli.building.rebuilder import Rebuilder
-from planning.pauli.engine import Contest
-from planning.pauli.pacing import lanes_of, work_for
-from planning.pauli.windows.annealer import Annealer
-from planning.pauli.windows.knockout import anneal_for
 
 _HURRIED = 0.3  # below this effort, only what nearly always pays is tried
-_LONGEST_LADDERS = 2_000  # CNOTs of a list of terms that the CNOT engines are tried on
-_NO_ROOM = "more qubits interact than the device's largest connected part has"
+
+Strategy = Preset[Compilation, Compilation]
 
 
-@dataclass
-class Compilation:
-    """`current` is the input, or what stands for it; `legal` are on the device, if there is one."""
-
-    rules: Rules
-    current: Version
-    legal: list[Version] = field(default_factory=list)
-    # By how many seconds to end early, so that a result with so many CNOTs is finished in time.
-    overrun: Callable[[int], float] = field(default=lambda cnots: 0.0, kw_only=True)
-    _is_hurried: bool = False
-    _posed: dict[int, Posed] = field(default_factory=dict)  # by the id of the network
-    _own: list[Annealer] = field(default_factory=list)  # for `current`, off the device if it is
-
-    @property
-    def cost(self) -> int | None:
-        costs = [one.cost(self.rules.metric) for one in self.legal]
-        return min(costs + [one.key[0] for one in self._own], default=None)
-
-    def result(self, budget: Budget) -> Version:
-        self.rules = with_loss(self.rules, self.current.circuit)
-        self._is_hurried, preset = budget.effort < _HURRIED, None
-        if self.rules.zero and not self.rules.any_order:
-            _, rest = rewrites.leading_cliffords(self.current.circuit)
-            if any(len(op.qubits) > 1 and op.kind is not Kind.BARRIER for op in rest):
-                preset = _FROM_ZEROS
-            else:
-                preset = _STATE_ON_A_DEVICE if self.rules.places else _STATE
-        return (preset.run(self, budget) if preset else self.searched(budget)).current
-
-    def searched(self, budget: Budget) -> "Compilation":
-        return (_QUICK if self._is_hurried else _COMPILE).run(self, budget)
-
-    def prepared_on_the_device(self, budget: Budget) -> "Compilation":
-        self.current = rewrites.with_state_prepared(
-            self.current, self.rules, budget, on_device=True
-        )
-        self.legal = [self.current]
-        return self
-
-    def with_state_prepared(self, budget: Budget) -> "Compilation":
-        on_device = not self.rules.places
-        self.current = rewrites.with_state_prepared(
-            self.current, self.rules, budget, on_device=on_device
-        )
-        return self
-
-    def merged(self, budget: Budget) -> "Compilation":
-        """Reads the circuit as a network, and again with its blocks rebuilt if that gains."""
-        rules, on_device = self.rules, not self.rules.places
-        versions = [self.current]
-        if not _has_terms(self.current):
-            rebuilt = rewrites.with_blocks_rebuilt(self.current, rules, budget, on_device=on_device)
-            versions += [rebuilt] * (rebuilt is not self.current)
-        self._own = [self._annealer(version, budget, on_device=on_device) for version in versions]
-        return self
-
-    def probed(self, budget: Budget) -> "Compilation":
-        """Off the device this is all the planning that there is before routing."""
-        if self.rules.places:
-            winner = Contest(self._rebuilder(self._own[0].task), list(self._own)).winner(budget)
-            self._own = [*self._own, winner] if winner else self._own
-            return self
-        for one in self._own:
-            one.lanes = lanes_of(budget)
-            anneal_for(one, work_for(one.cnots, budget) / len(self._own), budget)
-            one.lanes = 1
-        return self
-
-    def suits_cnot_engines(self, budget: Budget) -> bool:
-        if self.rules.any_order or budget.expired:
-            return False
-        if self.rules.by_error and self.rules.places:  # their routes ignore errors
-            return self.has_only_cnots(budget)
-        return not _has_terms(self.current) or self._own[0].cnots <= _LONGEST_LADDERS
-
-    def has_only_cnots(self, budget: Budget) -> bool:
-        body, _ = split_ending(self.current.circuit.operations)
-        return all(op.kind in (Kind.CNOT, Kind.SWAP) for op in body) and not budget.expired
-
-    def by_cnot_engines(self, budget: Budget) -> "Compilation":
-        is_placed = not self.rules.places
-        self.legal.append(
-            rewrites.by_cnot_engines(self.current, self.rules, budget, is_placed=is_placed)
-        )
-        return self
-
-    def cnot_engines_lead(self, budget: Budget) -> bool:
-        if not (self.suits_cnot_engines(budget) and self.legal):
-            return False
-        if self.has_only_cnots(budget):
-            return True
-        metric = self._own[0].metric
-        return self.legal[-1].cost(metric) < min(one.key[0] for one in self._own)
-
-    def by_cnot_engines_again(self, budget: Budget) -> "Compilation":
-        self.legal[-1] = rewrites.by_cnot_engines(
-            self.legal[-1], self.rules, budget, is_placed=True
-        )
-        return self
-
-    def in_the_pauli_frame(self, budget: Budget) -> "Compilation":
-        rules, network = self.rules, self._own[0].task.network
-        entrants = [self._annealer(version, budget, on_device=True) for version in self.legal]
-        contest = Contest(self._rebuilder(rules.pauli_task(network)), entrants)
-        if rules.places:
-            self._add_routes(contest, budget)
-            budget = self._in_time(budget, min((one.cnots for one in contest.entrants), default=0))
-        else:
-            contest.entrants += self._own
-        winner = contest.winner(budget)
-        if winner is None:
-            raise NoPlanError(_NO_ROOM)
-        self._adopt(winner)
-        return self
-
-    def finished(self, budget: Budget) -> "Compilation":
-        """What the last rewrites gain may let annealing gain again."""
-        before = self.current
-        self.rewritten(budget.share(0.5))
-        whole, budget = budget, self._in_time(budget, len(self.current.cnots))
-        if (
-            self.current.cost(self.rules.metric) < before.cost(self.rules.metric)
-            and not budget.expired
-        ):
-            self.rules = replace(self.rules, any_order=False)
-            again = self._annealer(self.current, budget, on_device=True)
-            again.lanes, key = lanes_of(budget), again.key
-            anneal_for(again, work_for(again.cnots, budget) / 2, budget.share(0.5))
-            if again.key < key:
-                self._adopt(again)
-                self.rewritten(whole)
-        return self
-
-    def rewritten(self, budget: Budget) -> "Compilation":
-        budget = self._in_time(budget, len(self.current.cnots))
-        version, rules = rewrites.without_trivial_gates(self.current, self.rules), self.rules
-        self.current = rewrites.with_blocks_rebuilt(version, rules, budget, on_device=True)
-        return self
-
-    def _in_time(self, budget: Budget, cnots: int) -> Budget:
-        return budget.at_most(budget.seconds_left - self.overrun(cnots))
-
-    def _adopt(self, winner: Annealer) -> None:
-        self.current = self._posed[id(winner.task.network)].solved_by(winner.schedule(), self.rules)
-        self.legal, self._own = [self.current], []
-
-    def _annealer(self, version: Version, budget: Budget, *, on_device: bool) -> Annealer:
-        problem = posed(version, self.rules, on_device=on_device)
-        self._posed[id(problem.network)] = problem
-        task = self.rules.pauli_task(problem.network, on_device=on_device)
-        return Annealer(task, problem.network.given, budget.seed)
-
-    def _rebuilder(self, task: PauliTask) -> Rebuilder:
-        return Rebuilder(task, task.network.given, is_placed=not task.moves_inputs)
-
-    def _add_routes(self, contest: Contest, budget: Budget) -> None:
-        from plan_cnot.portfolio.compiling.routes import Routes
-
-        rules, seed, network = self.rules, 2 * budget.seed, self._own[0].task.network
-        best = min(self._own, key=lambda one: one.key)
-        sources = [Routes(rules, best.task.network, best.schedule(), budget)]
-        contest.starts = [partial(sources[0].drifted, best)] * 3
-        # What shortened it may have spoilt its fit, or the pairs of gates that commute.
-        if len(network.given.cnots) <= 2 * best.cnots + 100:
-            sources.append(as_given := Routes(rules, network, network.given, budget))
-            contest.starts += [as_given.with_swaps, as_given.by_sabre]
-        found = [routes.without_swaps(seed) for routes in sources]
-        if not any(found):
-            found = [routes.with_swaps(seed) for routes in sources]
-        contest.entrants += filter(None, found)
+def compiled(given: Compilation, budget: Budget) -> Version:
+    rules = given.rules = with_loss(given.rules, given.current.circuit)
+    preset = _QUICK if budget.effort < _HURRIED else _COMPILE
+    if rules.zero and not rules.any_order:
+        _, rest = leading_cliffords(given.current.circuit)
+        if any(len(op.qubits) > 1 and op.kind is not Kind.BARRIER for op in rest):
+            preset = _from_zeros(0.0625, preset, 0.875)
+        elif rules.places:
+            preset = _from_zeros(0.25, preset, 0.375)
+        else:  # it only prepares a stabiliser state
+            preset = _from_zeros(0.875, preset, 0.125)
+    return preset.run(given, budget).current
 
 
-def _has_terms(version: Version) -> bool:
-    return any(op.kind is Kind.ROTATION for op in version.circuit.operations)
-
-
-_COMPILE = Preset[Compilation, Compilation](
+_COMPILE = Strategy(
     "compile",
     (
         Stage("merge rotations", Compilation.merged, 0.04),
@@ -220,7 +46,7 @@ _COMPILE = Preset[Compilation, Compilation](
         Stage("blocks", Compilation.finished, 0.02, work=0.05),
     ),
 )
-_QUICK = Preset[Compilation, Compilation](
+_QUICK = Strategy(
     "compile quickly",
     (
         Stage("merge rotations", Compilation.merged, 0.1),
@@ -240,17 +66,12 @@ _QUICK = Preset[Compilation, Compilation](
 )
 
 
-def _from_zeros(preparing: float, searching: float) -> Preset[Compilation, Compilation]:
+def _from_zeros(preparing: float, search: Strategy, searching: float) -> Strategy:
     stages = [
         Stage("prepare the state", Compilation.with_state_prepared, preparing),
-        Stage("compile", Compilation.searched, searching, reports_progress=True),
+        Stage("compile", search.run, searching, reports_progress=True),
     ]
     if preparing + searching < 1:
         rest = 1 - preparing - searching
         stages.append(Stage("prepare it on the device", Compilation.prepared_on_the_device, rest))
     return Preset("known states", tuple(stages))
-
-
-_FROM_ZEROS = _from_zeros(0.0625, 0.875)
-_STATE = _from_zeros(0.875, 0.125)
-_STATE_ON_A_DEVICE = _from_zeros(0.25, 0.375)

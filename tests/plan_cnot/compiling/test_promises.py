@@ -12,7 +12,7 @@ from qiskit.synthesis import synth_qft_full
 import plan_cnot
 from cnot_core.budget import Budget
 from plan_cnot.cli.main import main
-from plan_cnot.portfolio.compiling.stages import Compilation
+from plan_cnot.portfolio.compiling.compilation import Compilation
 from tests import compiled as kinds
 from tests.compiled import (
     act_alike,

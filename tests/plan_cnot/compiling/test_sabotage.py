@@ -151,6 +151,6 @@ def test_a_condition_that_is_split_wrongly(mistake, monkeypatch):
 )
 def test_terms_in_another_order_than_the_report_says(change, monkeypatch):
     terms = SparsePauliOp(["XXZ", "ZYY", "YZZ", "IXY", "ZZX"], [0.1, 0.2, 0.3, 0.4, 0.5])
-    path = "plan_cnot.portfolio.compiling.stages.posed"
+    path = "plan_cnot.portfolio.compiling.compilation.posed"
     sabotage(monkeypatch, path, lambda found, *_: replace(found, groups=change(found.groups)))
     assert result_unless_refused(terms, reorder_terms=True) is None
