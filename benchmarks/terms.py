@@ -4,15 +4,16 @@
 |---|---|---|---|
 | plan-cnot | `reorder_terms=True`, which also verifies | in any order | in place |
 | PHOENIX | its default: the best of five builds, cleaned up | in any order | in place |
-| TKET | `GreedyPauliSimp` with its defaults | as given, but for commuting | may be permuted |
-| Rustiq | by count, with the better of two endings, then level 3 | in any order | in place |
+| TKET | `GreedyPauliSimp`, best of five settings | as given | may be permuted |
+| Rustiq | by count, then Qiskit's level 3 | in any order | in place |
 
 Every result includes its last Clifford, and is counted in CNOTs. Only ours is verified. Times are
 CPU seconds from terms to a circuit, on one core, after a first call on other terms. Each peer has a
 process of its own; Rustiq is part of our Qiskit.
 
-TKET did worse when it sorted the terms into commuting sets. More trials, other weights and
-`FullPeepholeOptimise` took about 1% off, and the last takes a hundred times as long.
+TKET did worse when it sorted the terms into commuting sets, and `FullPeepholeOptimise` after it
+took under 1% off in many times the time. Rustiq's own synthesis of the last Clifford (method 2)
+gives a wrong operator in Qiskit 2.6.3, so Qiskit's greedy one is used.
 """
 
 import json
@@ -69,14 +70,11 @@ from qiskit.synthesis import synth_pauli_network_rustiq
 def built(terms):
     wires = list(range(len(terms[0][0])))
     network = [(label[::-1], wires, 2 * coefficient) for label, coefficient in terms]
-    options = dict(optimize_count=True, preserve_order=False, upto_phase=True)
-    found = [
-        synth_pauli_network_rustiq(len(wires), network, resynth_clifford_method=ending, **options)
-        for ending in (1, 2)
-    ]
+    circuit = synth_pauli_network_rustiq(
+        len(wires), network, preserve_order=False, upto_phase=True, resynth_clifford_method=1
+    )
     level_3 = dict(optimization_level=3, routing_method="none", qubits_initially_zero=False)
-    found = transpile(found, basis_gates=["cx", "u"], seed_transpiler=1, **level_3)
-    return min(found, key=lambda circuit: circuit.num_nonlocal_gates())
+    return transpile(circuit, basis_gates=["cx", "u"], seed_transpiler=1, **level_3)
 """
 _TKET = """
 import math
@@ -89,8 +87,12 @@ def built(terms):
     for label, coefficient in terms:
         letters = [Pauli[letter] for letter in reversed(label)]
         circuit.add_gate(PauliExpBox(letters, 2 * coefficient / math.pi), circuit.qubits)
-    passes.GreedyPauliSimp().apply(circuit)
-    return circuit
+    by_count = [dict(depth_weight=0, discount_rate=rate, trials=5) for rate in (0.7, 0.8, 0.9, 1)]
+    found = []
+    for options in ({}, *by_count):
+        found.append(circuit.copy())
+        passes.GreedyPauliSimp(**options).apply(found[-1])
+    return min(found, key=Circuit.n_2qb_gates)
 
 def cnots(circuit):
     passes.AutoRebase({OpType.CX, OpType.TK1}).apply(circuit)
