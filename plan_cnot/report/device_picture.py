@@ -16,6 +16,7 @@ from plan_cnot.report.wording import counted
 MAX_WIRES = 200
 _RADIUS = 11  # pixels
 _NUMBERED_UP_TO = 40  # wires; among more, the counts would crowd each other
+_ALONE_UP_TO = 16  # wires; more keep their places on the device, which folds a long chain
 _GRADES = 5  # colours, each for as many of the device's edges, or of its qubits
 
 
@@ -48,11 +49,15 @@ class DevicePicture:
     """Shows `wires`, and the edges between them."""
 
     def __init__(self, coupling: Coupling, device: Device | None, wires: Sequence[int]) -> None:
-        index = {wire: at for at, wire in enumerate(wires)}
-        arcs = (arc for arc in coupling.arcs if arc[0] in index and arc[1] in index)
-        self._edges = sorted({(min(arc), max(arc)) for arc in arcs})
+        shown, edges = set(wires), sorted({(min(arc), max(arc)) for arc in coupling.arcs})
+        self._edges = [edge for edge in edges if shown.issuperset(edge)]
         self._is_numbered = len(wires) <= _NUMBERED_UP_TO
-        points = _positions(len(wires), [(index[a], index[b]) for a, b in self._edges])
+        if len(wires) > _ALONE_UP_TO and coupling.size <= MAX_WIRES:
+            points = _positions(coupling.size, edges)[list(wires)]
+            points -= points.min(axis=0)
+        else:
+            index = {wire: at for at, wire in enumerate(wires)}
+            points = _positions(len(wires), [(index[a], index[b]) for a, b in self._edges])
         points = points * (64 if self._is_numbered else 34) + 2 * _RADIUS
         self._size = points.max(axis=0) + 2 * _RADIUS
         self._points = dict(zip(wires, points, strict=True))

@@ -88,7 +88,7 @@ def _introduction(record: Record) -> list[Markup]:
     if record.scope == "compile":
         lines.append(_GIVEN_AS[record.form])
     if record.source and record.before and record.settings.route:
-        lines.append("“Before” is counted without the swaps that the device may need.")
+        lines.append("The input's counts leave out the swaps that the device may need.")
     return [_note(line) for line in lines]
 
 
