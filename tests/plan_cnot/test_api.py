@@ -31,7 +31,8 @@ def test_every_public_name_loads():
 
 def test_every_setting_is_a_keyword_with_the_same_default():
     _, *keywords = inspect.signature(plan_cnot.optimize).parameters.values()
-    defaults = {f.name: f.default for f in fields(Settings)} | {"proof": None}  # a destination
+    defaults = {f.name: f.default for f in fields(Settings)}
+    defaults |= {"proof": None, "progress": False}  # which change no search
     assert {k.name: k.default for k in keywords} == defaults
 
 
