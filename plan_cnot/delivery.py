@@ -38,7 +38,7 @@ def verified_text(
     earlier = given.layouts if isinstance(given, QasmOrigin) else None
     _check_layout_lines(text, earlier, initial, final)
     if isinstance(given, QasmOrigin) and isinstance(found, QasmOrigin):
-        reason = given.interface.disagreement(found.interface)
+        reason = given.interface.disagreement(found.interface, final)
         if reason:
             raise fault(reason)
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.

@@ -47,11 +47,11 @@ def verify_files(
             return Verdict(Answer.UNDECIDED, reason)
 
     if isinstance(source, Circuit) and (first.zeros or second.zeros):
-        return _with_declarations(_compare_states(first, second, zero), source, result)
+        return _with_declarations(_compare_states(first, second, zero), first, second)
     if second.zeros:
         return Verdict(Answer.UNDECIDED, f"{second.name} resets qubits, which no matrix does")
     if isinstance(source, Circuit):
-        return _with_declarations(_compare_circuits(first, second, zero), source, result)
+        return _with_declarations(_compare_circuits(first, second, zero), first, second)
     initial, final = _layouts(second)
     if not _is_whole(final):
         return Verdict(Answer.UNDECIDED, f"{second.name} does not say where every qubit ends")
@@ -141,11 +141,17 @@ def _pruned(circuit: Circuit, zero: Collection[int]) -> Circuit:
     return shorter
 
 
-def _with_declarations(verdict: Verdict, source: Circuit, result: Circuit) -> Verdict:
+def _with_declarations(verdict: Verdict, first: Input, second: Input) -> Verdict:
     """Operations that are alike may still rest on declarations that are not."""
+    source, result = first.content, second.content
+    assert isinstance(source, Circuit) and isinstance(result, Circuit)
     assert isinstance(source.origin, QasmOrigin) and isinstance(result.origin, QasmOrigin)
     ours, theirs = source.origin.interface, result.origin.interface
-    if verdict.answer is Answer.EQUIVALENT and (reason := ours.disagreement(theirs)):
+    ends = [_layouts(given)[1] for given in (first, second)]
+    width = max(source.width, result.width, *map(len, ends))
+    is_known = ours.readouts and all(map(_is_whole, ends))
+    final = _between(padded(ends[0], width), padded(ends[1], width)) if is_known else ()
+    if verdict.answer is Answer.EQUIVALENT and (reason := ours.disagreement(theirs, final)):
         return Verdict(Answer.UNDECIDED, reason)
     is_unsure = ours.has_unknown_constants or theirs.has_unknown_constants
     if verdict.answer is Answer.DIFFERENT and is_unsure:

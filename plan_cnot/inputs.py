@@ -195,4 +195,6 @@ def _is_qiskit_circuit(source: Any) -> bool:
 def parse_circuit(text: str, name: str) -> Input:
     if _BITS_ALONE.fullmatch(text):
         raise InputError(f"{name}: this is a matrix, not OpenQASM; `synth` takes matrices")
-    return Input(printable(name), parse_qasm(text, name), text)
+    circuit = parse_qasm(text, name)
+    assert isinstance(circuit.origin, QasmOrigin)
+    return Input(printable(name), circuit, text, warnings=circuit.origin.warnings)

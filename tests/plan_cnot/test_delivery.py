@@ -14,7 +14,7 @@ import plan_cnot
 from plan_cnot.formats import qiskit_circuits
 from tests.qasm_samples import HEAD_3
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:U, u2 or u3 stands under")
 # Standard names, with (angles, qubits), for gates that do something else.
 SHADOWED = {"x": (0, 1), "h": (0, 1), "rz": (1, 1), "p": (1, 1), "cx": (0, 2), "x_dg": (0, 1)}
 STANDARD = {"s": (0, 1), "t": (0, 1), "ry": (1, 1), "U": (3, 1), "cz": (0, 2), "crx": (1, 2)}

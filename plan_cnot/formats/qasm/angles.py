@@ -37,6 +37,7 @@ class Value(NamedTuple):
 
     angle: Angle
     integer: str = ""
+    shape: tuple[int, ...] = ()  # of an array
 
 
 def number(value: float) -> Angle:
@@ -75,6 +76,13 @@ def evaluate(tree: Tree, names: Mapping[str, Value], version: int) -> Value:
     return value
 
 
+def with_whole_division(tree: Tree) -> Tree:
+    """For where only an integer can stand, so that 5/2 can only be 2."""
+    if isinstance(tree, str):
+        return tree
+    return ("//" if tree[0] == "/" else tree[0], *map(with_whole_division, tree[1:]))
+
+
 def as_integer(angle: Angle) -> int | None:
     return int(angle.radians) if _is_rational(angle) and angle.radians.denominator == 1 else None
 
@@ -109,12 +117,15 @@ def _value(tree: Tree, names: Mapping[str, Value], version: int) -> Value:
         if not operands[0].angle.symbols:
             raise InputError("only a variable can be indexed")
         indices = ", ".join(map(_text, operands[1:]))
-        return unknown(
-            f"{operands[0].integer or canonical(operands[0].angle)}[{indices}]", integer=True
-        )
+        text = f"{operands[0].integer or canonical(operands[0].angle)}[{indices}]"
+        return unknown(text, integer=True)._replace(shape=operands[0].shape[len(operands) - 1 :])
     if sign == "neg":
         sign, operands = "-", [whole(0), *operands]
     left, right = operands
+    if sign == "//":
+        sign, (top, bottom) = "/", (as_integer(o.angle) if o.integer else None for o in operands)
+        if top and bottom and top * bottom > 0:  # tools round a negative quotient either way
+            return whole(top // bottom)
     return (_integer_operation if left.integer and right.integer else _operation)(sign, left, right)
 
 
@@ -154,6 +165,8 @@ def _operation(sign: str, left: Value, right: Value) -> Value:
 
 
 def _call(function: str, operands: list[Value], version: int) -> Value:
+    if function == "sizeof" and version == 3:
+        return _size(*operands)
     cast = _CAST.fullmatch(function) if version == 3 else None
     if function not in FUNCTIONS and not cast:
         raise InputError(f"the function {quoted(function)} cannot be used in an expression here")
@@ -161,6 +174,13 @@ def _call(function: str, operands: list[Value], version: int) -> Value:
         integer = not function.startswith(("float", "angle")) and (bool(cast) or function == "pow")
         return unknown(f"{function}({', '.join(map(_text, operands))})", integer=integer)
     return Value(number(FUNCTIONS[function](*(float(operand.angle) for operand in operands))))
+
+
+def _size(array: Value, dimension: Value | None = None) -> Value:
+    index = as_integer(dimension.angle) if dimension else 0
+    if index is None or not 0 <= index < len(array.shape):
+        raise InputError("sizeof needs an array, and one of its dimensions, known before the run")
+    return whole(array.shape[index])
 
 
 def _is_rational(angle: Angle) -> bool:

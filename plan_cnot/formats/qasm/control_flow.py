@@ -18,7 +18,7 @@ Section = str | list[Operation]  # a line, or a body
 _LOOP_VARIABLE = re.compile(rf"(?:(\w++)\s*+(?:\[[^\]]*+\])?\s*+)??\b({NAME})\s++in\b")
 _INDEXED = re.compile(rf"\b({NAME})\s*+\[([^\[\]]*+)\]")
 _RANGE_OR_SET = re.compile(r"\[[^\]]*:[^\]]*\]|\bin\s*+\{[^}]*\}")
-_OLD_CONDITION = re.compile(rf"\s*+{NAME}\s*+(?:\[\s*+\d++\s*+\])?\s*+==\s*+\d++\s*+")
+_OLD_CONDITION = re.compile(rf"\s*+{NAME}\s*+(?:\[\s*+\d++\s*+\])?\s*+([=!<>]=|[<>])\s*+\d++\s*+")
 
 
 class BlockReader(Protocol):
@@ -106,7 +106,9 @@ def _condition(cursor: Cursor) -> str:
 
 def _old_if(reader: BlockReader, condition: str) -> list[Operation]:
     """OpenQASM 2 has no blocks, so each operation of a broadcast gets the condition."""
-    if not _OLD_CONDITION.fullmatch(condition) or reader.cursor.peek() in ("{", "if"):
+    test = _OLD_CONDITION.fullmatch(condition)
+    is_allowed = test and (test[1] == "==" or reader.statements.gates.is_quantinuum)
+    if not is_allowed or reader.cursor.peek() in ("{", "if"):
         raise InputError("OpenQASM 2 has only conditions such as: if (c == 1) x q[0];")
     body = reader.block()
     tested, wide = reader.scope.uses(condition)[0], reader.scope.wide_registers

@@ -1,6 +1,7 @@
 """Statements that give a name a meaning."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -8,7 +9,7 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from plan_cnot.formats.qasm.angles import Value, as_integer, unknown, whole
 from plan_cnot.formats.qasm.interface import Declared
-from plan_cnot.formats.qasm.library import KNOWN_GATES, LIBRARIES, OTHER_QELIB_GATES, prototype
+from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
 from plan_cnot.formats.qasm.origin import QasmOrigin, Register
 from plan_cnot.formats.qasm.scope import Scope, Variable, Wires, concatenated
 from plan_cnot.formats.qasm.text import NAME, digest, quoted, split, tokens
@@ -20,6 +21,7 @@ _TYPED = re.compile(
     re.DOTALL,
 )
 _ALIAS = re.compile(rf"let\s++({NAME})\s*+=(.++)", re.DOTALL)
+_SIZEOF = re.compile(r"\bsizeof\s*+\([^()]*+\)")
 _SUBROUTINE = re.compile(rf"(?:def|extern)\s++({NAME})\s*+\(")
 
 
@@ -56,7 +58,8 @@ class Declarations:
         facts: dict[str, Any] = {"type": "bit", "role": None, "value": None} | match.groupdict()
         name, kind, role, value = match["name"], facts["type"], facts["role"], facts["value"] or ""
         words = tokens(value)
-        waits = any(w in self.scope.qubits for w in words) or bool(self.scope.uses(value)[0])
+        waits = any(w in self.scope.qubits for w in words)
+        waits = waits or bool(self.scope.uses(_SIZEOF.sub("0", value))[0])
         if waits and role == "const":
             raise InputError(f"the constant {name!r} depends on the run")
         assignment = f"{name} = {value.strip()}" if waits else ""
@@ -79,6 +82,10 @@ class Declarations:
         self._enter(name, variable, is_result=is_result, is_worked_out=known is not None)
         self.origin.interface.has_unknown_constants |= role == "const" and known is None
         self.scope.values[name] = known or unknown(name, integer=kind not in ("float", "angle"))
+        if kind == "array":
+            with suppress(InputError):  # only sizeof needs the shape, and says so if it lacks it
+                shape = tuple(map(self.scope.integer, split(facts["size"] or "")[1:]))
+                self.scope.values[name] = self.scope.values[name]._replace(shape=shape)
         return declaration, assignment
 
     def loop_variable(self, name: str, kind: str) -> None:
@@ -117,6 +124,7 @@ class Declarations:
         own = {*tokens(text.partition("{")[0]), *(b for a, b in pairwise(words) if a == "let")}
         if outer := [word for word in words if word in self.scope.qubits and word not in own]:
             raise InputError(f"a subroutine can use {outer[0]!r} only if it is passed to it")
+        gates.notice(words)
         meaning = [gates.defined[w].digest if w in gates.defined else w for w in words]
         meaning += [variables[word].declaration for word in words if word in variables]
         self._claim(match[1])
@@ -124,13 +132,8 @@ class Declarations:
         wire = self._new_wire()
         self._enter(match[1], Variable(digest(meaning), wire, read_only=True, joins_qubits=joins))
 
-    def library(self, name: str) -> None:
-        gates = self.origin.gates
-        gates.standard |= {k: v for k, v in LIBRARIES[name].items() if k not in gates.defined}
-        if name == "qelib1.inc":
-            gates.fallbacks = dict(OTHER_QELIB_GATES)
-
-    def gate(self, signature: str, body: str | None) -> None:
+    def gate(self, signature: str, body: str | None) -> str:
+        """Returns its name."""
         gates = self.origin.gates
         name = gates.define(signature, body)
         self.origin.names.add(name)
@@ -141,6 +144,7 @@ class Declarations:
 
             if is_known_gate(gates, name, meant):
                 gates.standard[name] = meant
+        return name
 
     def _enter(self, name: str, variable: Variable, **facts: bool) -> None:
         self.scope.variables[name] = variable
@@ -158,7 +162,7 @@ class Declarations:
             return len(prototype(gates.standard[word]).needs) > 1
         if word in self.scope.variables:
             return self.scope.variables[word].joins_qubits
-        return word in ("ctrl", "negctrl") or word in gates.fallbacks
+        return word in ("ctrl", "negctrl") or word in gates.fallbacks or word in gates.implied
 
     def _register(self, match: re.Match[str], start: int, limit: int, what: str) -> Register:
         size = 1 if match["size"] is None else self.scope.integer(match["size"].strip())
@@ -176,7 +180,7 @@ class Declarations:
         """Its value, unless its type would round that in a way that we do not model."""
         if kind not in ("int", "uint", "float") or set(tokens(text)) & {"<<", ">>", "&", "|", "^"}:
             return None
-        angle = self.scope.value(text).angle
+        angle = self.scope.value(text, integer=kind != "float").angle
         if kind == "float":
             return Value(angle) if (size or "64").strip() == "64" else None
         integer = as_integer(angle)

@@ -1,7 +1,7 @@
 """The gates that a file can call: built in, included and defined."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from cnot_core.circuit.angle import Angle
@@ -12,11 +12,25 @@ from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.angles import Value, as_integer, canonical, evaluate, unknown
 from plan_cnot.formats.qasm.calls import Call, Head, parse_head, split_call
 from plan_cnot.formats.qasm.expressions import Tree
-from plan_cnot.formats.qasm.library import LIBRARIES, parameter_count, prototype
-from plan_cnot.formats.qasm.text import NAME, digest, listed, quoted
+from plan_cnot.formats.qasm.library import (
+    BRAKET,
+    CIRQ,
+    LIBRARIES,
+    OTHER_QELIB_GATES,
+    QUANTINUUM,
+    Dialect,
+    is_global_phase,
+    parameter_count,
+    prototype,
+)
+from plan_cnot.formats.qasm.text import NAME, digest, listed, quoted, tokens
 
 _SIGNATURE = re.compile(rf"\s*+({NAME})\s*+(?:\(([^()]*+)\))?([^()]*+)")
 _BARRIER = Head((), "barrier", (), ())
+_RESET = Head((), "reset", (), ())
+_OURS = "#"  # before a name in a dialect's definitions, so that no gate of the file hides it
+_IMAGINARY = re.compile(r"[\d.]j\b")
+RESET = Operation(Kind.OTHER, "reset", (), (Need.BOTH,))
 
 
 @dataclass(frozen=True)
@@ -28,6 +42,8 @@ class Definition:
     digest: str = ""
     size: int = 1
     depth: int = 1
+    resets: bool = False  # as Qiskit's `initialize` does, so that it is no gate
+    disputed_phase: bool = False  # Qiskit and the specification give it different global phases
 
 
 @dataclass
@@ -38,6 +54,37 @@ class GateTable:
     defined: dict[str, Definition] = field(default_factory=dict)
     fallbacks: dict[str, tuple[int, int]] = field(default_factory=dict)
     used: dict[str, None] = field(default_factory=dict)  # the names called, in order
+    implied: dict[str, tuple[str, str | None]] = field(default_factory=dict)  # defined when called
+    suspected: Dialect | None = BRAKET  # it is adopted once a gate is called that only it explains
+    dialects: list[Dialect] = field(default_factory=list)
+    controls_disputed_phase: bool = False
+
+    @property
+    def is_quantinuum(self) -> bool:
+        return any(dialect in self.dialects for dialect in QUANTINUUM.values())
+
+    def include(self, name: str) -> None:
+        """One of `library.INCLUDES`."""
+        self.suspected = CIRQ if name == "stdgates.inc" else None
+        if name in QUANTINUUM:
+            self._adopt(QUANTINUUM[name])
+        else:
+            self.standard |= {k: v for k, v in LIBRARIES[name].items() if k not in self.defined}
+        if name != "stdgates.inc":
+            self.fallbacks = dict(OTHER_QELIB_GATES)
+
+    def notice(self, names: Iterable[str]) -> None:
+        """Adopts the suspected dialect if these names, which may be called, show it."""
+        if self.version == 3 and (dialect := self.suspected):
+            theirs = {*dialect.standard, *map(_name_in, dialect.others)}
+            if theirs.intersection(names).difference(self.standard, self.defined):
+                self.suspected = None
+                self._adopt(dialect)
+
+    def _adopt(self, dialect: Dialect) -> None:
+        self.dialects.append(dialect)
+        self.standard |= {k: v for k, v in dialect.standard.items() if k not in self.defined}
+        self.implied |= {_name_in(entry[0]): entry for entry in dialect.others.items()}
 
     def define(self, signature: str, body: str | None) -> str:
         """Adds `gate signature { body }`, or an opaque gate, and returns its name."""
@@ -46,23 +93,46 @@ class GateTable:
             raise InputError(f"the gate {name!r} is already defined")
         self.standard.pop(name, None)
         calls = None if body is None else _parse_body(body, operands)
+        if calls is None and not operands:
+            raise InputError(f"the opaque gate {name!r} has no qubit")
         self.defined[name] = self._analysed(name, Definition(parameters, len(operands), calls))
         return name
 
+    def _define_implied(self, signature: str, body: str | None) -> None:
+        name, parameters, operands = _parse_signature(signature)
+        calls = None
+        if body is not None:
+            parsed = _parse_body(body, operands)
+            calls = tuple((head._replace(name=_OURS + head.name), on) for head, on in parsed)
+        self.defined[name] = self._analysed(name, Definition(parameters, len(operands), calls))
+
     def operation(self, head: Head, names: Mapping[str, Value]) -> Operation:
         """What `head` calls, on no qubits yet."""
-        params = tuple(evaluate(tree, names, self.version).angle for tree in head.arguments)
-        base = self.call(head.name, params)
+        params = tuple(self._arguments(head, names))
+        base, name = self.call(head.name, params), head.name
+        if not base.needs and name in self.defined:  # on no qubits, it can only be a phase
+            phase = self.instantiate(self.defined[name], params).phase
+            base, name = prototype("gphase")._replace(params=(phase,)), "gphase"
         if not head.modifiers:
             return base
         if self.version == 2:
             raise InputError("gate modifiers need OpenQASM 3")
+        if self.resets(base):
+            raise InputError(f"{name!r} resets qubits, so it takes no modifier")
+        if any(word.endswith("ctrl") for word, _ in head.modifiers):
+            self.controls_disputed_phase |= self._has_disputed_phase([(name, params)])
         return _modified(
-            self.as_custom(base, head.name),
+            self.as_custom(base, name),
             tuple((word, self._number(word, tree, names)) for word, tree in head.modifiers),
         )
 
     def call(self, name: str, params: tuple[Angle, ...]) -> Operation:
+        if name.startswith(_OURS):
+            return prototype(name[1:])._replace(params=params)
+        if name not in self.standard and name not in self.defined:
+            self.notice([name])
+            if name in self.implied and name not in self.standard:
+                self._define_implied(*self.implied[name])
         if name in self.standard:
             operation, count = prototype(self.standard[name]), parameter_count(self.standard[name])
         elif known := self.defined.get(name):
@@ -93,19 +163,64 @@ class GateTable:
             if head == _BARRIER:
                 operations.append(barrier(qubits))
                 continue
-            operation = placed(self.operation(head, names), qubits)
-            if operation.kind is Kind.OTHER:
+            operation = RESET if head == _RESET else self.operation(head, names)
+            if is_global_phase(operation):
                 phase += operation.params[0]
             else:
-                operations.append(operation)
+                operations.append(placed(operation, qubits))
         return Circuit(definition.width, tuple(operations), phase)
+
+    def resets(self, operation: Operation) -> bool:
+        """Whether it calls a definition that holds a reset."""
+        call = operation.source
+        return (
+            isinstance(call, Call) and call.gate in self.defined and self.defined[call.gate].resets
+        )
+
+    def inlined(self, operation: Operation) -> Iterator[Operation]:
+        """A call that `resets`, as its resets and the true gates around them."""
+        if not self.resets(operation):
+            yield operation
+            return
+        body = self.instantiate(self.defined[operation.name], operation.params)
+        if self.version == 3 and body.phase != Angle():
+            yield prototype("gphase")._replace(params=(body.phase,))
+        for part in body.operations:
+            yield from self.inlined(part.relabelled(operation.qubits))
+
+    def _arguments(self, head: Head, names: Mapping[str, Value]) -> Iterator[Angle]:
+        """Qiskit passes complex amplitudes to gates that ignore them."""
+        known = self.defined.get(head.name)
+        for at, (tree, text) in enumerate(zip(head.arguments, head.spellings, strict=True)):
+            if known and _IMAGINARY.search(text) and _ignores(known, at):
+                yield Angle()
+            else:
+                yield evaluate(tree, names, self.version).angle
+
+    def _has_disputed_phase(self, calls: Iterable[tuple[str, Sequence[Angle]]]) -> bool:
+        """Of a product. Beside Qiskit's gate, each has half of some angles as a further phase."""
+        total = Angle()
+        for name, params in calls:
+            if name in self.defined:
+                if self.defined[name].disputed_phase:
+                    return True
+            elif name == "U" and BRAKET not in self.dialects:  # Braket's is Qiskit's
+                total += params[0]
+            elif name in ("u2", "u3"):
+                total -= params[-2] + params[-1]
+        return total != Angle()
 
     def _analysed(self, name: str, definition: Definition) -> Definition:
         count, width = len(definition.parameters), definition.width
-        generic = self.instantiate(definition, [unknown(f"#{i}").angle for i in range(count)])
-        calls = [head.name for head, _ in definition.body or ()]
-        depth = 1 + max((self.defined[c].depth for c in calls if c in self.defined), default=0)
+        symbols = [unknown(f"#{i}") for i in range(count)]
+        generic = self.instantiate(definition, [symbol.angle for symbol in symbols])
+        names = self.constants | dict(zip(definition.parameters, symbols, strict=True))
+        heads = [head for head, _ in definition.body or ()]
+        inner = [self.defined[head.name] for head in heads if head.name in self.defined]
+        depth = 1 + max((known.depth for known in inner), default=0)
         check_limit(depth, MAX_NESTING, "levels of nested gate definitions")
+        if not width:  # each call is worked out in full, so nesting would multiply the work
+            check_limit(depth, 2, "levels of nested gates on no qubits")
         opaque = definition.body is None
         facts = [count, width, name if opaque else canonical(generic.phase)]
         facts += map(_fingerprint, generic.operations)
@@ -115,6 +230,11 @@ class GateTable:
             digest=digest(facts),
             size=min(1 + sum(map(size_of, generic.operations)), MAX_OPERATIONS + 1),
             depth=depth,
+            resets=_RESET in heads or any(known.resets for known in inner),
+            disputed_phase=self.version == 3
+            and self._has_disputed_phase(
+                (head.name, tuple(self._arguments(head, names))) for head in heads
+            ),
         )
 
     def _number(self, word: str, tree: Tree | None, names: Mapping[str, Value]) -> Angle:
@@ -165,6 +285,19 @@ def _modified(base: Operation, modifiers: tuple[tuple[str, Angle], ...]) -> Oper
     )
 
 
+def _name_in(signature: str) -> str:
+    return re.split("[ (]", signature)[0]
+
+
+def _ignores(definition: Definition, position: int) -> bool:
+    """Whether it surely makes no use of that parameter."""
+    if definition.body is None or position >= len(definition.parameters):
+        return False
+    parameter = definition.parameters[position]
+    heads = [head for head, _ in definition.body]
+    return not any(h.modifiers or parameter in tokens(" ".join(h.spellings)) for h in heads)
+
+
 def _fingerprint(operation: Operation) -> tuple:
     call = operation.source if isinstance(operation.source, Call) else Call("", operation.name)
     modifiers = [(word, canonical(number)) for word, number in call.modifiers]
@@ -177,7 +310,7 @@ def _parse_signature(text: str) -> tuple[str, tuple[str, ...], list[str]]:
         names = parameters + operands
         check_limit(len(operands), MAX_QUBITS, "operands")
         distinct = len(set(parameters)) + len(set(operands)) == len(names)
-        if operands and distinct and all(re.fullmatch(NAME, name) for name in names):
+        if distinct and all(re.fullmatch(NAME, name) for name in names):
             return match[1], tuple(parameters), operands
     raise InputError(f"cannot read the gate's name, parameters and qubits in {quoted(text)}")
 

@@ -1,7 +1,10 @@
 """What a file's declarations mean beside its operations, and whether two files agree on that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from plan_cnot.formats.qasm.text import tokens
 
 
 class Declared(NamedTuple):
@@ -14,20 +17,40 @@ class Declared(NamedTuple):
     is_worked_out: bool = False  # a constant whose value stands wherever it is used
 
 
+class Readout(NamedTuple):
+    """A result that Braket is asked for. It is taken after all gates, wherever it stands."""
+
+    pieces: tuple[str, ...]  # of its line, around the qubits
+    qubits: tuple[int, ...]
+    of_all: bool  # it takes every qubit, in the order of the wires
+
+    def meaning(self, final: Sequence[int] = ()) -> tuple:
+        """Once each wire's qubit has moved to its place in `final`."""
+        moved = [(wire, end) for wire, end in enumerate(final) if wire != end and self.of_all]
+        wires = [final[qubit] if qubit < len(final) else qubit for qubit in self.qubits]
+        return [*map(tokens, self.pieces)], wires, moved
+
+
 @dataclass
 class Interface:
     qubits: list[str] = field(default_factory=list)  # the registers, in order
     classical: dict[str, Declared] = field(default_factory=dict)
     pragmas: list[list[str]] = field(default_factory=list)
+    readouts: list[Readout] = field(default_factory=list)
     has_unknown_constants: bool = False  # their symbols are not free to take any value
 
-    def disagreement(self, other: "Interface") -> str | None:
-        """Why the same operations might not mean the same in both files."""
+    def disagreement(self, other: "Interface", final: Sequence[int] = ()) -> str | None:
+        """Why the same operations might not mean the same in both files.
+
+        `final` says on which of the other's wires each of ours ends.
+        """
         shared = set(self.qubits).intersection(other.qubits)
         if [n for n in self.qubits if n in shared] != [n for n in other.qubits if n in shared]:
             return "they declare their quantum registers in different orders"
         if self.pragmas != other.pragmas:
             return "their pragmas differ"
+        if [r.meaning(final) for r in self.readouts] != [r.meaning() for r in other.readouts]:
+            return "they ask for different results"
         for name, either in (self.classical | other.classical).items():
             ours, theirs = self.classical.get(name), other.classical.get(name)
             if not (ours and theirs):

@@ -11,6 +11,11 @@ from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.interface import Interface
 
+_DISPUTED_PHASE = (
+    "U, u2 or u3 stands under a control, where Qiskit and the OpenQASM 3 specification give it "
+    "different phases; it is read as Qiskit reads it"
+)
+
 
 class Register(NamedTuple):
     name: str
@@ -24,6 +29,7 @@ class Register(NamedTuple):
 class Declaration(NamedTuple):
     text: str  # verbatim, with the space and comments before it
     of_qubits: bool = False
+    inlined_gate: str = ""  # the name that it defines, if calls of that are spelled out
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,10 @@ class QasmOrigin:
     @property
     def version(self) -> int:
         return self.gates.version
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (_DISPUTED_PHASE,) * self.gates.controls_disputed_phase
 
     def definition(self, operation: Operation) -> Circuit | None:
         call = operation.source

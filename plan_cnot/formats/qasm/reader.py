@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import read_text
 from plan_cnot.formats.limits import MAX_NESTING, check_limit
@@ -16,8 +16,9 @@ from plan_cnot.formats.qasm.angles import constants
 from plan_cnot.formats.qasm.declarations import Declarations
 from plan_cnot.formats.qasm.gate_table import GateTable, size_of
 from plan_cnot.formats.qasm.layouts import given_layouts
-from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES
+from plan_cnot.formats.qasm.library import BUILT_IN, INCLUDES, is_global_phase
 from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin
+from plan_cnot.formats.qasm.pragmas import read_pragma
 from plan_cnot.formats.qasm.scope import TYPES, Scope
 from plan_cnot.formats.qasm.statements import Statements
 from plan_cnot.formats.qasm.tally import CountFirst, Tally
@@ -67,7 +68,7 @@ def _read(text: str, name: str, tally: Tally) -> Circuit:
 
 def includes_files(text: str) -> bool:
     """Whether it may include a file other than the standard libraries."""
-    return any(match[2] not in LIBRARIES for match in _INCLUDE.finditer(text))
+    return any(match[2] not in INCLUDES for match in _INCLUDE.finditer(text))
 
 
 class Reader:
@@ -95,7 +96,7 @@ class Reader:
             self.origin.header.append(Declaration(f"OPENQASM {self.origin.version}.0;\n"))
         operations, phase = [], Angle()
         for operation in self.scope.wide_registers.resolved(self.read_all(self.cursor)):
-            if operation.name == "gphase" and operation.kind is Kind.OTHER:
+            if is_global_phase(operation):
                 angle = operation.params[0]
                 phase = angle if phase == Angle() else phase + angle
             else:
@@ -162,6 +163,11 @@ class Reader:
             raise InputError(f"{word!r} cannot stand inside a block")
         if word == "include":
             return self._include(start)
+        if word in ("#", "pragma"):
+            return self._pragma(start)
+        if word == "gate":
+            self._gate(start)
+            return []
         self._global(word, start)
         self._keep(start, of_qubits=word in ("qreg", "qubit"))
         return []
@@ -178,27 +184,26 @@ class Reader:
             declarations.qubits(cursor.simple_statement())
         elif word == "opaque":
             declarations.gate(cursor.simple_statement()[len(word) :], None)
-        elif word == "gate":
-            declarations.gate(cursor.until("{")[len(word) :], cursor.bracketed("{"))
         elif word == "extern":
             declarations.subroutine(cursor.simple_statement())
-        elif word == "def":
+        else:
             cursor.until("{")
             cursor.bracketed("{")
             declarations.subroutine(cursor.code[start : cursor.position])
-        else:
-            self._pragma()
 
-    def _pragma(self) -> None:
-        """Kept where it cannot be about a qubit, or a place in the circuit, that may move."""
-        line = self.cursor.until("\n")
-        words = tokens(line)
-        if "pragma" not in words[:2]:
-            raise InputError(f"cannot read {quoted(line)}: a comment starts with //")
-        names_qubits = any(word in self.scope.qubits for word in words)
-        if self.tally.size or "verbatim" in words or names_qubits:
-            raise InputError(f"a pragma about qubits or gates is not supported: {quoted(line)}")
-        self.origin.interface.pragmas.append(words[words.index("pragma") :])
+    def _gate(self, start: int) -> None:
+        cursor = self.cursor
+        name = self.declarations.gate(cursor.until("{")[len("gate") :], cursor.bracketed("{"))
+        known = self.origin.gates.defined[name]
+        self._keep(start, inlined_gate=name if known.resets or not known.width else "")
+
+    def _pragma(self, start: int) -> list[Operation]:
+        line, interface = self.cursor.rest_of_line(), self.origin.interface
+        found = read_pragma(line, self.scope, interface, follows_gates=self.tally.size > 0)
+        if found is None:
+            self._keep(start)
+        self.tally.charge(len(found or ()))
+        return found or []
 
     def _classical(self, word: str, start: int) -> list[Operation]:
         statement = self.cursor.simple_statement()
@@ -221,8 +226,8 @@ class Reader:
         statement = self.cursor.simple_statement()
         if not (match := _INCLUDE.fullmatch(statement)):
             raise InputError(f'expected include "FILE"; but found {quoted(statement)}')
-        if match[2] in LIBRARIES:
-            self.declarations.library(match[2])
+        if match[2] in INCLUDES:
+            self.origin.gates.include(match[2])
             self._keep(start)
             return []
         self._includes += 1
@@ -235,11 +240,11 @@ class Reader:
         self._kept_until = self.cursor.position
         return operations
 
-    def _keep(self, start: int, *, of_qubits: bool = False) -> None:
+    def _keep(self, start: int, *, of_qubits: bool = False, inlined_gate: str = "") -> None:
         """Puts the statement just read in the header, with the comments that lead up to it."""
         cursor = self.cursor
         adjoins = not cursor.code[self._kept_until : start].strip()
         lead = cursor.text[self._kept_until : start] if adjoins else "\n"
         text = lead + cursor.text[start : cursor.position]
-        self.origin.header.append(Declaration(text, of_qubits))
+        self.origin.header.append(Declaration(text, of_qubits, inlined_gate))
         self._kept_until = cursor.position

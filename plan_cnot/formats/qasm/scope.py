@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_CLBITS, check_limit
-from plan_cnot.formats.qasm.angles import FUNCTIONS, Value, as_integer, evaluate
+from plan_cnot.formats.qasm.angles import (
+    FUNCTIONS,
+    Value,
+    as_integer,
+    evaluate,
+    with_whole_division,
+)
 from plan_cnot.formats.qasm.expressions import parse_expression
 from plan_cnot.formats.qasm.text import NAME, listed, quoted, split, tokens
 from plan_cnot.formats.qasm.wide_registers import WideRegisters
@@ -18,6 +24,7 @@ _OTHER_WORDS = (
     "true false im real imag mod popcount rotl rotr sizeof dt ns us µs ms s"
 )
 _BUILT_IN_WORDS = {*TYPES, *FUNCTIONS, *_OTHER_WORDS.split()}
+REFERENCE = re.compile(rf"(?<![\w.])(\$\d+|{NAME})(?:\s*+\[[^\[\]]*+\])?")
 _OPERAND = re.compile(rf"(\$[0-9]{{1,9}}|{NAME})\s*+(?:\[([^\[\]]*+)\])?")
 
 
@@ -56,13 +63,14 @@ class Scope:
         """Whether the block had declared anything."""
         return any([names.maps.pop(0) for names in (self.values, self.qubits, self.variables)])  # noqa: C419
 
-    def value(self, text: str) -> Value:
-        return evaluate(parse_expression(text), self.values, self.version)
+    def value(self, text: str, *, integer: bool = False) -> Value:
+        tree = parse_expression(text)
+        return evaluate(with_whole_division(tree) if integer else tree, self.values, self.version)
 
     def integer(self, text: str) -> int:
         if text.isascii() and text.isdigit() and len(text) < 20:
             return int(text)
-        if (found := as_integer(self.value(text).angle)) is None:
+        if (found := as_integer(self.value(text, integer=True).angle)) is None:
             raise InputError(f"{quoted(text)} must be an integer that is known before the run")
         return found
 

@@ -8,15 +8,18 @@ from fractions import Fraction
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Kind, Need, Operation
 from cnot_core.errors import InputError
+from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
-from plan_cnot.formats.qasm.gate_table import GateTable, barrier, placed, size_of
+from plan_cnot.formats.qasm.gate_table import RESET, GateTable, barrier, placed, size_of
+from plan_cnot.formats.qasm.library import is_global_phase
 from plan_cnot.formats.qasm.origin import Template
-from plan_cnot.formats.qasm.scope import Scope, Wires
+from plan_cnot.formats.qasm.scope import REFERENCE, Scope, Wires
 from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
 _MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)
-_REFERENCE = re.compile(rf"(?<![\w.])(\$\d+|{NAME})(?:\s*+\[[^\[\]]*+\])?")
+# IBM's further kinds of measurement and reset, which a backend defines.
+_NAMED_MEASUREMENT = re.compile(r"([^=]*+)=\s*+(measure_\w++)\s++([^\s(].*)", re.DOTALL)
 _PLAIN_GATE = re.compile(r"((\w++(?:\([^;\n]*\))?+) *+([^;\n]*+));(\s*+)")
 _DECIMAL = r" *+-?[0-9]{1,30}\.[0-9]{0,60}(?:[eE][-+]?[0-9]{1,2})? *+"
 _DECIMAL_CALL = re.compile(rf"(\w++)\(({_DECIMAL}(?:,{_DECIMAL})*+)\)")
@@ -90,7 +93,7 @@ class Statements:
         parts: list[str | int] = []
         qubits: list[int] = []
         position = 0
-        for match in _REFERENCE.finditer(statement):
+        for match in REFERENCE.finditer(statement):
             if match[1] in self.scope.qubits:
                 operand = self._operand(match[0])
                 if not operand.numbers:
@@ -121,7 +124,7 @@ class Statements:
                 self._barriers[rest] = [barrier(wires)] if wires else []
             return self._barriers[rest]
         if word == "reset":
-            return self._broadcast(Operation(Kind.OTHER, word, (), (Need.BOTH,)), rest)
+            return self._broadcast(RESET, rest)
         if self.scope.version == 3:
             if word in ("delay", "nop") and word not in self.gates.defined:
                 return [self._idle(word, rest.strip(), width)]
@@ -132,18 +135,36 @@ class Statements:
             is_gate = word in self.gates.standard or word in self.gates.defined
             if not is_gate and word in self.scope.variables:
                 return [self.classical(statement)]
+            if not is_gate and word.startswith("reset_") and "(" not in rest:
+                return self._broadcast(RESET._replace(name=word), rest)
+        elif "=" in statement and self.gates.is_quantinuum and _ASSIGNMENT.match(statement):
+            return self._assign(word, statement)
         head, operands = split_call(statement)
-        return self._broadcast(self._heads.get(head) or self._gate(head), operands)
+        gate = self._heads.get(head) or self._gate(head)
+        if is_global_phase(gate):
+            self._all_of(operands, 0)  # PennyLane names qubits, which make no difference
+            return [gate] if self.scope.version == 3 else []
+        calls = self._broadcast(gate, operands)
+        if not self.gates.resets(gate):
+            return calls
+        if gate.clbits:
+            raise InputError(f"{word!r} resets qubits, so its angles cannot depend on the run")
+        check_limit(size_of(gate) * len(calls), MAX_OPERATIONS, "operations in one call")
+        return [part for call in calls for part in self.gates.inlined(call)]
 
     def _gate(self, text: str) -> Operation:
         head = parse_head(text)
         operation = self.gates.operation(head, self.scope.values)
-        params = zip(operation.params, head.spellings, strict=True)
+        is_phase = head.name in self.gates.defined and not self.gates.defined[head.name].width
+        name, spellings = ("gphase", [None]) if is_phase else (head.name, head.spellings)
+        params = zip(operation.params, spellings, strict=True)
         operation = operation._replace(params=tuple(replace(a, spelling=s) for a, s in params))
         if self.scope.version == 3:
             names = [word for word in tokens(text.partition("(")[2]) if self._varies(word)]
             if names:
-                operation = self._varying(self.gates.as_custom(operation, head.name), names)
+                operation = self._varying(self.gates.as_custom(operation, name), names)
+        if self.gates.resets(operation):
+            return operation  # the fast path must not take it for a gate
         if len(self._heads) < _MAX_REMEMBERED:
             self._heads[text] = operation
         if _DECIMAL_CALL.fullmatch(text):
@@ -197,6 +218,12 @@ class Statements:
         measurement = _MEASUREMENT.fullmatch(statement)
         if measurement and self.scope.bit_operand(measurement[1].strip()):
             return self._measure(measurement[2].strip(), measurement[1].strip())
+        named = _NAMED_MEASUREMENT.fullmatch(statement)
+        if named and named[2] not in self.scope.variables:
+            if not self.scope.bit_operand(named[1].strip()):
+                raise InputError(f"{named[2]} must write a declared bit")
+            plain = self._measure(named[3].strip(), named[1].strip())
+            return [op._replace(kind=Kind.OTHER, name=named[2], needs=RESET.needs) for op in plain]
         return [self.classical(statement)]
 
     def _measure(self, qubit_text: str, bit_text: str) -> list[Operation]:

@@ -124,6 +124,12 @@ class Cursor:
         found, self.position = self.code[self.position : end], end
         return found
 
+    def rest_of_line(self) -> str:
+        if self.code.find("\n", self.position) >= 0:
+            return self.until("\n")
+        found, self.position = self.code[self.position :], len(self.code)
+        return found
+
     def simple_statement(self) -> str:
         statement = self.until(";")
         self.position += 1

@@ -5,7 +5,9 @@ from functools import cache
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Barrier, CircuitInstruction, Gate, Measure, Reset
+from qiskit.circuit import Barrier, CircuitInstruction, Gate, IfElseOp, Instruction, Measure, Reset
+from qiskit.circuit.classical import expr
+from qiskit.circuit.classical.types import Uint
 from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 
@@ -15,11 +17,20 @@ from cnot_core.circuit.terms import as_ladders
 from plan_cnot.formats.qasm.angles import as_integer
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
+from plan_cnot.formats.qasm.origin import Template
+from plan_cnot.formats.qasm.text import tokens
 from plan_cnot.formats.qiskit_circuits.names import unmistakable
 from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
 from plan_cnot.formats.qiskit_circuits.reader import Kept
 
 _GATES = (Kind.STANDARD, Kind.CNOT, Kind.SWAP)
+_COMPARISONS = {
+    "!=": expr.not_equal,
+    "<": expr.less,
+    "<=": expr.less_equal,
+    ">": expr.greater,
+    ">=": expr.greater_equal,
+}
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 
 
@@ -35,6 +46,9 @@ class Builder:
         fixed: dict[tuple, CircuitInstruction] = {}  # those that have no angle and no bit
         for operation in as_ladders(circuit.operations):
             _, name, wires, _, params, written, _, source, _ = operation
+            if isinstance(source, Template):
+                self._add_conditions(empty, operation)
+                continue
             is_fixed = source is None and not params and not written
             item = fixed.get((name, wires)) if is_fixed else None
             if item is None:
@@ -47,6 +61,29 @@ class Builder:
         empty.global_phase = as_parameter(circuit.phase, self._symbols)
         return empty
 
+    def _add_conditions(self, built: QuantumCircuit, operation: Operation) -> None:
+        """OpenQASM 2's `if`, on each operation of its body."""
+        assert isinstance(operation.source, Template)
+        if operation.kind is not Kind.CONTROL_FLOW:
+            raise QiskitError("it assigns to classical bits")
+        _, _, name, *index, sign, value, _ = tokens(str(operation.source.parts[0]))
+        register = next(register for register in built.cregs if register.name == name)
+        tested = register[int(index[1])] if index else register
+        if sign == "==" and not (index and int(value) > 1):
+            condition = (tested, int(value))
+        else:  # in a type that is wide enough for both sides
+            bits = Uint(max(1 if index else len(register), int(value).bit_length()))
+            compare = _COMPARISONS.get(sign, expr.equal)
+            condition = compare(expr.cast(tested, bits), expr.lift(int(value), bits))
+        for inner in operation.body:
+            if isinstance(inner.source, Template):
+                raise QiskitError("it assigns to classical bits")
+            qubits = [built.qubits[operation.qubits[at]] for at in inner.qubits]
+            written = [built.clbits[wire] for wire in inner.clbits]
+            body = QuantumCircuit(qubits, register, [b for b in written if b not in register])
+            body.append(self.instruction(inner), qubits, written)
+            built.append(IfElseOp(condition, body), qubits, body.clbits)
+
     def instruction(self, operation: Operation) -> Any:
         source = operation.source
         if source is None and operation.kind in _GATES:
@@ -55,6 +92,8 @@ class Builder:
             return source.operation
         if operation.kind is Kind.BARRIER:
             return Barrier(len(operation.qubits))
+        if operation.kind is Kind.OTHER and operation.name.startswith(("measure_", "reset_")):
+            return Instruction(operation.name, 1, len(operation.clbits), [])
         if operation.kind in (Kind.MEASURE, Kind.OTHER):
             return Measure() if operation.kind is Kind.MEASURE else Reset()
         if not isinstance(source, Call):

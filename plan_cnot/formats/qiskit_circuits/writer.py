@@ -1,10 +1,9 @@
 """Builds a QuantumCircuit from a circuit of any origin."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import ClassicalRegister, QuantumRegister
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout
@@ -13,10 +12,11 @@ from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.origin import QasmOrigin, Template
-from plan_cnot.formats.qasm.text import NAME, fresh_name, tokens
-from plan_cnot.formats.qasm.writer import qubit_registers, write_qasm
+from plan_cnot.formats.qasm.text import fresh_name
+from plan_cnot.formats.qasm.writer import qubit_registers
 from plan_cnot.formats.qiskit_circuits.builder import Builder
-from plan_cnot.formats.qiskit_circuits.names import unmistakable, with_gates_renamed
+from plan_cnot.formats.qiskit_circuits.by_text import read_by_qiskit
+from plan_cnot.formats.qiskit_circuits.names import with_gates_renamed
 from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
 
 
@@ -41,8 +41,8 @@ def to_qiskit(
         return built
     assert origin is None or isinstance(origin, QasmOrigin)
     try:
-        if any(_is_classical(operation) for operation in circuit.operations):
-            return _read_by_qiskit(circuit, routed)
+        if origin and origin.version == 3 and any(map(_is_classical, circuit.operations)):
+            return read_by_qiskit(circuit, routed)
         return Builder(origin.gates if origin else None).filled(
             _declared(origin, circuit, routed), circuit
         )
@@ -81,27 +81,6 @@ def _declaration_order(circuit: QuantumCircuit, bits: Sequence, registers: Seque
 def _is_classical(operation: Operation) -> bool:
     source = operation.source
     return isinstance(source, Template) or (isinstance(source, Call) and bool(source.variables))
-
-
-def _read_by_qiskit(circuit: Circuit, routed: bool) -> QuantumCircuit:
-    """Conditions and classical statements are only text to us."""
-    assert isinstance(circuit.origin, QasmOrigin)
-    text, gates = write_qasm(circuit, routed=routed), circuit.origin.gates
-    # A register may share a gate's name in version 2, and must keep it.
-    registers = {r.name for r in (*circuit.origin.qubit_registers, *circuit.origin.bit_registers)}
-    taken = set(tokens(text))
-    new_names = {
-        name: fresh_name(name, taken)
-        for name, known in gates.defined.items()
-        if unmistakable(name) != name and known.body is not None
-        if name not in gates.standard and name not in registers
-    }
-    text = re.sub(rf"\b{NAME}", lambda word: new_names.get(word[0], word[0]), text)
-    if gates.version == 3:
-        return qasm3.loads(text)
-    known = {*gates.standard, *gates.fallbacks} - {*gates.defined}
-    legacy = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name in known]
-    return qasm2.loads(text, custom_instructions=legacy)
 
 
 def _declared(origin: QasmOrigin | None, circuit: Circuit, routed: bool) -> QuantumCircuit:
