@@ -1,0 +1,1 @@
+"""`compile` inside other toolkits: `tket.PlanCnotPass` and `cirq.PlanCnotTransformer`."""

@@ -1,0 +1,161 @@
+"""Cirq's operations as steps, and back. Exponents are half turns already."""
+
+import cmath
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import cirq
+import numpy as np
+import sympy
+
+from plan_cnot.toolkits.steps import Role, Step, gate, phase
+
+_FIXED = {
+    **{"h": cirq.H, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "s": cirq.S, "t": cirq.T},
+    **{"sdg": cirq.S**-1, "tdg": cirq.T**-1, "sx": cirq.X**0.5, "sxdg": cirq.X**-0.5},
+    **{"cx": cirq.CX, "cz": cirq.CZ, "swap": cirq.SWAP},
+    **{"ccx": cirq.CCX, "ccz": cirq.CCZ, "cswap": cirq.CSWAP},
+}
+_ROTATIONS = {
+    **{"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate},
+    **{"rxx": cirq.XXPowGate, "ryy": cirq.YYPowGate, "rzz": cirq.ZZPowGate},
+}
+_MAX_OPENED_QUBITS = 6  # of a gate whose decomposition must be checked by its matrix
+
+
+def steps_of(op: cirq.Operation, ignored: set[Any], *, deep: bool) -> Iterator[Step]:
+    """Operations with an `ignored` tag stay, and so do subcircuits unless `deep`."""
+    is_free, qubits = ignored.isdisjoint(op.tags), op.qubits
+    parts = _known(op.gate, qubits) if is_free and op.gate is not None else None
+    if parts is not None and (len(qubits) != 2 or _is_basic(parts)):
+        yield from parts
+        return
+    inner = _decomposed(op, deep) if is_free and parts is None else None
+    if inner is not None:
+        parts = [step for each in inner for step in steps_of(each, ignored, deep=deep)]
+    if parts is None:
+        role = Role.READOUT if isinstance(op.gate, cirq.MeasurementGate) else Role.OPAQUE
+    else:
+        role = Role.PAIR if len(qubits) == 2 and op.gate is not None else Role.BOX
+    written = cirq.measurement_key_objs(op)
+    tested = cirq.control_keys(op) - written
+    keys = tuple(sorted(written | tested, key=str))
+    original = op.with_qubits(*cirq.LineQubit.range(len(qubits)))
+    name = type(op.gate or op.untagged).__name__
+    yield Step(role, name, qubits, (), keys, tested, original, tuple(parts or ()))
+
+
+def operations_of(steps: Iterable[Step]) -> Iterator[cirq.Operation]:
+    """With one operation for all the phases."""
+    phases = []
+    for role, name, qubits, angles, _, _, original, _ in steps:
+        if role is Role.PHASE:
+            phases += angles
+        elif role is not Role.GATE:
+            yield original.with_qubits(*qubits)
+        elif name in _FIXED:
+            yield _FIXED[name].on(*qubits)
+        elif name == "u":
+            theta, phi, lam = angles
+            phases.append(-theta / 2)
+            yield cirq.PhasedXZGate(
+                x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam
+            ).on(*qubits)
+        elif name == "rzz":
+            phases.append(-angles[0] / 2)
+            yield cirq.ZZ(*qubits) ** angles[0]
+        else:
+            pi = sympy.pi if isinstance(angles[0], sympy.Expr) else math.pi
+            yield getattr(cirq, name)(angles[0] * pi).on(*qubits)
+    total = sympy.expand_mul(sympy.Add(*phases))
+    if total.free_symbols:
+        yield cirq.global_phase_operation(sympy.exp(sympy.I * sympy.pi * total))
+    elif abs(math.remainder(total, 2)) > 1e-14:
+        yield cirq.global_phase_operation(cmath.exp(1j * math.pi * float(total)))
+
+
+def _is_basic(parts: list[Step]) -> bool:
+    return [part.name for part in parts if part.qubits] in (["cx"], ["cz"], ["swap"], ["rzz"])
+
+
+def _is_cirqs(given: cirq.Gate | None) -> bool:
+    """A class of the user's or a vendor's may mean more than its matrix."""
+    return type(given).__module__.startswith("cirq.")
+
+
+def _known(given: cirq.Gate, qubits: Sequence[cirq.Qid]) -> list[Step] | None:
+    if not _is_cirqs(given):
+        return None
+    if isinstance(given, cirq.IdentityGate):
+        return []
+    if isinstance(given, cirq.GlobalPhaseGate) and not cirq.is_parameterized(given):
+        return [phase(cmath.phase(given.coefficient) / math.pi)]
+    if isinstance(given, cirq.PhasedXZGate):
+        x, z, axis = given.x_exponent, given.z_exponent, given.axis_phase_exponent
+        return [gate("u", qubits, x, z + axis - 0.5, 0.5 - axis), phase(x / 2)]
+    if isinstance(given, cirq.PhasedXPowGate):
+        x, axis = given.exponent, given.phase_exponent
+        return [gate("u", qubits, x, axis - 0.5, 0.5 - axis), phase(x * (given.global_shift + 0.5))]
+    if isinstance(given, cirq.PauliStringPhasorGate):
+        return _pauli_rotation(given, qubits)
+    if type(given) is cirq.FSimGate:
+        pi = sympy.pi if cirq.is_parameterized(given) else math.pi
+        swapping = [gate(name, qubits, given.theta / pi) for name in ("rxx", "ryy")]
+        return [*swapping, gate("cp", qubits, -given.phi / pi)]
+    if given == cirq.CSWAP:
+        return [gate("cswap", qubits)]
+    if isinstance(given, cirq.EigenGate) and (steps := _power(given, qubits)):
+        return [*steps, phase(given.exponent * given.global_shift)]
+    return None
+
+
+def _power(given: cirq.EigenGate, qubits: Sequence[cirq.Qid]) -> list[Step] | None:
+    """Without its global shift."""
+    exponent = given.exponent
+    for name, kind in _ROTATIONS.items():
+        if isinstance(given, kind):
+            return [gate(name, qubits, exponent), phase(exponent / 2)]
+    for name in ("h", "cx", "cz", "swap", "ccx", "ccz") if exponent in (1, -1) else ():
+        if isinstance(given, type(_FIXED[name])):
+            return [gate(name, qubits)]
+    if isinstance(given, cirq.CZPowGate):
+        return [gate("cp", qubits, exponent)]
+    if isinstance(given, cirq.CXPowGate):
+        return [gate("h", qubits[1:]), gate("cp", qubits, exponent), gate("h", qubits[1:])]
+    if isinstance(given, cirq.ISwapPowGate):
+        return [gate(name, qubits, -exponent / 2) for name in ("rxx", "ryy")]
+    return None
+
+
+def _pauli_rotation(given: cirq.PauliStringPhasorGate, qubits: Sequence[cirq.Qid]) -> list[Step]:
+    paulis = {q: p for q, p in zip(qubits, given.dense_pauli_string, strict=True) if p != cirq.I}
+    if not paulis:
+        return [phase(given.exponent_pos)]
+    turns = {cirq.X: ("h", "h"), cirq.Y: ("sx", "sxdg")}
+    before, after = (
+        [gate(turns[pauli][side], [qubit]) for qubit, pauli in paulis.items() if pauli in turns]
+        for side in (0, 1)
+    )
+    ladder = [gate("cx", pair) for pair in pairwise(paulis)]
+    rotation = gate("rz", list(paulis)[-1:], given.exponent_neg - given.exponent_pos)
+    mean = phase((given.exponent_neg + given.exponent_pos) / 2)
+    return [*before, *ladder, rotation, *reversed(ladder), *after, mean]
+
+
+def _decomposed(op: cirq.Operation, deep: bool) -> list[cirq.Operation] | None:
+    """Cirq's decompositions may lose a phase, round, or add qubits, so each is multiplied out."""
+    if isinstance(op.untagged, cirq.CircuitOperation):
+        is_static = isinstance(op.untagged.repetitions, int) and not op.untagged.repeat_until
+        return list(op.untagged.mapped_circuit().all_operations()) if deep and is_static else None
+    if not (_is_cirqs(op.gate) and 0 < len(op.qubits) <= _MAX_OPENED_QUBITS):
+        return None
+    parts = cirq.decompose_once(op.untagged, None) if cirq.has_unitary(op) else None
+    if parts is None or not (inner := cirq.Circuit(parts)).all_qubits() <= set(op.qubits):
+        return None
+    ours, theirs = inner.unitary(op.qubits, op.qubits), cirq.unitary(op)
+    factor = np.vdot(ours, theirs) / len(ours)
+    if np.abs(ours * factor - theirs).max() > 1e-12:
+        return None
+    return [*parts, cirq.global_phase_operation(factor)]

@@ -1,0 +1,146 @@
+import cirq
+import networkx as nx
+import numpy as np
+import pytest
+import sympy
+
+from plan_cnot import EngineError, InputError
+from plan_cnot.toolkits import cirq_gates
+from plan_cnot.toolkits.cirq import PlanCnotTransformer
+
+S, T = sympy.symbols("s t")
+A, B, C = QUBITS = cirq.GridQubit(2, 3), cirq.NamedQubit("b"), cirq.LineQubit(7)
+WASTEFUL = [cirq.CX(A, B), cirq.CX(B, C), cirq.T(C), cirq.CX(A, B), cirq.CX(B, C), cirq.CX(A, C)]
+
+
+class Mine(cirq.testing.TwoQubitGate):
+    def _unitary_(self):
+        return cirq.testing.random_unitary(4, random_state=1)
+
+
+def compiled(circuit, *device, context=None, **options):
+    return PlanCnotTransformer(*device, effort="fast", jobs=1, **options)(circuit, context=context)
+
+
+def pairs(circuit):
+    return [op for op in circuit.all_operations() if len(op.qubits) == 2]
+
+
+def assert_same(first, second):
+    """Global phase included."""
+    assert first.all_qubits() == second.all_qubits()
+    bound = [cirq.resolve_parameters(each, {S: 0.37, T: -1.21}) for each in (first, second)]
+    np.testing.assert_allclose(bound[0].unitary(), bound[1].unitary(), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("basis", "x"), [("cx", S / 3 + 0.1), ("cz", 0.3), ("rzz", S * T), ("clifford+rz", -1)]
+)
+def test_every_gate_keeps_its_matrix(basis, x):
+    powers = [cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate, cirq.CXPowGate]
+    powers += [cirq.CZPowGate, cirq.XXPowGate, cirq.YYPowGate, cirq.ZZPowGate, cirq.SwapPowGate]
+    powers += [cirq.ISwapPowGate, cirq.CCXPowGate, cirq.CCZPowGate]
+    gates = [
+        *(power(exponent=x, global_shift=0.2) for power in powers),
+        *(cirq.rx(x), cirq.H, cirq.I, cirq.CSWAP, cirq.FSimGate(x, 0.4), cirq.Y.controlled()),
+        cirq.PhasedXZGate(x_exponent=x, z_exponent=0.2, axis_phase_exponent=0.7),
+        cirq.PhasedXPowGate(exponent=x, phase_exponent=0.2, global_shift=0.1),
+        cirq.PauliStringPhasorGate(-cirq.DensePauliString("XYZ"), exponent_neg=x, exponent_pos=0.2),
+        cirq.MatrixGate(cirq.testing.random_unitary(2, random_state=0)),
+        cirq.QuantumFourierTransformGate(3),
+        cirq.GlobalPhaseGate(1j**x),
+    ]
+    draw = np.random.default_rng(0)
+    circuit = cirq.Circuit(
+        gate.on(*(QUBITS[at] for at in draw.permutation(3)[: gate.num_qubits()])) for gate in gates
+    )
+    assert_same(circuit, compiled(circuit, basis=basis))
+
+
+@pytest.mark.parametrize(
+    "gate", [cirq.ZZ**0.3, cirq.ZZ**S, cirq.CZ**S, cirq.FSimGate(1, 2), Mine()]
+)
+def test_the_users_gate_stays_where_it_is_cheaper(gate):
+    alone = cirq.Circuit(gate(A, B))
+    assert compiled(alone) == alone
+    circuit = alone + cirq.Circuit(cirq.CX(B, C), cirq.T(B), cirq.CX(B, C))
+    result = compiled(circuit.freeze())
+    assert [type(op.gate) for op in pairs(result)] == [type(gate)]
+    assert_same(circuit, result)
+
+
+def test_keys_and_conditions_give_the_same_records():
+    circuit = cirq.Circuit(
+        cirq.X(A),
+        WASTEFUL,
+        cirq.measure(A, key="one key"),
+        cirq.X(B).with_classical_controls("one key"),
+        cirq.reset(A),
+        cirq.measure(A, key="one key"),
+        cirq.X(C).with_classical_controls("one key"),
+        WASTEFUL,
+        cirq.measure(C, A, B, key="all", invert_mask=(False, True)),
+    )
+    result = compiled(circuit)
+    assert len(pairs(result)) < len(pairs(circuit))
+    ours, theirs = (cirq.Simulator(seed=0).run(each).records for each in (result, circuit))
+    np.testing.assert_equal(dict(ours), dict(theirs))
+
+
+def test_conditions_on_one_key_may_change_places_on_a_device():
+    line, d = nx.path_graph([*QUBITS, cirq.LineQubit(8)]), cirq.LineQubit(8)
+    start = cirq.Circuit(cirq.X(A), cirq.measure(A, key="k"), [cirq.CX(A, B)] * 3, Mine()(A, B))
+    tests = [gate.with_classical_controls("k") for gate in (cirq.CX(A, B), cirq.X(d), cirq.X(C))]
+    circuit = start + cirq.Circuit(map(cirq.Moment, tests), cirq.measure(C, d, key="m"))
+    result = compiled(circuit, line)
+    assert len(pairs(result)) == len(pairs(circuit)) - 2
+    assert cirq.Simulator(seed=0).run(result).measurements["m"].tolist() == [[1, 1]]
+
+
+def test_a_test_that_sees_another_measurement_is_not_returned(monkeypatch):
+    def too_early(steps):
+        return sorted(cirq_gates.operations_of(steps), key=cirq.is_measurement)
+
+    monkeypatch.setattr("plan_cnot.toolkits.cirq.operations_of", too_early)
+    test = cirq.X(cirq.LineQubit(8)).with_classical_controls("k")
+    with pytest.raises(EngineError, match="failed verification"):
+        compiled(cirq.Circuit(WASTEFUL, cirq.measure(A, key="k"), test))
+
+
+def test_the_context_says_what_stays():
+    tagged = cirq.CX(A, B).with_tags("stay")
+    inner = cirq.CircuitOperation(cirq.FrozenCircuit(WASTEFUL), repetitions=2)
+    circuit = cirq.Circuit(tagged, tagged, WASTEFUL, inner)
+    for deep in (False, True):
+        context = cirq.TransformerContext(tags_to_ignore=("stay",), deep=deep)
+        result = compiled(circuit, context=context)
+        operations = list(result.all_operations())
+        assert sum(op.tags == ("stay",) for op in operations) == 2
+        assert any(isinstance(op, cirq.CircuitOperation) for op in operations) != deep
+        assert_same(circuit, result)
+
+
+def test_gates_stay_on_the_device_and_measurements_last():
+    line, ladder = nx.path_graph(QUBITS), [cirq.CX(A, B), cirq.CX(B, C)]
+    with pytest.raises(InputError, match="route the circuit first"):
+        compiled(cirq.Circuit(WASTEFUL), line)
+    circuit = cirq.Circuit(ladder * 3, cirq.measure(*QUBITS, key="m"))
+    result = compiled(circuit, line)
+    assert len(pairs(result)) < len(pairs(circuit))
+    assert all(line.has_edge(*op.qubits) for op in pairs(result))
+    assert result.are_all_measurements_terminal()
+    assert_same(circuit, result)
+
+
+def test_a_wrongly_written_circuit_is_not_returned(monkeypatch):
+    monkeypatch.setitem(cirq_gates._FIXED, "cx", cirq.CX**0.5)
+    with pytest.raises(EngineError, match="failed verification"):
+        compiled(cirq.Circuit(WASTEFUL))
+
+
+@pytest.mark.parametrize(
+    "given", ["text", cirq.Circuit(cirq.IdentityGate(qid_shape=(3,))(cirq.LineQid(0, 3)))]
+)
+def test_bad_input_is_refused(given):
+    with pytest.raises(InputError):
+        compiled(given)

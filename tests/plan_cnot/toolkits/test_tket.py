@@ -1,0 +1,145 @@
+import numpy as np
+import pytest
+import sympy
+from pytket.architecture import Architecture
+from pytket.circuit import Bit, CircBox, Circuit, Node, OpType, PauliExpBox, Qubit
+from pytket.passes import (
+    CliffordSimp,
+    DecomposeBoxes,
+    DecomposeSwapsToCXs,
+    DefaultMappingPass,
+    SequencePass,
+)
+from pytket.pauli import Pauli
+from pytket.predicates import CompilationUnit, ConnectivityPredicate
+
+from plan_cnot import EngineError, InputError
+from plan_cnot.toolkits import tket
+from plan_cnot.toolkits.tket import PlanCnotPass
+
+A, B = sympy.symbols("a b")
+
+
+def compiled(circuit, *architecture, **options):
+    result = circuit.copy()
+    PlanCnotPass(*architecture, effort="fast", jobs=1, **options).apply(result)
+    return result
+
+
+def assert_same(first, second):
+    """Global phase included."""
+    first, second = first.copy(), second.copy()
+    for circuit in (first, second):
+        circuit.symbol_substitution({A: 0.37, B: -1.21})
+    assert first.qubits == second.qubits
+    np.testing.assert_allclose(first.get_unitary(), second.get_unitary(), atol=1e-9)
+
+
+def wasteful(*bits):
+    return Circuit(3, *bits).H(0).CX(0, 1).CX(1, 2).T(2).CX(0, 1).CX(1, 2).CX(0, 2)
+
+
+@pytest.mark.parametrize("basis", ["cx", "cz", "ecr", "rzz", "clifford+rz"])
+def test_every_gate_keeps_its_matrix(basis):
+    circuit, draw = Circuit(3).add_phase(0.3), np.random.default_rng(0)
+    for width, angles, names in (
+        (1, 0, "H X Y Z S Sdg T Tdg SX SXdg V Vdg noop"),
+        (1, 1, "Rx Ry Rz U1 GPI"),
+        (1, 2, "U2 PhasedX"),
+        (1, 3, "U3 TK1"),
+        (2, 0, "CX CY CZ CH ECR SWAP ZZMax Sycamore"),
+        (2, 1, "ZZPhase XXPhase CRz CU1 ISWAP"),
+        (2, 3, "TK2"),
+        (3, 0, "CCX CSWAP BRIDGE"),
+    ):
+        for name in names.split():
+            qubits = draw.permutation(3)[:width].tolist()
+            circuit.add_gate(getattr(OpType, name), draw.uniform(-4, 4, angles).tolist(), qubits)
+    assert_same(circuit, compiled(circuit, basis=basis))
+
+
+def test_symbols_names_and_phase_stay():
+    circuit = wasteful().Rz(A / 3 + 0.25, 1).Rx(A * B, 0).CX(0, 1).Rz(sympy.sin(B), 0).CX(0, 1)
+    circuit.TK1(A, B, 0.1, 2).add_phase(B).name = "ansatz"
+    circuit.rename_units({Qubit(0): Qubit("z", 4), Qubit(1): Qubit("grid", 1, 2)})
+    result = compiled(circuit)
+    assert (result.name, result.free_symbols()) == ("ansatz", {A, B})
+    assert result.n_2qb_gates() < circuit.n_2qb_gates()
+    assert_same(circuit, result)
+
+
+@pytest.mark.parametrize(
+    ("kind", "angles"),
+    [(OpType.ZZPhase, [0.3]), (OpType.ZZPhase, [A]), (OpType.TK2, [0.3, 0.2, 0.1])],
+)
+def test_the_users_gate_stays_where_it_is_cheaper(kind, angles):
+    alone = Circuit(4).add_gate(kind, angles, [0, 1])
+    assert compiled(alone) == alone
+    circuit = alone.copy().CX(2, 3).T(2).CX(2, 3)
+    result = compiled(circuit)
+    assert result.n_2qb_gates() == result.n_gates_of_type(kind) == 1
+    assert_same(circuit, result)
+
+
+def test_the_users_gate_goes_where_it_is_dearer():
+    circuit = Circuit(2).XXPhase(A, 0, 1).X(0).XXPhase(-A, 0, 1)
+    assert compiled(circuit).n_2qb_gates() == 0
+
+
+def test_boxes_open_and_implicit_swaps_stay_free():
+    swapping = Circuit(3).CX(0, 1).CX(1, 0).T(0).CX(1, 2).CX(2, 1).T(1)
+    CliffordSimp().apply(swapping)
+    assert swapping.has_implicit_wireswaps
+    circuit = swapping.copy().add_circbox(CircBox(swapping), [2, 0, 1])
+    circuit.add_pauliexpbox(PauliExpBox([Pauli.X, Pauli.Y], A), [2, 0]).append(wasteful())
+    result = compiled(circuit)
+    assert result.implicit_qubit_permutation() == circuit.implicit_qubit_permutation()
+    assert not result.n_gates_of_type(OpType.CircBox)
+    DecomposeBoxes().apply(circuit)  # `get_unitary` reads a box's implicit swaps otherwise
+    assert_same(circuit, result)
+
+
+def test_what_is_not_a_plain_gate_stays_in_order():
+    circuit = wasteful(2).Measure(2, 0).add_c_not(0, 1)
+    circuit.X(0, condition_bits=[1], condition_value=1).add_barrier([0, 1], [1], "wait")
+    circuit.Measure(0, 1).Reset(0).Rz(0.1, 0, opgroup="later").qubit_create(Qubit(1))
+    circuit.rename_units({Bit(0): Bit("flag", 3)})
+    result = compiled(circuit)
+
+    def others(each):
+        return [
+            (command.op, command.opgroup, [unit for unit in command.args if isinstance(unit, Bit)])
+            for command in each.get_commands()
+            if len(command.args) > len(command.qubits) or command.opgroup
+        ]
+
+    assert others(result) == others(circuit)
+    assert (result.bits, result.created_qubits) == (circuit.bits, [Qubit(1)])
+    assert result.n_gates_of_type(OpType.Reset) == 1
+    assert result.n_gates_of_type(OpType.CX) < 5
+
+
+def test_a_routed_circuit_stays_on_its_device():
+    line = Architecture([(Node(n), Node(n + 1)) for n in range(5)])
+    routed, unit = CompilationUnit(wasteful()), CompilationUnit(wasteful())
+    routing = SequencePass([DefaultMappingPass(line), DecomposeSwapsToCXs(line)])
+    routing.apply(routed)
+    SequencePass([routing, PlanCnotPass(line, effort="fast", jobs=1)]).apply(unit)
+    assert ConnectivityPredicate(line).verify(unit.circuit)
+    assert unit.circuit.n_2qb_gates() < routed.circuit.n_2qb_gates()
+    assert unit.final_map == routed.final_map
+    assert_same(routed.circuit, unit.circuit)
+    with pytest.raises(InputError, match="place the circuit first"):
+        compiled(wasteful(), line)
+
+
+def test_a_wrongly_written_circuit_is_not_returned(monkeypatch):
+    monkeypatch.setitem(tket._TYPES, "cx", OpType.CZ)
+    with pytest.raises(EngineError, match="failed verification"):
+        compiled(wasteful())
+
+
+@pytest.mark.parametrize("options", [{"permute": True}, {"effort": "much"}, {"architecture": 3}])
+def test_bad_options_are_refused_at_once(options):
+    with pytest.raises(InputError):
+        PlanCnotPass(**options)
