@@ -13,7 +13,7 @@ from cnot_core.errors import InputError
 from plan_cnot import api
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.settings import CompileSettings
-from plan_cnot.toolkits.carrier import Carrier
+from plan_cnot.toolkits.carrier import Carrier, unmarked
 from plan_cnot.toolkits.steps import Role, Step, opened
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.faults import fault
@@ -67,21 +67,31 @@ class Adapter(ABC):
             if all(cost < other for other, _ in found):
                 wireless = [step for step in version if not (step.qubits or step.bits)]
                 written = self.write([*carrier.steps(result), *wireless], circuit)
-                self._verify(written, result, carrier)
+                self._verify(written, result, version, carrier)
                 found.append((cost, written))
         return found[-1][1]
 
-    def _verify(self, written: Any, result: QuantumCircuit, carrier: Carrier) -> None:
+    def _verify(
+        self, written: Any, result: QuantumCircuit, given: list[Step], carrier: Carrier
+    ) -> None:
         """`compile` has verified `result`; what the user gets must read back as the same."""
         steps = list(opened(self.read(written), pairs=False))
         meant = list(carrier.steps(result))
-        for first, second in (
-            (result, carrier.circuit(meant)),
-            (carrier.dataflow(meant), carrier.dataflow(steps)),
-        ):
-            verdict = compare(from_qiskit(first), from_qiskit(second))
+        flows = [list(carrier.dataflow(each)) for each in (given, meant, steps)]
+        before, after = (
+            Counter(
+                step.name
+                for step in flow
+                if step.role is Role.OPAQUE and (step.qubits or step.bits)
+            )
+            for flow in flows[::2]
+        )
+        for first, second in ((result, carrier.circuit(meant)), map(carrier.circuit, flows[1:])):
+            verdict = compare(unmarked(first), unmarked(second))
             if verdict.answer is not Answer.EQUIVALENT:
                 raise fault(verdict.reason)
+        if before != after:
+            raise fault("its measurements and conditions are in another order")
         if stray := self._off_edges(steps):
             raise fault(stray)
 

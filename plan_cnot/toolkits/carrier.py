@@ -11,7 +11,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Clbit, Gate, Instruction, Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
+from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError
+from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 from plan_cnot.toolkits.steps import Role, Step, phase
 
@@ -65,16 +67,15 @@ class Carrier:
                 yield Step(Role.GATE, item.name, qubits, angles, bits)
         yield phase(self._half_turns(circuit.global_phase))
 
-    def dataflow(self, steps: Iterable[Step]) -> QuantumCircuit:
+    def dataflow(self, steps: Iterable[Step]) -> Iterator[Step]:
         """For comparing. Toolkits reorder the tests of a bit, so each names the write it sees."""
-        writes, named = Counter[Hashable](), []
+        writes = Counter[Hashable]()
         for step in steps:
             if step.bits:
                 name = f"{self._label(step)} after {[writes[bit] for bit in step.bits]} writes"
                 writes.update(set(step.bits) - step.tested)
                 step = Step(Role.OPAQUE, name, step.qubits, bits=() if step.qubits else (name,))
-            named.append(step)
-        return self.circuit(named)
+            yield step
 
     def _add_between_marks(
         self, circuit: QuantumCircuit, step: Step, wires: list[int], clbits: list[Clbit]
@@ -123,6 +124,12 @@ class Carrier:
         constant = float(angle.pi) + float(angle.radians) / math.pi
         terms = [_plain(factor) * self._terms[symbol] for symbol, factor in angle.symbols]
         return sympy.Add(constant or 0, *terms) if terms else constant
+
+
+def unmarked(circuit: QuantumCircuit) -> Circuit:
+    """For the verifier. A mark does nothing, so it need not stay next to its operation."""
+    read = from_qiskit(circuit)
+    return read.with_operations(op for op in read.operations if op.name != _TURN)
 
 
 def _real(number: Any) -> float:

@@ -49,7 +49,7 @@ def steps_of(op: cirq.Operation, ignored: set[Any], *, deep: bool) -> Iterator[S
 
 def operations_of(steps: Iterable[Step]) -> Iterator[cirq.Operation]:
     """With one operation for all the phases."""
-    phases = []
+    phases: list[Any] = []
     for role, name, qubits, angles, _, _, original, _ in steps:
         if role is Role.PHASE:
             phases += angles
