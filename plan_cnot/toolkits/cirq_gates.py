@@ -99,7 +99,9 @@ def _known(given: cirq.Gate, qubits: Sequence[cirq.Qid]) -> list[Step] | None:
         x, axis = given.exponent, given.phase_exponent
         return [gate("u", qubits, x, axis - 0.5, 0.5 - axis), phase(x * (given.global_shift + 0.5))]
     if isinstance(given, cirq.PauliStringPhasorGate):
-        return _pauli_rotation(given, qubits)
+        # Cirq's matrix takes an identity in the string for Z, so it is left to say what that means.
+        is_plain = qubits and cirq.I not in list(given.dense_pauli_string)
+        return _pauli_rotation(given, qubits) if is_plain else None
     if type(given) is cirq.FSimGate:
         pi = sympy.pi if cirq.is_parameterized(given) else math.pi
         swapping = [gate(name, qubits, given.theta / pi) for name in ("rxx", "ryy")]
@@ -130,16 +132,14 @@ def _power(given: cirq.EigenGate, qubits: Sequence[cirq.Qid]) -> list[Step] | No
 
 
 def _pauli_rotation(given: cirq.PauliStringPhasorGate, qubits: Sequence[cirq.Qid]) -> list[Step]:
-    paulis = {q: p for q, p in zip(qubits, given.dense_pauli_string, strict=True) if p != cirq.I}
-    if not paulis:
-        return [phase(given.exponent_pos)]
+    paulis = dict(zip(qubits, given.dense_pauli_string, strict=True))
     turns = {cirq.X: ("h", "h"), cirq.Y: ("sx", "sxdg")}
     before, after = (
         [gate(turns[pauli][side], [qubit]) for qubit, pauli in paulis.items() if pauli in turns]
         for side in (0, 1)
     )
-    ladder = [gate("cx", pair) for pair in pairwise(paulis)]
-    rotation = gate("rz", list(paulis)[-1:], given.exponent_neg - given.exponent_pos)
+    ladder = [gate("cx", pair) for pair in pairwise(qubits)]
+    rotation = gate("rz", qubits[-1:], given.exponent_neg - given.exponent_pos)
     mean = phase((given.exponent_neg + given.exponent_pos) / 2)
     return [*before, *ladder, rotation, *reversed(ladder), *after, mean]
 

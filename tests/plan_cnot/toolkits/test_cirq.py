@@ -46,6 +46,7 @@ def test_every_gate_keeps_its_matrix(basis, x):
         cirq.PhasedXZGate(x_exponent=x, z_exponent=0.2, axis_phase_exponent=0.7),
         cirq.PhasedXPowGate(exponent=x, phase_exponent=0.2, global_shift=0.1),
         cirq.PauliStringPhasorGate(-cirq.DensePauliString("XYZ"), exponent_neg=x, exponent_pos=0.2),
+        cirq.PauliStringPhasorGate(cirq.DensePauliString("XIZ"), exponent_neg=x),
         cirq.MatrixGate(cirq.testing.random_unitary(2, random_state=0)),
         cirq.QuantumFourierTransformGate(3),
         cirq.GlobalPhaseGate(1j**x),
