@@ -32,6 +32,8 @@ class Compilation:
     legal: list[Version] = field(default_factory=list)
     # By how many seconds to end early, so that a result with so many CNOTs is finished in time.
     overrun: Callable[[int], float] = field(default=lambda cnots: 0.0, kw_only=True)
+    _unprepared: Version | None = None  # which may fit the device better than `current`
+    _compact: Version | None = None
     _posed: dict[int, Posed] = field(default_factory=dict)  # by the id of the network
     _own: list[Annealer] = field(default_factory=list)  # for `current`, off the device if it is
 
@@ -41,17 +43,30 @@ class Compilation:
         return min(costs + [one.key[0] for one in self._own], default=None)
 
     def prepared_on_the_device(self, budget: Budget) -> "Compilation":
-        self.current = rewrites.with_state_prepared(
-            self.current, self.rules, budget, on_device=True
-        )
+        rules, found = self.rules, []
+        versions = [self.current, *filter(None, [self._compact])]
+        for left, version in zip(range(len(versions), 0, -1), versions, strict=True):
+            part = budget.share(1 / left)
+            found.append(rewrites.with_state_prepared(version, rules, part, on_device=True))
+        self.current = min(found, key=lambda one: one.key(rules.metric))
         self.legal = [self.current]
         return self
 
     def with_state_prepared(self, budget: Budget) -> "Compilation":
-        on_device = not self.rules.places
-        self.current = rewrites.with_state_prepared(
-            self.current, self.rules, budget, on_device=on_device
-        )
+        given, places = self.current, self.rules.places
+        self.current = rewrites.with_state_prepared(given, self.rules, budget, on_device=not places)
+        if places and self.current is not given:
+            self._unprepared = given
+        return self
+
+    def on_a_compact_region(self, budget: Budget) -> "Compilation":
+        """A state is prepared anew on whatever wires it gets, so a long route there is no loss."""
+        from plan_cnot.portfolio.compiling.routes import Routes
+
+        problem = posed(self.current, self.rules, on_device=False)
+        network = problem.network
+        if routed := Routes(self.rules, network, network.given, budget).with_swaps(2 * budget.seed):
+            self._compact = problem.solved_by(routed.schedule(), self.rules)
         return self
 
     def merged(self, budget: Budget) -> "Compilation":
@@ -61,6 +76,7 @@ class Compilation:
         if not _has_terms(self.current):
             rebuilt = rewrites.with_blocks_rebuilt(self.current, rules, budget, on_device=on_device)
             versions += [rebuilt] * (rebuilt is not self.current)
+        versions += filter(None, [self._unprepared])
         self._own = [self._annealer(version, budget, on_device=on_device) for version in versions]
         return self
 
@@ -166,14 +182,15 @@ class Compilation:
     def _add_routes(self, contest: Contest, budget: Budget) -> None:
         from plan_cnot.portfolio.compiling.routes import Routes
 
-        rules, seed, network = self.rules, 2 * budget.seed, self._own[0].task.network
+        rules, seed = self.rules, 2 * budget.seed
         best = min(self._own, key=lambda one: one.key)
         sources = [Routes(rules, best.task.network, best.schedule(), budget)]
         contest.starts = [partial(sources[0].drifted, best)] * 3
         # What shortened it may have spoilt its fit, or the pairs of gates that commute.
-        if len(network.given.cnots) <= 2 * best.cnots + 100:
-            sources.append(as_given := Routes(rules, network, network.given, budget))
-            contest.starts += [as_given.with_swaps, as_given.by_sabre]
+        for network in {id(one.task.network): one.task.network for one in self._own}.values():
+            if len(network.given.cnots) <= 2 * best.cnots + 100:
+                sources.append(as_given := Routes(rules, network, network.given, budget))
+                contest.starts += [as_given.with_swaps, as_given.by_sabre]
         found = [routes.without_swaps(seed) for routes in sources]
         if not any(found):
             found = [routes.with_swaps(seed) for routes in sources]

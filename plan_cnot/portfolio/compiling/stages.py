@@ -21,7 +21,7 @@ def compiled(given: Compilation, budget: Budget) -> Version:
         if any(len(op.qubits) > 1 and op.kind is not Kind.BARRIER for op in rest):
             preset = _from_zeros(0.0625, preset, 0.875)
         elif rules.places:
-            preset = _from_zeros(0.25, preset, 0.375)
+            preset = _from_zeros(0.25, preset, 0.375, tries_a_region=True)
         else:  # it only prepares a stabiliser state
             preset = _from_zeros(0.875, preset, 0.125)
     return preset.run(given, budget).current
@@ -66,12 +66,17 @@ _QUICK = Strategy(
 )
 
 
-def _from_zeros(preparing: float, search: Strategy, searching: float) -> Strategy:
+def _from_zeros(
+    preparing: float, search: Strategy, searching: float, *, tries_a_region: bool = False
+) -> Strategy:
     stages = [
         Stage("prepare the state", Compilation.with_state_prepared, preparing),
         Stage("compile", search.run, searching, reports_progress=True),
     ]
+    if tries_a_region:
+        stages.insert(1, Stage("choose a region", Compilation.on_a_compact_region, 0.0))
     if preparing + searching < 1:
         rest = 1 - preparing - searching
-        stages.append(Stage("prepare it on the device", Compilation.prepared_on_the_device, rest))
+        again = Compilation.prepared_on_the_device
+        stages.append(Stage("prepare it on the device", again, rest, work=4 * rest))
     return Preset("known states", tuple(stages))

@@ -36,7 +36,7 @@ def knockout(
         entry = budget.share(2 * _ENTRY_SHARE)
         field = _entered(field, starts, count, total * _ENTRY_SHARE / count, entry)
     elif not field:
-        field = _entered(field, starts, 1, 0, budget)
+        field = _entered(field, starts, 1, 0, budget.share())
     if not field:
         return None
     heats = max(0, math.ceil(math.log(len(field), _KNOCKOUT) - 1e-9) - 1)
@@ -57,9 +57,10 @@ def knockout(
 
 
 def anneal_for(annealer: Annealer, work: float, budget: Budget) -> None:
+    """It reports its progress, unless `budget` is a share."""
     if work and not budget.expired:
         effort = work / PACE.normal_work(max(1, annealer.cnots))
-        run_rounds(annealer, PACE, replace(budget.share(), work=effort), goals=annealer.goals)
+        run_rounds(annealer, PACE, replace(budget, work=effort), goals=annealer.goals)
 
 
 def _entered(

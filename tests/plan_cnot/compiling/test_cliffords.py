@@ -4,8 +4,10 @@ from random import Random
 
 import pytest
 import stim
-from qiskit.quantum_info import random_clifford
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import StabilizerState, random_clifford
 
+import plan_cnot
 from tests.compiled import assert_keeps_the_rules, compiled, random_options, same_clifford
 
 STEANE = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
@@ -103,3 +105,16 @@ def test_stim_circuits_that_measure_and_reset_keep_their_flows(seed):
     # Stim gets some generators wrong where one instruction measures a qubit twice.
     flows = [flow for flow in circuit.flow_generators() if circuit.has_flow(flow)]
     assert flows and found.has_all_flows(flows)
+
+
+@pytest.mark.parametrize("shape", ["chain", "star"])
+def test_a_ghz_state_takes_a_gate_for_each_further_qubit_of_a_device(shape, monkeypatch):
+    monkeypatch.undo()  # so `fast` is the user's
+    circuit = QuantumCircuit(14)
+    circuit.h(0)
+    for qubit in range(1, 14):
+        circuit.cx(qubit - 1 if shape == "chain" else 0, qubit)
+    result = plan_cnot.compile(circuit, coupling="eagle", zero="all", effort="fast")
+    assert result.after.two_qubit_gates == 13
+    wanted = QuantumCircuit(127).compose(circuit, result.final_layout[:14])
+    assert StabilizerState(result.circuit).equiv(StabilizerState(wanted))
