@@ -4,6 +4,7 @@ import json
 import math
 import re
 import reprlib
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
@@ -51,7 +52,7 @@ def device_text(device: Device) -> str:
 
 def parse_device(text: str) -> Device:
     try:
-        document = json.loads(text)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
     if (version := _fields(document, None).get("format_version")) != FORMAT_VERSION:
@@ -73,6 +74,14 @@ def parse_device(text: str) -> Device:
     name, dt = str(document.get("name") or ""), _figure(document, "dt") or 0.0
     instructions = _names(document, "instructions")
     return completed_device(qubits, gates, name=name, instructions=instructions, dt=dt)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON readers silently keep the last of two figures under one key."""
+    if len(found := dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {_shown(key)} is given twice")
+    return found
 
 
 def _qubit(entry: Any) -> Figures:

@@ -22,6 +22,7 @@ _TYPED = re.compile(
 )
 _ALIAS = re.compile(rf"let\s++({NAME})\s*+=(.++)", re.DOTALL)
 _SIZEOF = re.compile(r"\bsizeof\s*+\([^()]*+\)")
+_GATE_CALL = re.compile(rf"[;{{}}@)]\s*+({NAME})\s*+(?=[\w(])")
 _SUBROUTINE = re.compile(rf"(?:def|extern)\s++({NAME})\s*+\(")
 
 
@@ -124,7 +125,7 @@ class Declarations:
         own = {*tokens(text.partition("{")[0]), *(b for a, b in pairwise(words) if a == "let")}
         if outer := [word for word in words if word in self.scope.qubits and word not in own]:
             raise InputError(f"a subroutine can use {outer[0]!r} only if it is passed to it")
-        gates.notice(words)
+        gates.notice(_GATE_CALL.findall(text))
         meaning = [gates.defined[w].digest if w in gates.defined else w for w in words]
         meaning += [variables[word].declaration for word in words if word in variables]
         self._claim(match[1])
@@ -137,6 +138,10 @@ class Declarations:
         gates = self.origin.gates
         name = gates.define(signature, body)
         self.origin.names.add(name)
+        # Nothing would keep its calls in order with the statements that write such a variable.
+        outer = gates.defined[name].words().difference(gates.defined[name].parameters)
+        if varying := sorted(filter(self.scope.varies, outer)):
+            raise InputError(f"a gate can use the variable {varying[0]!r} only as an argument")
         # The writer adds underscores to the name of a known gate that it finds taken.
         meant = name.rstrip("_")
         if meant in KNOWN_GATES and (name == meant or meant not in gates.standard.values()):

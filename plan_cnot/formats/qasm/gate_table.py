@@ -10,7 +10,8 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_NESTING, MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
 from plan_cnot.formats.qasm.angles import Value, as_integer, canonical, evaluate, unknown
-from plan_cnot.formats.qasm.calls import Call, Head, parse_head, split_call
+from plan_cnot.formats.qasm.calls import Call, Head
+from plan_cnot.formats.qasm.definitions import Definition, parse_definition
 from plan_cnot.formats.qasm.expressions import Tree
 from plan_cnot.formats.qasm.library import (
     BRAKET,
@@ -23,27 +24,13 @@ from plan_cnot.formats.qasm.library import (
     parameter_count,
     prototype,
 )
-from plan_cnot.formats.qasm.text import NAME, digest, listed, quoted, tokens
+from plan_cnot.formats.qasm.text import digest, quoted
 
-_SIGNATURE = re.compile(rf"\s*+({NAME})\s*+(?:\(([^()]*+)\))?([^()]*+)")
 _BARRIER = Head((), "barrier", (), ())
 _RESET = Head((), "reset", (), ())
 _OURS = "#"  # before a name in a dialect's definitions, so that no gate of the file hides it
 _IMAGINARY = re.compile(r"[\d.]j\b")
 RESET = Operation(Kind.OTHER, "reset", (), (Need.BOTH,))
-
-
-@dataclass(frozen=True)
-class Definition:
-    parameters: tuple[str, ...]
-    width: int
-    body: tuple[tuple[Head, tuple[int, ...]], ...] | None  # None if opaque
-    needs: tuple[Need, ...] = ()
-    digest: str = ""
-    size: int = 1
-    depth: int = 1
-    resets: bool = False  # as Qiskit's `initialize` does, so that it is no gate
-    disputed_phase: bool = False  # Qiskit and the specification give it different global phases
 
 
 @dataclass
@@ -88,23 +75,19 @@ class GateTable:
 
     def define(self, signature: str, body: str | None) -> str:
         """Adds `gate signature { body }`, or an opaque gate, and returns its name."""
-        name, parameters, operands = _parse_signature(signature)
+        name, definition = parse_definition(signature, body)
         if name in self.defined or name in self.used or name in ("U", "gphase"):
             raise InputError(f"the gate {name!r} is already defined")
         self.standard.pop(name, None)
-        calls = None if body is None else _parse_body(body, operands)
-        if calls is None and not operands:
-            raise InputError(f"the opaque gate {name!r} has no qubit")
-        self.defined[name] = self._analysed(name, Definition(parameters, len(operands), calls))
+        self.defined[name] = self._analysed(name, definition)
         return name
 
     def _define_implied(self, signature: str, body: str | None) -> None:
-        name, parameters, operands = _parse_signature(signature)
-        calls = None
-        if body is not None:
-            parsed = _parse_body(body, operands)
-            calls = tuple((head._replace(name=_OURS + head.name), on) for head, on in parsed)
-        self.defined[name] = self._analysed(name, Definition(parameters, len(operands), calls))
+        name, definition = parse_definition(signature, body)
+        if definition.body:
+            calls = [(head._replace(name=_OURS + head.name), on) for head, on in definition.body]
+            definition = replace(definition, body=tuple(calls))
+        self.defined[name] = self._analysed(name, definition)
 
     def operation(self, head: Head, names: Mapping[str, Value]) -> Operation:
         """What `head` calls, on no qubits yet."""
@@ -192,7 +175,7 @@ class GateTable:
         """Qiskit passes complex amplitudes to gates that ignore them."""
         known = self.defined.get(head.name)
         for at, (tree, text) in enumerate(zip(head.arguments, head.spellings, strict=True)):
-            if known and _IMAGINARY.search(text) and _ignores(known, at):
+            if known and _IMAGINARY.search(text) and known.ignores(at):
                 yield Angle()
             else:
                 yield evaluate(tree, names, self.version).angle
@@ -289,43 +272,7 @@ def _name_in(signature: str) -> str:
     return re.split("[ (]", signature)[0]
 
 
-def _ignores(definition: Definition, position: int) -> bool:
-    """Whether it surely makes no use of that parameter."""
-    if definition.body is None or position >= len(definition.parameters):
-        return False
-    parameter = definition.parameters[position]
-    heads = [head for head, _ in definition.body]
-    return not any(h.modifiers or parameter in tokens(" ".join(h.spellings)) for h in heads)
-
-
 def _fingerprint(operation: Operation) -> tuple:
     call = operation.source if isinstance(operation.source, Call) else Call("", operation.name)
     modifiers = [(word, canonical(number)) for word, number in call.modifiers]
     return call.meaning, modifiers, [*map(canonical, operation.params)], operation.qubits
-
-
-def _parse_signature(text: str) -> tuple[str, tuple[str, ...], list[str]]:
-    if match := _SIGNATURE.fullmatch(text):
-        parameters, operands = listed(match[2] or ""), listed(match[3])
-        names = parameters + operands
-        check_limit(len(operands), MAX_QUBITS, "operands")
-        distinct = len(set(parameters)) + len(set(operands)) == len(names)
-        if distinct and all(re.fullmatch(NAME, name) for name in names):
-            return match[1], tuple(parameters), operands
-    raise InputError(f"cannot read the gate's name, parameters and qubits in {quoted(text)}")
-
-
-def _parse_body(body: str, operands: list[str]) -> tuple[tuple[Head, tuple[int, ...]], ...]:
-    *statements, rest = body.split(";")
-    if "{" in body:
-        raise InputError("a gate definition may hold only gate calls, not loops or blocks")
-    if rest.strip():
-        raise InputError(f"no ';' follows {quoted(rest)}")
-    position = {name: i for i, name in enumerate(operands)}
-    calls = []
-    for statement in filter(str.strip, statements):
-        head, qubits = split_call(statement)
-        if not position.keys() >= set(listed(qubits)):
-            raise InputError(f"{quoted(statement)} acts on what is not a qubit of the gate")
-        calls.append((parse_head(head), tuple(position[name] for name in listed(qubits))))
-    return tuple(calls)

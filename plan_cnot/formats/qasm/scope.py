@@ -67,6 +67,10 @@ class Scope:
         tree = parse_expression(text)
         return evaluate(with_whole_division(tree) if integer else tree, self.values, self.version)
 
+    def varies(self, word: str) -> bool:
+        """Whether it names a variable that can change during the run."""
+        return word in self.variables and bool(self.variables[word].wires.numbers)
+
     def integer(self, text: str) -> int:
         if text.isascii() and text.isdigit() and len(text) < 20:
             return int(text)

@@ -160,7 +160,7 @@ class Statements:
         params = zip(operation.params, spellings, strict=True)
         operation = operation._replace(params=tuple(replace(a, spelling=s) for a, s in params))
         if self.scope.version == 3:
-            names = [word for word in tokens(text.partition("(")[2]) if self._varies(word)]
+            names = [*filter(self.scope.varies, tokens(text.partition("(")[2]))]
             if names:
                 operation = self._varying(self.gates.as_custom(operation, name), names)
         if self.gates.resets(operation):
@@ -170,9 +170,6 @@ class Statements:
         if _DECIMAL_CALL.fullmatch(text):
             self._heads[f"{head.name}/{len(head.arguments)}"] = operation
         return operation
-
-    def _varies(self, word: str) -> bool:
-        return word in self.scope.variables and bool(self.scope.variables[word].wires.numbers)
 
     def _varying(self, operation: Operation, names: list[str]) -> Operation:
         assert isinstance(operation.source, Call)

@@ -4,6 +4,7 @@ import re
 
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import ControlFlowOp, Instruction
+from qiskit.exceptions import QiskitError
 
 from cnot_core.circuit.operations import Circuit
 from plan_cnot.formats.qasm.library import LIBRARIES
@@ -14,6 +15,7 @@ from plan_cnot.formats.qiskit_circuits.names import unmistakable
 
 _OPENING = re.compile(r"""\bOPENQASM\s[^;]*+;|\binclude\s*+["']stdgates\.inc["']\s*+;""")
 _NAMED_MEASUREMENT = re.compile(r"^( *+\S++) = (measure_\w++) ([^\s(]++)$", re.MULTILINE)
+_READOUT = re.compile(r"^#?\s*+pragma\s++braket\s++result.*", re.MULTILINE)
 _NAMED_RESET = re.compile(r"^ *+(reset_\w*+) [^\s(]++$", re.MULTILINE)
 
 
@@ -47,7 +49,12 @@ def read_by_qiskit(circuit: Circuit, routed: bool) -> QuantumCircuit:
     if added:
         opening = _OPENING.findall(text)[: 1 if gates.dialects else None]
         text = "\n".join([*opening, *added, _OPENING.sub("", text)])
-    built = qasm3.loads(text)
+    try:
+        built = qasm3.loads(_READOUT.sub("", text))
+    except QiskitError:
+        raise
+    except Exception as error:  # its parser's errors have no common class
+        raise QiskitError(str(error)[:200] or "its text cannot be parsed") from None
     return _restored(built, named) if named else built
 
 

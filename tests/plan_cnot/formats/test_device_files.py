@@ -62,3 +62,8 @@ def test_weights_follow_the_losses():
 def test_a_bad_file_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         parse_device(text(**changes))
+
+
+def test_a_key_that_is_given_twice_is_refused():
+    with pytest.raises(InputError, match="'t1' is given twice"):
+        parse_device('{"qubits": [{"t1": 0.1, "t1": 0.2}]}')

@@ -86,6 +86,12 @@ def test_the_result_is_in_the_same_dialect(run, head, cx, rest):
     assert Operator(result.circuit).equiv(Operator(loaded(text)))
 
 
+@pytest.mark.parametrize(("body", "is_braket"), [("int i = 0; i += 1;", False), ("i a;", True)])
+def test_only_a_call_shows_the_dialect(body, is_braket):
+    circuit = parse_qasm(BRAKET + f"def f(qubit a) {{ {body} }}")
+    assert ("cnot" in write_qasm(circuit.with_operations([gate("cx", 0, 1)]))) == is_braket
+
+
 def test_brakets_results_follow_their_qubits(tmp_path):
     text = BRAKET + "#pragma braket result expectation x(q[0]) @ z(q[1])\nswap q[0], q[1];\n"
     circuit = parse_qasm(text)
@@ -132,7 +138,8 @@ def test_dialects_reach_qiskit_beside_conditions():
     assert (measurement.name, measurement.clbits) == ("measure_2", (built.clbits[1],))
     assert [item.name for item in condition.operation.blocks[0]] == ["reset_2", "sxdg"]
     gates = "cnot q[0], q[1]; vi q[0]; ms(0.1, 0.2, 0.3) q[0], q[1]; xx(0.4) q[0], q[1];"
-    block = loaded(BRAKET + f"if (c[0]) {{ {gates} }}").data[0].operation.blocks[0]
+    text = BRAKET + f"if (c[0]) {{ {gates} }}\n#pragma braket result state_vector"
+    block = loaded(text).data[0].operation.blocks[0]
     assert Operator(block) == Operator(loaded(BRAKET + gates))
 
 
@@ -198,6 +205,8 @@ def test_added_gates_mean_the_same_by_the_specification():
         (BRAKET + "h q[0];\n#pragma braket noise bit_flip(0.1) q[0]\n", "pragma"),
         (BRAKET + "#pragma braket result probability r[0]\n", "not a declared"),
         (NEW + "gate g a { reset a; } inv @ g q[0];", "takes no modifier"),
+        (NEW + "gate g a { rz(c[0]) a; }", "only as an argument"),
+        (NEW + "if (c[0] +) x q[0];", "Qiskit cannot hold"),
         (NEW + "h q[-1/2];", "must be an integer"),
         (NEW + "int a; const int n = sizeof(a);", "needs an array"),
         (OLD + "gate g(k) a { rz(k) a; } g(0.5j) q[0];", "not a number"),
@@ -205,4 +214,4 @@ def test_added_gates_mean_the_same_by_the_specification():
 )
 def test_what_has_no_sure_meaning_is_refused(text, message):
     with pytest.raises(InputError, match=message):
-        parse_qasm(text)
+        loaded(text)
