@@ -228,7 +228,7 @@ def _with_operators_opened(circuit: Circuit) -> Circuit:
         if op.kind is Kind.CUSTOM and operators.is_product_formula(theirs):
             inner = operators.evolution_circuit(theirs)
             phase = (phase.as_read() + inner.phase).reduced()
-        elif op.kind is Kind.OTHER and _is(theirs, "qiskit", "Clifford"):
+        elif op.kind is Kind.CUSTOM and _is(theirs, "qiskit", "Clifford"):
             inner = _operator(operators.tableau_strings(theirs))
         elif op.kind is Kind.OTHER and _is(theirs, "qiskit", "Initialize"):
             inner = from_qiskit(theirs.definition)

@@ -47,4 +47,6 @@ def test_only_the_owner_of_a_process_puts_stand_ins_in_it():
         for path in (packages / package).rglob("*.py")
         if "import start_quickly" in path.read_text() and path.parent.name != "cli"
     }
-    assert callers == {"planning/external/runs.py", "sat_bridge/worker.py"}
+    run_in_children = {"planning/external/downward.py", "planning/external/full_start.py"}
+    run_in_children |= {f"sat_bridge/{name}.py" for name in ("worker", "pddl_worker", "refuting")}
+    assert callers == run_in_children
