@@ -9,6 +9,7 @@ from planning.kernels.rounds import Pace
 WORK_PER_SECOND = 50_000_000
 WORK_BETWEEN_CHECKS = 3_000_000
 _ENOUGH = 400_000  # for the square of the CNOTs: a small schedule is soon as short as it gets
+_WORTH_A_THREAD = 500_000
 PACE = Pace(
     first_round=5_000, longest_round=50_000, normal=1_000_000, past_long=60_000, patience=100_000
 )
@@ -39,6 +40,11 @@ def work_for(cnots: int, budget: Budget) -> float:
         affordable = WORK_PER_SECOND * budget.seconds_left * budget.jobs
         return min(affordable, _ENOUGH * cnots**2)
     return budget.effort * min(PACE.normal_work(cnots), _ENOUGH * cnots**2 / 20)
+
+
+def threads_for(work: float, budget: Budget) -> int:
+    """For tasks of so much work each. Small ones are mostly Python, which threads only slow."""
+    return budget.jobs if work >= _WORTH_A_THREAD else 1
 
 
 def lanes_of(budget: Budget) -> int:

@@ -59,7 +59,7 @@ _QUICK = Strategy(
             when=Compilation.has_only_cnots,
         ),
         Stage(
-            "Pauli frame", Compilation.in_the_pauli_frame, 0.35, work=0.25, reports_progress=True
+            "Pauli frame", Compilation.in_the_pauli_frame, 0.35, work=0.15, reports_progress=True
         ),
         Stage("blocks", Compilation.rewritten, 0.05),
     ),

@@ -10,7 +10,7 @@ from cnot_core.network import Schedule
 from planning.pauli.building.rebuilder import Built, Rebuilder
 from planning.pauli.building.recipes import Recipe, first_recipes, shaken
 from planning.pauli.frontier import MAX_WIDTH
-from planning.pauli.pacing import WORK_PER_SECOND, Breadth, lanes_of, work_for
+from planning.pauli.pacing import WORK_PER_SECOND, Breadth, lanes_of, threads_for, work_for
 
 _WAVE, _MOST_WAVES, _PILOT_WIDTH = 8, 8, 3
 _PARENTS = 3  # of a wave
@@ -18,6 +18,7 @@ _LEEWAY = 1.5  # times the entanglers of the best so far
 _NARROWEST = 1 / 32
 _OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close
 _HEAT_SHARE = 0.25  # of what the pilots leave; the final has the rest
+_BEAM_WORK = 500  # for each entangler and unit of width, roughly
 _PYTHON_WORK = 150  # for each step of a schedule that is built
 
 
@@ -80,8 +81,11 @@ class BuildRace:
             return self._rebuilder.build(recipe, Breadth(width, due), budget, self._limit)
 
         budget.on_search()
-        began = time.monotonic()
-        with ThreadPoolExecutor(budget.jobs) as pool:
+        rebuilder, began = self._rebuilder, time.monotonic()
+        threads = threads_for(
+            width * (rebuilder.closing_work + _BEAM_WORK * rebuilder.likely_cnots), budget
+        )
+        with ThreadPoolExecutor(threads) as pool:
             runs = list(pool.map(build, recipes))
         found = [
             Entry(schedule.key(self.task.metric), schedule, recipe, width, work)

@@ -48,7 +48,9 @@ def bits_in(table: Table, wires: int) -> BoolArray:
 
 
 def padded(table: Table) -> Table:
-    return np.ascontiguousarray(np.pad(table, ((0, 0), (0, -table.shape[1] % 16))))
+    wider = np.zeros((len(table), -(-table.shape[1] // 16) * 16), table.dtype)
+    wider[:, : table.shape[1]] = table
+    return wider
 
 
 @inner

@@ -19,6 +19,7 @@ from planning.kernels.goals import BY_COUNT, BY_DEPTH, FEWEST_CNOTS, Goal, Goals
 from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT, Tape
 from planning.kernels.segments import cuts, shuffled
 from planning.pauli.frontier import excess_of
+from planning.pauli.pacing import threads_for
 from planning.pauli.windows.segment import Rewrite, Segment
 from planning.pauli.windows.tape import Codec
 from planning.pauli.windows.window import EXCESS, NEIGHBOUR
@@ -94,7 +95,7 @@ class Annealer:
         names, segments = zip(*self._segments(places), strict=True)
         total, copies = max(1, self.cnots), max(1, lanes // len(segments))
         runs = []
-        with ThreadPoolExecutor(min(lanes, budget.jobs)) as pool:
+        with ThreadPoolExecutor(min(lanes, threads_for(work, budget))) as pool:
             for segment in segments:
                 share = work * pins.count_cnots(segment.tape) // (total * copies)
                 seeds = [self._random.getrandbits(62) for _ in range(copies)]

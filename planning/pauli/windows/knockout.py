@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from cnot_core.budget import Budget
 from planning.kernels.rounds import run_rounds
-from planning.pauli.pacing import PACE, lanes_of, work_for
+from planning.pauli.pacing import PACE, lanes_of, threads_for, work_for
 from planning.pauli.windows.annealer import Annealer
 
 Start = Callable[[int], Annealer | None]  # given a seed; may be called from any thread
@@ -44,7 +44,7 @@ def knockout(
         field = sorted(field, key=lambda one: one.key)[: math.ceil(len(field) / _KNOCKOUT)]
         budget.on_improvement(field[0].key[0])
         work, heat = total * _HEATS_SHARE / heats / len(field), budget.share(0.5)
-        with ThreadPoolExecutor(budget.jobs) as pool:
+        with ThreadPoolExecutor(threads_for(work, budget)) as pool:
             list(pool.map(anneal_for, field, [work] * len(field), [heat] * len(field)))
     winner = min(field, key=lambda one: one.key)
     winner.lanes = lanes_of(budget)
@@ -76,5 +76,5 @@ def _entered(
             anneal_for(entrant, work, budget)
         return entrant
 
-    with ThreadPoolExecutor(budget.jobs) as pool:
+    with ThreadPoolExecutor(threads_for(work, budget)) as pool:
         return [entrant for entrant in pool.map(enter, range(count)) if entrant]
