@@ -17,7 +17,7 @@ from planning.pauli.windows.knockout import Start, anneal_for, knockout
 # Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
 # much longer is not worth a wider beam.
 _HOPELESS, _UNPROMISING = 4.0, 1.25
-_LONGEST_PILOT = 1.5  # times the shortest entrant
+_LONGEST_PILOT = 1.2, 1.5  # times the shortest entrant; on a graph, annealing takes more off it
 _CLOSE = 1.15  # times the best build, up to which others are annealed too
 
 
@@ -51,7 +51,8 @@ class Contest:
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:
-            leeway = _HOPELESS if self.rebuilder.task.metric.by_depth else _LONGEST_PILOT
+            task = self.rebuilder.task
+            leeway = _HOPELESS if task.metric.by_depth else _LONGEST_PILOT[bool(task.coupling)]
             limit = leeway * min((one.cnots for one in self.entrants), default=math.inf)
             self._race = BuildRace(self.rebuilder, budget.seed, limit)
             self._race.run_pilots(budget, self._overall.share(0.7))

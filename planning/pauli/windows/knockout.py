@@ -17,6 +17,8 @@ from planning.pauli.windows.annealer import Annealer
 Start = Callable[[int], Annealer | None]  # given a seed; may be called from any thread
 
 _ENTRY_WORK = 18_000  # for each CNOT of an entrant
+# The parts of a longer schedule have their luck apart, so its starts come to much the same.
+_SHORT = 120  # CNOTs
 _ENTRY_SHARE, _HEATS_SHARE = 0.35, 0.4
 _MOST_ENTRANTS = 243
 _KNOCKOUT = 3
@@ -30,20 +32,23 @@ def knockout(
     `cnots` is about how many an entrant has.
     """
     total = work_for(cnots, budget)
-    affordable = min(_MOST_ENTRANTS, int(total * _ENTRY_SHARE / (_ENTRY_WORK * max(1, cnots))))
-    count = max(affordable, len(field), 1) if starts else len(field)
+    enough = _ENTRY_WORK * max(1, cnots)
+    affordable = int(total * _ENTRY_SHARE / enough / max(1.0, cnots / _SHORT) ** 2.5)
+    count = max(min(_MOST_ENTRANTS, affordable), len(field), 1) if starts else len(field)
+    each = total * _ENTRY_SHARE / count if count > 1 else 0
+    each = min(each, 3 * enough) if cnots > _SHORT else each
     if count > 1:
-        entry = budget.share(2 * _ENTRY_SHARE)
-        field = _entered(field, starts, count, total * _ENTRY_SHARE / count, entry)
+        field = _entered(field, starts, count, each, budget.share(2 * _ENTRY_SHARE))
     elif not field:
         field = _entered(field, starts, 1, 0, budget.share())
     if not field:
         return None
     heats = max(0, math.ceil(math.log(len(field), _KNOCKOUT) - 1e-9) - 1)
+    for_heats = each * count * _HEATS_SHARE / _ENTRY_SHARE if heats else 0
     for _ in range(heats):
         field = sorted(field, key=lambda one: one.key)[: math.ceil(len(field) / _KNOCKOUT)]
         budget.on_improvement(field[0].key[0])
-        work, heat = total * _HEATS_SHARE / heats / len(field), budget.share(0.5)
+        work, heat = for_heats / heats / len(field), budget.share(0.5)
         with ThreadPoolExecutor(threads_for(work, budget)) as pool:
             list(pool.map(anneal_for, field, [work] * len(field), [heat] * len(field)))
     winner = min(field, key=lambda one: one.key)
@@ -51,8 +56,7 @@ def knockout(
     if budget.is_timed:
         run_rounds(winner, PACE, budget, goals=winner.goals)
     else:
-        share = 1 - _ENTRY_SHARE * (count > 1) - _HEATS_SHARE * (heats > 0)
-        anneal_for(winner, total * share, budget)
+        anneal_for(winner, total - each * count - for_heats, budget)
     return winner
 
 
