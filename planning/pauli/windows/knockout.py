@@ -1,7 +1,6 @@
 """Many starts are annealed a little, the best third of them more, and so on down to one.
 
-Annealing stays near where it begins, so a small schedule gains most from many starts, and a large
-one from few.
+A small schedule gains most from many starts, and a large one from one long annealing.
 """
 
 import math
@@ -13,13 +12,14 @@ from cnot_core.budget import Budget
 from planning.kernels.rounds import run_rounds
 from planning.pauli.pacing import PACE, lanes_of, threads_for, work_for
 from planning.pauli.windows.annealer import Annealer
+from planning.pauli.windows.cooling import cool_slowly
 
 Start = Callable[[int], Annealer | None]  # given a seed; may be called from any thread
 
 _ENTRY_WORK = 18_000  # for each CNOT of an entrant
 # The parts of a longer schedule have their luck apart, so its starts come to much the same.
 _SHORT = 120  # CNOTs
-_ENTRY_SHARE, _HEATS_SHARE = 0.35, 0.4
+_ENTRY_SHARE, _HEATS_SHARE = 0.33, 0.27
 _MOST_ENTRANTS = 243
 _KNOCKOUT = 3
 
@@ -36,7 +36,7 @@ def knockout(
     affordable = int(total * _ENTRY_SHARE / enough / max(1.0, cnots / _SHORT) ** 2.5)
     count = max(min(_MOST_ENTRANTS, affordable), len(field), 1) if starts else len(field)
     each = total * _ENTRY_SHARE / count if count > 1 else 0
-    each = min(each, 3 * enough) if cnots > _SHORT else each
+    each = min(each, enough) if cnots > _SHORT else each
     if count > 1:
         field = _entered(field, starts, count, each, budget.share(2 * _ENTRY_SHARE))
     elif not field:
@@ -54,9 +54,11 @@ def knockout(
     winner = min(field, key=lambda one: one.key)
     winner.lanes = lanes_of(budget)
     if budget.is_timed:
+        cool_slowly(winner, 2 * total, budget)
         run_rounds(winner, PACE, budget, goals=winner.goals)
     else:
-        anneal_for(winner, total - each * count - for_heats, budget)
+        left = total - each * count - for_heats
+        anneal_for(winner, left - cool_slowly(winner, left, budget), budget)
     return winner
 
 
