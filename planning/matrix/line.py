@@ -7,7 +7,7 @@ import numpy as np
 
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Matrix
-from cnot_core.processes.qiskit_thread import load_qiskit
+from cnot_core.qiskit_thread import load_qiskit
 from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import bit_array
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cnot_core.circuit.operations import Operation
 from cnot_core.coupling import Coupling
 from cnot_core.processes.forks import keep_qiskit_off_lost_threads
-from cnot_core.processes.qiskit_thread import load_qiskit
+from cnot_core.qiskit_thread import load_qiskit
 
 if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
