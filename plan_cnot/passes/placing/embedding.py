@@ -14,6 +14,7 @@ from cnot_core.device import Device, loss_of
 from plan_cnot.passes.placing.usage import Usage
 
 _STATES = 40_000  # over all steps of the beam, at normal effort
+_SHORT = 100  # two-qubit gates; a longer circuit has more to gain, and gets more
 _LEAST_WIDTH, _MOST_WIDTH = 32, 4096
 _DEAD = 1e9
 # Errors are measured, while decay is only modelled and can be suppressed. So they may grow for its
@@ -41,6 +42,7 @@ def best_embedding(
         return usage.waiting.get(wire, 0) * waiting
 
     order = _order(neighbours)
+    work *= max(1.0, usage.pairs.total() / _SHORT)
     width = int(np.clip(_STATES * work / max(len(order), 1), _LEAST_WIDTH, _MOST_WIDTH))
     found, loss = _beam(order, neighbours, [errors(wire) for wire in order], device, width)
     waited = sum(decay(wire)[place] for wire, place in zip(order, found, strict=True))
