@@ -10,12 +10,29 @@ from benchmarks.data import MELBOURNE, files, published
 class Set(NamedTuple):
     pattern: str
     seconds: int  # for each file
-    options: str  # the flags that are on, or "depth"
+    options: str  # the flags that are on, and words of `_WORDS`
     coupling: str | None = None
     variant: str = ""  # of the published figures
 
 
+_WORDS: dict[str, dict[str, Any]] = {
+    "compile": {},
+    "clifford+rz": {"basis": "clifford+rz"},
+    "zero": {"zero": "all"},
+    "depth": {"metric": "depth"},
+}
+_EXACT, _ANY_ORDER = "compile clifford+rz", "compile clifford+rz reorder_terms"
 SETS = [
+    Set("tpar/*", 8, _EXACT, variant="S"),
+    Set("tpar-melbourne/*", 8, f"{_EXACT} keep_layout", MELBOURNE, "S+R"),
+    Set("tpar/*", 10, _EXACT, MELBOURNE),
+    Set("toffoli/*", 10, _EXACT, variant="S"),
+    Set("algorithms/*", 10, "compile permute", variant="W"),
+    Set("uccsd/*", 15, _ANY_ORDER, variant="S"),
+    Set("uccsd/*", 20, _ANY_ORDER, "couplings/manhattan-65.json", "manhattan-65"),
+    Set("hamlib/*", 20, _ANY_ORDER, variant="S"),
+    Set("cliffords/*", 15, f"{_EXACT} permute", variant="W"),
+    Set("codes/*", 20, f"{_EXACT} permute zero", variant="W"),
     Set("tpar/*", 20, "", variant="S"),
     Set("tpar-melbourne/*", 20, "", MELBOURNE, "S+R"),
     Set("tpar-melbourne/*", 20, "permute", MELBOURNE),
@@ -39,14 +56,16 @@ def rows(data: Path) -> list[dict[str, object]]:
 
 
 def _row(data: Path, one: Set) -> dict[str, object]:
-    options: dict[str, Any] = dict.fromkeys(one.options.split(), True)
-    by_depth = options.pop("depth", False)
-    options |= {"metric": "depth" if by_depth else "count", "time_limit": one.seconds}
+    words = one.options.split()
+    options: dict[str, Any] = {"time_limit": one.seconds}
+    for word in words:
+        options |= _WORDS.get(word, {word: True})
     ours, theirs = {}, {}
     for path in files(data, one.pattern):
         solve = plan_cnot.optimize if path.suffix == ".qasm" else plan_cnot.synthesize
+        solve = plan_cnot.compile if "compile" in words else solve
         after = solve(path, coupling=one.coupling and data / one.coupling, **options).after
-        ours[path.stem] = after.cnot_depth if by_depth else after.cnots
+        ours[path.stem] = after.cnot_depth if "depth" in words else after.cnots
         if figure := published(data, path, one.variant):
             theirs[path.stem] = figure
     losses = [
