@@ -11,7 +11,7 @@ import numpy as np
 
 from cnot_core.cost import Cost, Weighted
 from cnot_core.coupling import Coupling
-from planning.kernels.arrays import Float64Array
+from planning.kernels.arrays import Float64Array, Int64Array
 
 if TYPE_CHECKING:
     import rustworkx
@@ -60,6 +60,16 @@ class Graph:
     def distances(self) -> Float64Array:
         """In typical edges."""
         return distances_in(self.rustworkx, by_weight=self.is_weighted)
+
+    def edge_tables(self) -> tuple[Int64Array, Int64Array]:
+        """For kernels: each wire's neighbours, padded with -1, and the weights of those edges."""
+        rows = self.coupling.neighbours
+        neighbours = np.full((len(rows), max([1, *map(len, rows)])), -1)
+        weights = np.zeros_like(neighbours)
+        for wire, row in enumerate(rows):
+            neighbours[wire, : len(row)] = row
+            weights[wire, : len(row)] = [self.weight(wire, other) for other in row]
+        return neighbours, weights
 
     def spanning_tree(self, wires: Sequence[int]) -> list[tuple[int, int]]:
         """(parent, child) along the cheapest paths from the first wire, the nearest first."""

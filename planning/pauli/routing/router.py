@@ -71,12 +71,7 @@ class CommutingRouter:
 
 
 def _board_of(graph: Graph) -> Board:
-    rows = graph.coupling.neighbours
-    neighbours = np.full((len(rows), max(map(len, rows))), NOBODY)
-    weights = np.ones(neighbours.shape)
-    for wire, row in enumerate(rows):
-        neighbours[wire, : len(row)] = row
-        weights[wire, : len(row)] = [graph.weight(wire, other) for other in row]
+    neighbours, weights = graph.edge_tables()
     return Board(neighbours, weights / graph.typical_weight, graph.distances)
 
 

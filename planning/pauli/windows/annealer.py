@@ -9,7 +9,6 @@ from itertools import pairwise
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.cost import Weighted
 from cnot_core.loss import Loss, as_loss
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
@@ -18,6 +17,7 @@ from planning.kernels.arrays import BoolArray, Int64Array
 from planning.kernels.goals import BY_COUNT, BY_DEPTH, FEWEST_CNOTS, Goal, Goals
 from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT, Tape
 from planning.kernels.segments import cuts, shuffled
+from planning.pauli.building.graphs import Graph
 from planning.pauli.frontier import excess_of
 from planning.pauli.pacing import threads_for
 from planning.pauli.windows.segment import Rewrite, Segment
@@ -43,7 +43,7 @@ class Annealer:
         self._typical = 1.0  # the weight of one of its entanglers
         if isinstance(self.metric, Loss) and self.cnots:
             self._typical = self._weight() / self.cnots
-            self._graph[:, :, EXCESS] = excess_of(self._weights, self._typical)
+            self._graph[: task.size, :, EXCESS] = excess_of(self._weights, self._typical)
 
     @property
     def cnots(self) -> int:
@@ -178,11 +178,10 @@ class Annealer:
 
 def _edge_tables(task: PauliTask, wires: int) -> tuple[Int64Array, Int64Array]:
     """The graph as windows read it, with no excess yet; and the weight of each of its entries."""
-    rows = task.coupling.neighbours if task.coupling else ()
-    graph = np.zeros((wires, max([int(bool(rows)), *map(len, rows)]), 2), np.int64)
-    graph[:, :, NEIGHBOUR], weights = -1, np.zeros(graph.shape[:2], np.int64)
-    for wire, row in enumerate(rows):
-        graph[wire, : len(row), NEIGHBOUR] = row
-        if isinstance(task.metric, Weighted):
-            weights[wire, : len(row)] = [task.metric.weight(wire, other) for other in row]
+    neighbours = weights = np.zeros((0, 0), np.int64)
+    if task.coupling:
+        neighbours, weights = Graph(task.coupling, task.metric).edge_tables()
+    graph = np.zeros((wires, neighbours.shape[1], 2), np.int64)
+    graph[:, :, NEIGHBOUR] = -1  # classical wires have none
+    graph[: len(neighbours), :, NEIGHBOUR] = neighbours
     return graph, weights
