@@ -8,6 +8,7 @@ from cnot_core.bound import Bound, Evidence, Scope
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
 from cnot_core.cost import Metric
+from cnot_core.gf2 import transpose
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.plan import CircuitPlan, Outcome, P, Plan
 from cnot_core.task import CircuitTask, MatrixTask
@@ -82,8 +83,26 @@ class PlannerEngine(_OutsideEngine):
 
             return split_matrix(task, self._named, budget, start)
         known_cost = steps_cost(cnot_steps(start.cnots, task.metric)) if start else None
-        runs = self._runs(task, budget, known_cost)
-        return self._best(task, runs, lambda steps: matrix_plan(task, steps), start)
+        posed = task if self._named else _better_posed(task)
+
+        def read(steps: list[Step]) -> Plan:
+            plan = matrix_plan(posed, steps)
+            mirrored = tuple((target, control) for control, target in reversed(plan.cnots))
+            return plan if posed is task else replace(plan, cnots=mirrored)
+
+        return self._best(task, self._runs(posed, budget, known_cost), read, start)
+
+
+def _better_posed(task: MatrixTask) -> MatrixTask:
+    """The task or its transpose, whose plans are the task's backwards with each CNOT turned round.
+
+    Merge-and-shrink sees little more than how many wires are still wrong, so more is better.
+    """
+    is_directed = task.coupling and task.coupling.is_directed
+    if task.permute or is_directed or not isinstance(task.metric, Metric):
+        return task
+    transposed = replace(task, rows=transpose(task.rows))
+    return max(task, transposed, key=lambda t: sum(row != 1 << i for i, row in enumerate(t.rows)))
 
 
 class CircuitPlannerEngine(_OutsideEngine):

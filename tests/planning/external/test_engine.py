@@ -55,6 +55,15 @@ def test_lm_cut_finds_the_same_optimum_in_strips(permute, metric):
     assert_optimal(task, PlannerEngine("astar(lmcut())").solve(task, Budget()))
 
 
+@pytest.mark.parametrize("metric", list(Metric))
+@pytest.mark.parametrize("graph", [None, "line"])
+def test_a_fan_in_is_planned_as_its_transpose(graph, metric):
+    rows = matrix_of([(0, 2), (1, 2), (3, 2), (2, 1)], 4)
+    task = MatrixTask(rows, coupling=graph and graphs(4)[graph], metric=metric)
+    assert engine._better_posed(task).rows != rows
+    assert_optimal(task, PlannerEngine().solve(task, Budget()))
+
+
 def test_another_installed_engine():
     pytest.importorskip("up_symk")
     task = MatrixTask(matrix_of([(0, 1), (1, 2), (2, 0)], 3))
