@@ -7,7 +7,8 @@ Another release might use those libraries at any later moment, so it gets the re
 
 import sys
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -48,7 +49,7 @@ def start_quickly(*, engines: bool = True) -> None:
 
 
 def _is_tested_release() -> bool:
-    try:
-        return version(_PACKAGE) == _TESTED_RELEASE
-    except PackageNotFoundError:
-        return False
+    """Loading importlib.metadata would take a third as long as the start itself."""
+    origin = getattr(find_spec(_PACKAGE), "origin", None)
+    record = f"{_PACKAGE}-{_TESTED_RELEASE}.dist-info"
+    return origin is not None and Path(origin).parent.with_name(record).is_dir()

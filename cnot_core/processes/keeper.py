@@ -11,12 +11,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from cnot_core.processes.sweep import sweep
+
+# Its standard input is a pipe that only we hold, so that closes however we end, SIGKILL included.
+# A job scheduler signals every process at once; the clean-up must still happen.
+_KEEP = """
+import signal, sys
+for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+    signal.signal(number, signal.SIG_IGN)
+sys.stdin.buffer.read()
+import runpy
+runpy.run_path(sys.argv[1], run_name="__main__")
+"""
+
 
 class Keeper:
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="plan-cnot-")).resolve()
         self.process = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("sweep.py"), self.folder],
+            [sys.executable, "-P", "-c", _KEEP, Path(__file__).with_name("sweep.py"), self.folder],
             cwd=self.folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -58,9 +71,12 @@ def private_folder() -> Iterator[Path]:
 
 @atexit.register
 def _sweep_before_exit() -> None:
+    """That is quicker here than in the keeper, which has yet to import what it takes."""
     if _keeper:
-        _keeper.release()
+        sweep(_keeper.process.pid, _keeper.folder)
+        _keeper.process.kill()
         _keeper.process.wait()
+        _keeper.release()
 
 
 def _forget_after_fork() -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError
-from cnot_core.processes.child import Child, Ending
+from cnot_core.processes.child import Child, Ending, program
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class ProgramRun:
 
 def run_program(argv: Sequence[str | Path], folder: Path, budget: Budget) -> ProgramRun:
     """Runs `argv`, with no shell, in `folder`, which should be a `private_folder()`."""
-    program = shutil.which(argv[0])
-    if program is None:
+    path = shutil.which(argv[0])
+    if path is None:
         raise EngineError(f"cannot find the program {argv[0]}")
     try:
-        child = Child([os.path.abspath(program), *map(str, argv[1:])], folder)
+        child = Child(program([os.path.abspath(path), *map(str, argv[1:])]), folder)
     except OSError as error:
         raise EngineError(f"cannot run {argv[0]}: {error.strerror}") from error
 

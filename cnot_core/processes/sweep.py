@@ -1,12 +1,10 @@
-"""The keeper's program: once its parent is gone, it ends their children and removes their files.
+"""Ending a group of processes and removing their files.
 
-It is run by path and imports nothing of ours. Its standard input is a pipe that only the parent
-holds, so it closes however the parent ends, SIGKILL included.
+The keeper runs this by path once its parent is gone, so it imports nothing of ours.
 """
 
 import os
 import shutil
-import signal
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -29,19 +27,16 @@ def kill_with_descendants(roots: Iterable[psutil.Process]) -> None:
             process.kill()
 
 
-def _others_in_our_group() -> list[psutil.Process]:
+def sweep(keeper: int, folder: str | os.PathLike) -> None:
+    """All the keeper's group but itself."""
     members = []
     for pid in psutil.pids():
         with suppress(OSError, psutil.Error):
-            if pid != os.getpid() and os.getpgid(pid) == os.getpid():
+            if pid != keeper and os.getpgid(pid) == keeper:
                 members.append(psutil.Process(pid))
-    return members
+    kill_with_descendants(members)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 if __name__ == "__main__":
-    # A job scheduler signals every process at once; the clean-up must still happen.
-    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
-    sys.stdin.buffer.read()
-    kill_with_descendants(_others_in_our_group())
-    shutil.rmtree(sys.argv[1], ignore_errors=True)
+    sweep(os.getpid(), sys.argv[2])

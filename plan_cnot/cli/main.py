@@ -44,12 +44,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(100_000)  # a long circuit is many small tuples, and no garbage
     if argv is None:  # the process is ours, and a last sweep of Numba's objects would be slow
         atexit.register(gc.freeze)
+        _fill_closed_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     # SIGTERM unwinds like Ctrl-C, so that temporary files and child processes are cleared.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
-        arguments.started = started
+        arguments.started, arguments.owns_process = started, argv is None
         code = arguments.run(arguments)
         if sys.stdout is not None:
             sys.stdout.flush()
@@ -88,6 +89,13 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
+
+
+def _fill_closed_streams() -> None:
+    """A pipe to a child must not get one of their numbers, which the child uses for its own."""
+    while (fd := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(fd)
 
 
 def _fail(message: str, code: int) -> int:

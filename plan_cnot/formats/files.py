@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import secrets
 import shutil
 import sys
 from collections.abc import Iterator
@@ -92,7 +91,7 @@ def _is_stream(path: PathLike) -> bool:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    draft = path.with_name(f".{os.urandom(8).hex()}.part")
     try:
         with draft.open("xb") as stream:
             stream.write(data)

@@ -27,7 +27,7 @@ def test_a_quick_start_skips_libraries_and_leaves_no_stand_in(engines, skipped):
 
 @pytest.mark.parametrize(
     "surprise",
-    ["startup._TO_BUILD_PROBLEMS['networkx'].clear()", "startup.version = lambda name: '99.0'"],
+    ["startup._TO_BUILD_PROBLEMS['networkx'].clear()", "startup._TESTED_RELEASE = '0.1'"],
     ids=["stand-ins that fail", "a new release"],
 )
 def test_after_a_surprise_a_problem_is_built_on_the_real_libraries(surprise):

@@ -82,6 +82,16 @@ def test_a_closed_pipe():
     assert done.returncode == 1 and done.stderr.endswith("standard output: Broken pipe\n")
 
 
+@pytest.mark.parametrize("engine", ["planner", "sat"])
+def test_workers_start_though_all_standard_streams_are_closed(folder, engine):
+    if engine == "planner":
+        pytest.importorskip("up_fast_downward")
+    (folder / "matrix.txt").write_text(MATRIX)
+    words = [*COMMAND, "synth", "matrix.txt", "--engine", engine, "-o", "out.qasm"]
+    subprocess.run(["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *words], check=True)
+    assert (folder / "out.qasm").read_text().endswith("cx q[0],q[1];\n")
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 def test_a_full_disk_behind_standard_output():
     with open("/dev/full", "w") as full:
