@@ -1,6 +1,6 @@
 """Checking one file against another, whoever wrote them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 from cnot_core.circuit.operations import Circuit, Kind
@@ -13,9 +13,10 @@ from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
 from plan_cnot.inputs import Form, Input
+from plan_cnot.passes.borrowing import with_qubits_borrowed
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
-from plan_cnot.sources import load_file, load_for_verifying
+from plan_cnot.sources import load_as_written, load_for_verifying
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
@@ -28,7 +29,7 @@ def verify_files(
 ) -> Verdict:
     if before == after == "-":
         raise InputError("only one of the two files can be standard input")
-    first, second = load_for_verifying(before), load_file(after)
+    first, second = load_for_verifying(before), load_as_written(after)
     source, result = first.content, second.content
     assert isinstance(result, Circuit)
     if second.form is Form.STATE:
@@ -72,9 +73,9 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
         judge = partial(compare, initial=start, final=end, however_rounded=True, zero=zeros)
         judge = partial(judge, by_outcomes=True)  # `compile` drops phases that measurements hide
         verdict = judge(source, result)
-        if zeros and verdict.answer is Answer.UNDECIDED:
-            shorter = judge(_pruned(source, zeros), result)
-            return shorter if shorter.answer is Answer.EQUIVALENT else verdict
+        for form in _compiled_forms(source, zeros) if verdict.answer is Answer.UNDECIDED else ():
+            if (closer := judge(form, result)).answer is Answer.EQUIVALENT:
+                return closer
         return verdict
 
     is_short = _is_short(own_final, source) or _is_short(final, result)
@@ -129,6 +130,14 @@ def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
         reason = f"they agree only if qubit {min(reset - zeros)} starts in |0> in {first.name} too"
         return Verdict(Answer.UNDECIDED, reason)
     return verdict
+
+
+def _compiled_forms(circuit: Circuit, zero: Collection[int]) -> Iterator[Circuit]:
+    """Those that `compile` starts from, which may be all that its result has in common with it."""
+    if (borrowing := with_qubits_borrowed(circuit)) is not circuit:
+        yield borrowing
+    if zero:
+        yield _pruned(borrowing, zero)
 
 
 def _pruned(circuit: Circuit, zero: Collection[int]) -> Circuit:

@@ -35,6 +35,7 @@ from plan_cnot.inputs import (
     parse_circuit,
     parse_matrix_or_circuit,
 )
+from plan_cnot.passes.borrowing import with_qubits_borrowed
 from plan_cnot.verify.cliffords import check_encoder, check_tableau
 
 Reader = Callable[[str, str], Input]  # given a text and its name
@@ -50,16 +51,20 @@ def load_for_compiling(source: Any) -> Input:
     if not isinstance(source, str | os.PathLike):
         return _from_object(source)
     if isinstance(source, str) and _is_text(source):
-        return _parsed(decode(source.encode(errors="replace"), "the circuit"), "the circuit")
+        return parse_for_compiling(source.encode(errors="replace"), "the circuit")
     return load_file(source)
 
 
 def load_file(path: PathLike) -> Input:
+    return _borrowing(load_as_written(path))
+
+
+def load_as_written(path: PathLike) -> Input:
     return _parsed(read_text(path), display_name(path))
 
 
 def parse_for_compiling(content: bytes, name: str) -> Input:
-    return _parsed(decode(content, name), name)
+    return _borrowing(_parsed(decode(content, name), name))
 
 
 def load_for_verifying(path: str) -> Input:
@@ -74,6 +79,12 @@ def load_for_verifying(path: str) -> Input:
 
 def _parsed(text: str, name: str) -> Input:
     return (_reader_of(text, name) or parse_circuit)(text, name)
+
+
+def _borrowing(given: Input) -> Input:
+    assert isinstance(given.content, Circuit)
+    with naming(given.name):
+        return replace(given, content=with_qubits_borrowed(given.content))
 
 
 def _reader_of(text: str, name: str) -> Reader | None:
@@ -190,7 +201,6 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
     from qiskit import QuantumCircuit
 
     from plan_cnot.formats.qiskit_circuits import operators
-    from plan_cnot.passes.borrowing import with_qubits_borrowed
 
     if _is(source, "qiskit", "PauliEvolutionGate"):
         if operators.is_one_step(source):
@@ -201,7 +211,7 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
     if isinstance(source, QuantumCircuit):
         given = load_circuit(source)
         assert isinstance(given.content, Circuit)
-        return replace(given, content=with_qubits_borrowed(_with_operators_opened(given.content)))
+        return _borrowing(replace(given, content=_with_operators_opened(given.content)))
     if all(_is(item, "qiskit", *_OPERATORS) for item in items or [source]):
         circuit, terms = operators.operator_terms(items or [source])
         return Input("the operator", circuit, form=Form.TERMS, terms=terms)

@@ -1,27 +1,21 @@
-"""A QuantumCircuit's wide gates, synthesized with other qubits borrowed in whatever state."""
+"""Wide controlled gates, synthesized with other qubits borrowed in whatever state."""
 
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from heapq import nsmallest
 from typing import Any
 
-from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate
-from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
-from qiskit.circuit.library import IntegerComparatorGate
-from qiskit.exceptions import QiskitError
-
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.measures import two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.network import network_of
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
-from plan_cnot.formats.qiskit_circuits.names import renamed
-from plan_cnot.formats.qiskit_circuits.reader import Kept, from_qiskit
+from plan_cnot.passes.controlled_gates import Controlled, as_controlled
 from plan_cnot.passes.expand import expand
 
 _NARROWEST = 5  # up to three controls, a borrowed qubit saves nothing
-# Those for which Qiskit's compiler knows more than the definition.
-_SYNTHESIZED = (ControlledGate, AnnotatedOperation, IntegerComparatorGate)
 _PLAIN_GATES = ["cx", "h", "x", "t", "tdg", "p", "rz", "u"]
 
 
@@ -31,9 +25,13 @@ def with_qubits_borrowed(circuit: Circuit) -> Circuit:
     Definitions are longer, but those of gates on the same controls merge far better. So the
     rotations that are left after merging decide, since each takes about one CNOT.
     """
-    if not any(map(_may_gain, circuit.operations)):
+    if getattr(circuit.origin, "physical", False):  # it has only the qubits that it names
         return circuit
-    return min(circuit, _borrowing(circuit), key=_size_when_merged)
+    borrower = _Borrower(circuit)
+    with suppress(RecursionError):  # `expand` will say what is wrong
+        if any(map(borrower.may_gain, circuit.operations)):
+            return min(circuit, borrower.rewritten(), key=_size_when_merged)
+    return circuit
 
 
 def _size_when_merged(circuit: Circuit) -> tuple[int, int]:
@@ -41,44 +39,85 @@ def _size_when_merged(circuit: Circuit) -> tuple[int, int]:
     return len(network.gates), len(network.given.cnots)
 
 
-def _borrowing(circuit: Circuit) -> Circuit:
-    """In each gate that then has fewer CNOTs. No measured wire is borrowed."""
+class _Borrower:
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit, self._phase = circuit, circuit.phase
+        self._controlled, self._shorter = cache(self._as_controlled), cache(self._as_shorter)
+        self._holds_one: dict[Hashable, bool] = {}  # by one call, as all may differ in their angles
 
-    @cache
-    def shorter(gate: Operation, spare: int) -> Circuit | None:
-        assert isinstance(gate.source, Kept)
-        defined = two_qubit_gates(expand(circuit.with_operations([gate])).operations).total
-        found = _synthesized(gate.source.operation, spare)
-        return found if found and two_qubit_gates(found.operations).total < defined else None
+    def may_gain(self, op: Operation) -> bool:
+        """Whether it is a wide controlled gate, or is defined by one."""
+        if op.kind is not Kind.CUSTOM or op.clbits or len(op.qubits) < _NARROWEST:
+            return False
+        if (key := (op.name, op.source)) not in self._holds_one:
+            self._holds_one[key] = bool(self._controlled(_alone(op))) or (
+                (inner := self._definition(op)) is not None
+                and any(map(self.may_gain, inner.operations))
+            )
+        return self._holds_one[key]
 
-    operations: list[Operation] = []
-    phase, free = circuit.phase, set(range(circuit.width))
-    for op in circuit.operations:
-        found, size = None, len(op.qubits)
-        if _may_gain(op):
-            nearest = nsmallest(size, ((abs(w - op.qubits[-1]), w) for w in free - {*op.qubits}))
-            spare = [wire for _, wire in nearest]
-            found = shorter(op.on(range(size)), len(spare))
-        if found:
-            operations += [part.relabelled((*op.qubits, *spare)) for part in found.operations]
-            phase = (phase.as_read() + found.phase.as_read()).reduced()
-            check_limit(len(operations), MAX_OPERATIONS, "operations or more")
-        else:
-            operations.append(op)
+    def rewritten(self) -> Circuit:
+        """Each gate that then has fewer CNOTs is replaced. No measured wire is borrowed."""
+        operations: list[Operation] = []
+        free = set(range(self._circuit.width))
+        for op in self._circuit.operations:
+            for part in self._parts(op, free):
+                operations.append(part._replace(line=op.line))
+                check_limit(len(operations), MAX_OPERATIONS, "operations or more")
             if op.clbits:
                 free.difference_update(op.qubits)
-    return replace(circuit, operations=tuple(operations), phase=phase)
+        return replace(self._circuit, operations=tuple(operations), phase=self._phase)
+
+    def _parts(self, op: Operation, free: set[int]) -> Iterator[Operation]:
+        inner, wires = None, op.qubits
+        if self.may_gain(op) and self._controlled(_alone(op)):
+            nearest = nsmallest(len(wires), ((abs(w - wires[-1]), w) for w in free - {*wires}))
+            inner = self._shorter(_alone(op), len(nearest))
+            wires += tuple(wire for _, wire in nearest)
+        elif self.may_gain(op):
+            inner = self._definition(op)
+        if inner is None:
+            yield op
+            return
+        self._phase = _sum(self._phase, inner.phase)
+        for part in inner.operations:
+            yield from self._parts(part.relabelled(wires), free)
+
+    def _definition(self, op: Operation) -> Circuit | None:
+        return self._circuit.origin.definition(op) if self._circuit.origin else None
+
+    def _as_controlled(self, gate: Operation) -> Controlled | None:
+        return as_controlled(gate, self._circuit)
+
+    def _as_shorter(self, gate: Operation, spare: int) -> Circuit | None:
+        controlled = self._controlled(gate)
+        assert controlled
+        defined = two_qubit_gates(expand(self._circuit.with_operations([gate])).operations).total
+        found = _synthesized(controlled.gate, spare)
+        if found is None or two_qubit_gates(found.operations).total >= defined:
+            return None
+        plain = tuple(op._replace(source=None) for op in found.operations)
+        return Circuit(found.width, plain, _sum(found.phase, controlled.phase))
 
 
-def _may_gain(operation: Operation) -> bool:
-    is_wide = operation.kind is Kind.CUSTOM and len(operation.qubits) >= _NARROWEST
-    return is_wide and isinstance(getattr(operation.source, "operation", None), _SYNTHESIZED)
+def _alone(op: Operation) -> Operation:
+    return op.on(range(len(op.qubits)))._replace(line=0)
+
+
+def _sum(first: Angle, second: Angle) -> Angle:
+    return first if second == Angle() else (first.as_read() + second.as_read()).reduced()
 
 
 def _synthesized(gate: Any, spare: int) -> Circuit | None:
     """On the gate's qubits and then the spare ones; None if something in it is opaque."""
+    from qiskit import QuantumCircuit
+    from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+    from qiskit.exceptions import QiskitError
     from qiskit.transpiler import PassManager
     from qiskit.transpiler.passes import BasisTranslator, HighLevelSynthesis
+
+    from plan_cnot.formats.qiskit_circuits.names import renamed
+    from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
 
     alone = QuantumCircuit(gate.num_qubits + spare)
     alone.append(renamed(gate), range(gate.num_qubits))

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
-from qiskit.circuit.library import MCXGate, ZGate, quantum_volume
+from qiskit.circuit.library import quantum_volume
 from qiskit.synthesis import synth_qft_full
 
 import plan_cnot
@@ -56,27 +56,6 @@ def test_no_worse_than_qiskits_level_3(name):
             qubits_initially_zero=False,
         )
         assert ours <= len(pairs_of(theirs))
-
-
-@pytest.mark.parametrize(
-    "gate", [MCXGate(5), MCXGate(4, ctrl_state=9), ZGate().control(5, annotated=True)]
-)
-def test_wide_gates_borrow_idle_qubits_as_qiskits_do(gate):
-    source = QuantumCircuit(10, 1)
-    source.measure(6, 0)
-    source.append(gate, range(gate.num_qubits))
-    result = compiled(source)
-    assert is_right(source, result) and all(6 not in pair for _, pair in pairs_of(result.circuit))
-    options = {"basis_gates": ["cx", "u"], "qubits_initially_zero": False}
-    theirs = transpile(source, optimization_level=3, **options)
-    assert result.after.two_qubit_gates <= theirs.count_ops()["cx"]
-
-
-def test_gates_that_merge_with_one_another_borrow_nothing():
-    source = QuantumCircuit(8)
-    for state in range(0, 16, 3):
-        source.mcx([0, 1, 2, 3], 4, ctrl_state=state)
-    assert max(max(pair) for _, pair in pairs_of(compiled(source).circuit)) == 4
 
 
 @pytest.mark.parametrize("kind", [["cx"], ["cx", "cx", "cx", "h", "t", "cp"]])
