@@ -26,7 +26,7 @@ from plan_cnot.passes.expand import expand, one_gate_conditions
 from plan_cnot.passes.known import zero_qubits
 from plan_cnot.portfolio.compiling.finishing import Finished, Finisher, uses_dead_qubits
 from plan_cnot.portfolio.compiling.fitting import naming_dead_parts, require_fit
-from plan_cnot.portfolio.compiling.named import OneProblem, credited
+from plan_cnot.portfolio.compiling.named import by_one_engine, credited
 from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
 from plan_cnot.portfolio.compiling.rules import Rules
 from plan_cnot.portfolio.compiling.rzz import best_in_rzz
@@ -114,7 +114,7 @@ class CompileJob(Job):
         """With the outcome of the engine, if one solves it alone."""
         rules, choice = self.task, self.settings.choice
         if not is_compiled(choice):
-            return OneProblem(start, rules).solved_by(choice, budget)
+            return by_one_engine(start, rules, choice, budget)
         from plan_cnot.portfolio.compiling.compilation import Compilation
         from plan_cnot.portfolio.compiling.stages import compiled
 

@@ -66,7 +66,7 @@ class Problems:
     def _in_the_pauli_frame(self) -> tuple[tuple[int, ...], AnyTask, int | None]:
         job = CompileJob(self.given, self.settings)
         with naming(self.given.name):
-            task = OneProblem(job.start(), job.task).task
+            task = OneProblem(job.start(), job.task).steps.task
         task = replace(task, metric=self.settings.plain_metric)
         before = task.network.given.cost(task.metric) if task.is_on_graph else None
         return tuple(range(task.size)), task, before

@@ -103,6 +103,17 @@ def test_a_heuristic_planner_claims_nothing():
     assert "Not proved optimal" in result.summary
 
 
+@pytest.mark.parametrize("options", [{}, {"permute": True}, {"coupling": line(5)}])
+def test_a_heuristic_planner_takes_windows_of_what_is_too_much_for_one_problem(options):
+    pytest.importorskip("up_fast_downward")
+    circuit = random_circuit(Random(3), 4, 45, ["cx", "cx", "cx", "t", "h"])
+    result = compiled(circuit, engine="planner", heuristic=True, **options)
+    (block,) = result.blocks
+    assert is_right(circuit, result) and not result.optimal
+    assert "window" in block.found_by and block.planner_calls > 1
+    assert options.get("coupling") or result.after.cnots < result.before.cnots
+
+
 @pytest.mark.parametrize("options", [{"zero": "1"}, {"basis": "rzz"}])
 def test_nothing_is_claimed_where_the_model_knows_too_little(options):
     result = compiled("0.1 X0 X1\n0.2 Z0 X1\n", engine="sat", **options)
