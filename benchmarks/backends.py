@@ -21,9 +21,9 @@ from qiskit import QuantumCircuit, qasm2, transpile
 import plan_cnot
 from benchmarks.commands import run_in
 from benchmarks.data import files
+from cnot_core.graphs import graph_of
 from cnot_core.processes import private_folder
 from plan_cnot.formats.qiskit_circuits import to_qiskit
-from plan_cnot.passes.routing.region import graph_of
 from plan_cnot.qiskit_plugin.device import Device
 from plan_cnot.qiskit_plugin.scores import score_of
 from plan_cnot.sources import load_file

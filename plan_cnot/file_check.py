@@ -17,6 +17,7 @@ from plan_cnot.passes.borrowing import with_qubits_borrowed
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
 from plan_cnot.sources import load_as_written, load_for_verifying
+from plan_cnot.verify.chain import moves_between
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
@@ -66,7 +67,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
     assert isinstance(source, Circuit) and isinstance(result, Circuit)
     (own_initial, own_final), (initial, final) = _layouts(first), _layouts(second)
     width = max(source.width, result.width, *map(len, (own_initial, own_final, initial, final)))
-    start = _between(padded(own_initial, width), padded(initial, width))
+    start = moves_between(padded(own_initial, width), padded(initial, width))
     zeros = zero_qubits(zero, source.width, width)
 
     def ending(end: Sequence[int], start: Sequence[int] = start) -> Verdict:
@@ -81,7 +82,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
     is_short = _is_short(own_final, source) or _is_short(final, result)
     verdict = None
     if not is_short:
-        verdict = ending(_between(padded(own_final, width), padded(final, width)))
+        verdict = ending(moves_between(padded(own_final, width), padded(final, width)))
         if verdict.answer is Answer.EQUIVALENT:
             has_own = own_initial or own_final
             return _because(verdict, ", with each file read by its own layouts" * bool(has_own))
@@ -112,7 +113,7 @@ def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
         return Verdict(Answer.UNDECIDED, "a file does not say where every qubit ends")
     width = max(source.width, result.width, *map(len, layouts))
     own_initial, own_final, initial, final = (padded(layout, width) for layout in layouts)
-    start, end = _between(own_initial, initial), _between(own_final, final)
+    start, end = moves_between(own_initial, initial), moves_between(own_final, final)
     zeros |= first.zeros | zero_qubits(zero, source.width)
     reset = frozenset(start.index(wire) for wire in reset | second.zeros)
     spare = frozenset(range(source.width, width))
@@ -159,7 +160,7 @@ def _with_declarations(verdict: Verdict, first: Input, second: Input) -> Verdict
     ends = [_layouts(given)[1] for given in (first, second)]
     width = max(source.width, result.width, *map(len, ends))
     is_known = ours.readouts and all(map(_is_whole, ends))
-    final = _between(padded(ends[0], width), padded(ends[1], width)) if is_known else ()
+    final = moves_between(padded(ends[0], width), padded(ends[1], width)) if is_known else ()
     if verdict.answer is Answer.EQUIVALENT and (reason := ours.disagreement(theirs, final)):
         return Verdict(Answer.UNDECIDED, reason)
     is_unsure = ours.has_unknown_constants or theirs.has_unknown_constants
@@ -200,12 +201,7 @@ def _measured_wires(circuit: Circuit) -> Layout:
 def _guessed(outputs: Layout, ends: Layout, width: int) -> list[int]:
     """A final layout that takes `outputs` to `ends`, and keeps the other wires in order."""
     first, second = ([*dict.fromkeys([*named, *range(width)])] for named in (outputs, ends))
-    return _between(first, second)
-
-
-def _between(first: Sequence[int], second: Sequence[int]) -> list[int]:
-    """For each wire of the first layout, the second's wire for the same qubit."""
-    return [wire for _, wire in sorted(zip(first, second, strict=True))]
+    return moves_between(first, second)
 
 
 def _because(verdict: Verdict, more: str) -> Verdict:

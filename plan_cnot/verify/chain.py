@@ -56,7 +56,8 @@ def check_chain(
 
     def check(first: int, last: int) -> None:
         before, after = version(first), version(last)
-        initial, final = _moves(before.initial, after.initial), _moves(before.final, after.final)
+        initial = moves_between(before.initial, after.initial)
+        final = moves_between(before.final, after.final)
         if initial == final and blocks(first).match(blocks(last)):
             return
         if last > first + 1:
@@ -75,6 +76,6 @@ def _inverse(layout: Sequence[int]) -> list[int]:
     return sorted(range(len(layout)), key=layout.__getitem__)
 
 
-def _moves(old: Sequence[int], new: Sequence[int]) -> list[int]:
+def moves_between(old: Sequence[int], new: Sequence[int]) -> list[int]:
     """For each wire, where the qubit that the old layout puts there is in the new one."""
     return [new[qubit] for qubit in _inverse(old)]

@@ -8,12 +8,12 @@ import random
 from collections.abc import Container
 
 import numpy as np
-import rustworkx
 
 from cnot_core import gf2
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Cnot, bits
+from cnot_core.graphs import loose_wires
 from planning.kernels.steiner_tree import Neighbours, Tree, steiner_tree
 from planning.matrix.device import distances
 from planning.matrix.draft import Ends, gate_array
@@ -65,7 +65,7 @@ class _Elimination:
     def _pivots(self, count: int) -> list[tuple[int, int]]:
         """Promising (wire, column) pairs, on wires that do not hold the rest together."""
         primal, dual, draw = self.primal, self.dual, self.draw
-        wires = _loose_wires(self.neighbours, self.live)
+        wires = loose_wires(self.neighbours, sorted(self.live))
         # Taking wires from the rim keeps the rest compact, and so its trees small.
         remoteness = self.remoteness.tolist()
         wires.sort(key=lambda wire: -remoteness[wire] * draw.uniform(1, _RIM))
@@ -146,15 +146,3 @@ def _successors(coupling: Coupling) -> tuple[Neighbours, Neighbours]:
     forward = [[b for b in others if (a, b) in coupling.arcs] for a, others in around]
     backward = [[b for b in others if (b, a) in coupling.arcs] for a, others in around]
     return forward, backward
-
-
-def _loose_wires(neighbours: Neighbours, live: set[int]) -> list[int]:
-    """The wires whose loss splits no component."""
-    wires = sorted(live)
-    graph = rustworkx.PyGraph()
-    graph.add_nodes_from(range(len(neighbours)))
-    graph.add_edges_from_no_data(
-        [(a, b) for a in wires for b in neighbours[a] if a < b and b in live]
-    )
-    cuts = rustworkx.articulation_points(graph)
-    return [wire for wire in wires if wire not in cuts]

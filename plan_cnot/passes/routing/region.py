@@ -8,14 +8,8 @@ from typing import Self
 import rustworkx
 
 from cnot_core.coupling import Coupling
+from cnot_core.graphs import graph_of
 from plan_cnot.passes.routing.sabre import Swap
-
-
-def graph_of(coupling: Coupling) -> rustworkx.PyGraph:
-    graph = rustworkx.PyGraph(multigraph=False)
-    graph.add_nodes_from(range(coupling.size))
-    graph.add_edges_from_no_data(sorted(coupling.arcs))
-    return graph
 
 
 class Region:

@@ -9,8 +9,9 @@ from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
+from cnot_core.graphs import graph_of
 from cnot_core.plan import CircuitPlan, Layout
-from plan_cnot.passes.routing.region import Region, graph_of
+from plan_cnot.passes.routing.region import Region
 from plan_cnot.passes.routing.sabre import Job, Swap, sabre_placement, sabre_steps
 
 _VF2_STEPS = 200_000

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.graphs import loose_wires
 from cnot_core.pauli import Pauli, X, Z
 from planning.kernels.arrays import BoolArray
 from planning.pauli.building.builder import Builder
@@ -25,7 +26,7 @@ def close_on_graph(
     while len(wires) > 1 and not budget.expired and builder.entanglers <= limit:
         blocks = builder.outputs
         spread = blocks.any(axis=3).sum(axis=1) + (blocks[:, 0] ^ blocks[:, 1]).any(axis=2)
-        spare = _spare_wires(graph, wires)
+        spare = loose_wires(graph.coupling.neighbours, wires)
         costs = spread[outputs] @ np.sqrt(distances[:, spare])
         if not permute:
             costs[np.not_equal.outer(outputs, spare)] = np.inf
@@ -42,15 +43,6 @@ def close_on_graph(
         wires.remove(home)
         outputs.remove(output)
     return len(wires) == 1
-
-
-def _spare_wires(graph: Graph, wires: list[int]) -> list[int]:
-    """Those without which the others stay connected."""
-    import rustworkx
-
-    rest = graph.rustworkx.subgraph(wires)
-    needed = {rest[node] for node in rustworkx.articulation_points(rest)}
-    return [wire for wire in wires if wire not in needed]
 
 
 def _ladders(output: BoolArray, tree: list[tuple[int, int]]) -> list[int]:

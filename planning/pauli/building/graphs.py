@@ -11,6 +11,7 @@ import numpy as np
 
 from cnot_core.cost import Cost, Weighted
 from cnot_core.coupling import Coupling
+from cnot_core.graphs import graph_of
 from planning.kernels.arrays import Float64Array, Int64Array
 
 if TYPE_CHECKING:
@@ -48,13 +49,8 @@ class Graph:
 
     @cached_property
     def rustworkx(self) -> "rustworkx.PyGraph":
-        """A node holds its wire, and an edge its weight in typical edges."""
-        import rustworkx
-
-        graph, unit = rustworkx.PyGraph(multigraph=False), self.typical_weight
-        graph.add_nodes_from(range(self.coupling.size))
-        graph.add_edges_from([(*a, self.weight(*a) / unit) for a in sorted(self.coupling.arcs)])
-        return graph
+        """With weights in typical edges."""
+        return graph_of(self.coupling, lambda a, b: self.weight(a, b) / self.typical_weight)
 
     @cached_property
     def distances(self) -> Float64Array:
