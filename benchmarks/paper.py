@@ -1,9 +1,10 @@
 """The paper's two experiments, slice by slice, with each engine and by each metric."""
 
 import time
-from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from itertools import product
+from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +19,9 @@ METRICS = ("count", "depth")
 class Experiment(NamedTuple):
     data: Path
     seconds: float  # for each circuit
-    engines: Sequence[str] = ENGINES
-    metrics: Sequence[str] = METRICS
+    engines: tuple[str, ...] = ENGINES
+    metrics: tuple[str, ...] = METRICS
+    at_once: int = 1  # runs, each on one core
 
 
 class _Run(NamedTuple):
@@ -31,11 +33,11 @@ class _Run(NamedTuple):
 
 def rows(experiment: Experiment) -> list[dict[str, object]]:
     """The totals of each column of the tables."""
-    data, seconds, engines, metrics = experiment
-    table = []
+    data, _, engines, metrics, _ = experiment
+    done, table = _all_runs(experiment), []
     for metric, variant, engine in product(metrics, COLUMNS, engines):
         paths = _circuits(data, variant)
-        runs = [_run(data, path, variant, metric, engine, seconds) for path in paths]
+        runs = [done[path, variant, metric, engine] for path in paths]
         figures = [published(data, path, variant) or 0 for path in paths]
         table.append(
             {
@@ -53,14 +55,12 @@ def rows(experiment: Experiment) -> list[dict[str, object]]:
 
 def tables(experiment: Experiment) -> list[dict[str, object]]:
     """A row for each circuit, as in the paper. The runs are those of `rows`, and are made once."""
-    data, seconds, engines, metrics = experiment
-    table = []
+    data, _, engines, metrics, _ = experiment
+    done, table = _all_runs(experiment), []
     for metric, variant in product(metrics, COLUMNS):
         field = "cnots" if metric == "count" else "cnot_depth"
         for path in _circuits(data, variant):
-            runs = {
-                engine: _run(data, path, variant, metric, engine, seconds) for engine in engines
-            }
+            runs = {engine: done[path, variant, metric, engine] for engine in engines}
             row = {
                 "run": f"{path.stem}, {variant} by {metric}",
                 "input": getattr(runs[engines[0]].before, field),
@@ -78,6 +78,18 @@ def _circuits(data: Path, variant: str) -> list[Path]:
 
 
 @cache
+def _all_runs(experiment: Experiment) -> dict[tuple[Path, str, str, str], _Run]:
+    data, seconds, engines, metrics, at_once = experiment
+    cases = [
+        (path, variant, metric, engine)
+        for metric, variant, engine in product(metrics, COLUMNS, engines)
+        for path in _circuits(data, variant)
+    ]
+    with ProcessPoolExecutor(at_once, get_context("spawn")) as pool:
+        runs = {case: pool.submit(_run, data, *case, seconds) for case in cases}
+    return {case: run.result() for case, run in runs.items()}
+
+
 def _run(data: Path, path: Path, variant: str, metric: str, engine: str, seconds: float) -> _Run:
     coupling, began = COLUMNS[variant][1], time.perf_counter()
     result = plan_cnot.optimize(
@@ -88,5 +100,6 @@ def _run(data: Path, path: Path, variant: str, metric: str, engine: str, seconds
         permute=variant == "W",
         coupling=coupling and data / coupling,
         time_limit=seconds,
+        jobs=1,
     )
     return _Run(result.before, result.after, result.optimal, time.perf_counter() - began)

@@ -25,7 +25,6 @@ from benchmarks import (
     scaling,
     sets,
     terms,
-    transpile,
     trial,
     verifier,
 )
@@ -60,7 +59,7 @@ TOPICS = {
     "paper": Topic(lambda a: paper.rows(_paper(a)), ("CNOTs", "the paper's CNOTs")),
     "paper-tables": Topic(lambda a: paper.tables(_paper(a)), ("the paper", *paper.ENGINES)),
     "planner": Topic(
-        lambda a: planner.rows(a.data, a.release, a.paper_seconds),
+        lambda a: planner.rows(a.data, a.release, a.planner_seconds),
         ("CPU seconds", "release's CPU seconds"),
         needs=("data", "release"),
     ),
@@ -73,9 +72,6 @@ TOPICS = {
         lambda a: qsynth.rows(a.data, a.qsynth, a.at_once),
         ("seconds", "Q-Synth's seconds"),
         needs=("data", "qsynth"),
-    ),
-    "transpile": Topic(
-        lambda a: transpile.rows(a.data), ("qiskit_gates", "plan_cnot_gates"), totalled=True
     ),
     "backends": Topic(
         lambda a: backends.error_rows(a.data, a.tket), (), own_plot=backends.error_plot
@@ -133,17 +129,17 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--trial-seconds", type=float, default=1, help="for each circuit")
     parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
     parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
-    parser.add_argument("--at-once", type=int, default=1, help="Q-Synth runs side by side")
+    parser.add_argument("--at-once", type=int, default=1, help="runs of `paper` or of Q-Synth")
     parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
+    parser.add_argument("--planner-seconds", type=float, default=10, help="for each circuit")
     parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
     parser.add_argument("--paper-metrics", nargs="+", choices=paper.METRICS, default=paper.METRICS)
     return parser
 
 
 def _paper(given: argparse.Namespace) -> paper.Experiment:
-    return paper.Experiment(
-        given.data, given.paper_seconds, given.paper_engines, given.paper_metrics
-    )
+    engines, metrics = tuple(given.paper_engines), tuple(given.paper_metrics)
+    return paper.Experiment(given.data, given.paper_seconds, engines, metrics, given.at_once)
 
 
 def _total(rows: Rows) -> dict[str, Any]:
