@@ -75,7 +75,9 @@ class OneProblem:
     def first_schedule(self, seed: int = 0) -> Schedule:
         """The input's own, with swaps if the device needs them."""
         task, given = self.task, self.task.network.given
-        if task.is_on_graph:
+        # `is_on_graph` sees the entanglers alone, and not what conditions and opaque gates join.
+        joints = (gate.operation for gate in task.network.gates if not gate.is_rotation)
+        if task.is_on_graph and not (task.moves_inputs and any(op.qubits[1:] for op in joints)):
             return given
         from plan_cnot.portfolio.compiling.stand_ins import ScheduleRouter
 

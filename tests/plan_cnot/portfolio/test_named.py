@@ -114,6 +114,16 @@ def test_a_heuristic_planner_takes_windows_of_what_is_too_much_for_one_problem(o
     assert options.get("coupling") or result.after.cnots < result.before.cnots
 
 
+def test_a_condition_is_routed_for_a_heuristic_planner_though_all_cnots_fit():
+    pytest.importorskip("up_fast_downward")
+    circuit = QuantumCircuit(3, 1)
+    circuit.cx(0, 1)
+    circuit.measure(1, 0)
+    with circuit.if_test((0, 1)):
+        circuit.cx(0, 2)
+    assert is_right(circuit, compiled(circuit, engine="planner", heuristic=True, coupling=line(3)))
+
+
 @pytest.mark.parametrize("options", [{"zero": "1"}, {"basis": "rzz"}])
 def test_nothing_is_claimed_where_the_model_knows_too_little(options):
     result = compiled("0.1 X0 X1\n0.2 Z0 X1\n", engine="sat", **options)
