@@ -9,13 +9,14 @@ from cnot_core.errors import InputError
 
 FAST_DOWNWARD = "fast-downward"
 # Our SAS+ lists the variables wire by wire, which is the order to merge them in. A larger
-# abstraction takes longer to build than it saves.
+# abstraction takes longer to build than it saves, and so does reducing labels to a fixed point.
 MERGE_AND_SHRINK = (
     "astar(merge_and_shrink("
     "shrink_strategy=shrink_bisimulation(greedy=false),"
     "merge_strategy=merge_precomputed(merge_tree=linear(variable_order=reverse_level)),"
-    "label_reduction=exact(before_shrinking=true,before_merging=false),"
-    "max_states=1000,threshold_before_merge=1))"
+    "label_reduction=exact(before_shrinking=true,before_merging=false,"
+    "method=two_transition_systems),"
+    "max_states=1000,threshold_before_merge=1,verbosity=silent))"
 )
 
 # Fast Downward's admissible heuristics. The second kind refuses conditional effects, or (hm)
