@@ -130,7 +130,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
     parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
     parser.add_argument("--at-once", type=int, default=1, help="runs of `paper` or of Q-Synth")
-    parser.add_argument("--paper-seconds", type=float, default=30, help="for each circuit")
+    parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
     parser.add_argument("--planner-seconds", type=float, default=10, help="for each circuit")
     parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
     parser.add_argument("--paper-metrics", nargs="+", choices=paper.METRICS, default=paper.METRICS)

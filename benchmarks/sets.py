@@ -23,16 +23,16 @@ _WORDS: dict[str, dict[str, Any]] = {
 }
 _EXACT, _ANY_ORDER = "compile clifford+rz", "compile clifford+rz reorder_terms"
 SETS = [
-    Set("tpar/*", 4, _EXACT, variant="S"),
-    Set("tpar-melbourne/*", 4, f"{_EXACT} keep_layout", MELBOURNE, "S+R"),
-    Set("tpar/*", 4, _EXACT, MELBOURNE),
-    Set("toffoli/*", 5, _EXACT, variant="S"),
-    Set("algorithms/*", 5, "compile permute", variant="W"),
-    Set("uccsd/*", 10, _ANY_ORDER, variant="S"),
-    Set("uccsd/*", 10, _ANY_ORDER, "couplings/manhattan-65.json", "manhattan-65"),
-    Set("hamlib/*", 10, _ANY_ORDER, variant="S"),
-    Set("cliffords/*", 5, f"{_EXACT} permute", variant="W"),
-    Set("codes/*", 10, f"{_EXACT} permute zero", variant="W"),
+    Set("tpar/*", 8, _EXACT, variant="S"),
+    Set("tpar-melbourne/*", 8, f"{_EXACT} keep_layout", MELBOURNE, "S+R"),
+    Set("tpar/*", 10, _EXACT, MELBOURNE),
+    Set("toffoli/*", 10, _EXACT, variant="S"),
+    Set("algorithms/*", 10, "compile permute", variant="W"),
+    Set("uccsd/*", 15, _ANY_ORDER, variant="S"),
+    Set("uccsd/*", 20, _ANY_ORDER, "couplings/manhattan-65.json", "manhattan-65"),
+    Set("hamlib/*", 20, _ANY_ORDER, variant="S"),
+    Set("cliffords/*", 15, f"{_EXACT} permute", variant="W"),
+    Set("codes/*", 20, f"{_EXACT} permute zero", variant="W"),
     Set("tpar/*", 4, "", variant="S"),
     Set("tpar-melbourne/*", 4, "", MELBOURNE, "S+R"),
     Set("tpar-melbourne/*", 4, "permute", MELBOURNE),
@@ -46,8 +46,8 @@ SETS = [
     Set("on-devices/q16*", 4, "heuristic", "couplings/grid-4x4.json"),
     Set("on-devices/q16*", 4, "heuristic permute", "couplings/grid-4x4.json"),
     Set("on-devices/q16*", 4, "heuristic permute", "couplings/aspen-16.json"),
-    Set("ciphers/*", 30, "heuristic permute", variant="W"),
-    Set("ciphers/AES.txt", 30, "heuristic permute depth"),
+    Set("ciphers/*", 60, "heuristic permute", variant="W"),
+    Set("ciphers/AES.txt", 60, "heuristic permute depth"),
 ]
 
 
