@@ -4,6 +4,7 @@ python -m benchmarks.run [DATA_FOLDER] -o OUT_FOLDER
 """
 
 import argparse
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -98,18 +99,28 @@ def main() -> None:
     arguments = _parser().parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     compile_kernels(Budget(jobs=all_cores()))
+    failed = []
     for name in arguments.only:
         topic = TOPICS[name]
         if missing := [need for need in topic.needs if not getattr(arguments, need)]:
             wanted = ("the data folder" if need == "data" else f"--{need}" for need in missing)
             print(f"{name}: skipped, as it needs {' and '.join(wanted)}\n")
             continue
-        rows = topic.rows(arguments)
-        table = _markdown([*rows, _total(rows)] if topic.totalled else rows)
-        (arguments.out / f"{name}.md").write_text(table)
-        figure = topic.own_plot(rows) if topic.own_plot else _plot(rows, topic.plotted, name)
-        _save(figure, arguments.out / f"{name}.{topic.picture}")
-        print(f"{name}\n\n{table}", flush=True)
+        try:
+            _write(name, topic, topic.rows(arguments), arguments.out)
+        except SystemExit as reason:  # a peer that cannot run here must not cost the later topics
+            print(f"{name}: failed: {reason}\n", file=sys.stderr)
+            failed.append(name)
+    if failed:
+        raise SystemExit(f"failed topics: {', '.join(failed)}")
+
+
+def _write(name: str, topic: Topic, rows: Rows, out: Path) -> None:
+    table = _markdown([*rows, _total(rows)] if topic.totalled else rows)
+    (out / f"{name}.md").write_text(table)
+    figure = topic.own_plot(rows) if topic.own_plot else _plot(rows, topic.plotted, name)
+    _save(figure, out / f"{name}.{topic.picture}")
+    print(f"{name}\n\n{table}", flush=True)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -130,7 +141,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
     parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
     parser.add_argument("--at-once", type=int, default=1, help="runs of `paper` or of Q-Synth")
-    parser.add_argument("--paper-seconds", type=float, default=60, help="for each circuit")
+    parser.add_argument("--paper-seconds", type=float, default=30, help="for each circuit")
     parser.add_argument("--planner-seconds", type=float, default=10, help="for each circuit")
     parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
     parser.add_argument("--paper-metrics", nargs="+", choices=paper.METRICS, default=paper.METRICS)
