@@ -24,9 +24,9 @@ from benchmarks.data import files
 from cnot_core.graphs import graph_of
 from cnot_core.processes import private_folder
 from plan_cnot.formats.qiskit_circuits import to_qiskit
+from plan_cnot.formats.sources import load_file
 from plan_cnot.qiskit_plugin.device import Device
 from plan_cnot.qiskit_plugin.scores import score_of
-from plan_cnot.sources import load_file
 
 Row = dict[str, Any]
 Tool = Callable[[QuantumCircuit, Any], tuple[QuantumCircuit, float]]  # a result, and its seconds

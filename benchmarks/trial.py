@@ -18,12 +18,12 @@ from benchmarks.data import files
 from cnot_core.budget import Budget
 from cnot_core.plan import Outcome
 from cnot_core.processes import private_folder
-from plan_cnot import pipeline
-from plan_cnot.compile_job import CompileJob
-from plan_cnot.portfolio.compiling.version import Version
-from plan_cnot.session import Session, rare_collections
-from plan_cnot.settings import CompileSettings
-from plan_cnot.sources import load_file
+from plan_cnot.compiler.job import CompileJob
+from plan_cnot.compiler.version import Version
+from plan_cnot.formats.sources import load_file
+from plan_cnot.run import running as pipeline
+from plan_cnot.run.session import Session, rare_collections
+from plan_cnot.run.settings import CompileSettings
 
 _BUILD = ("g++", "-O3", "-march=native", "-std=c++17", "-w")
 _IN_PLACE, _TEMPERATURE, _ALL_TO_ALL = "0", "0.25", "-"  # as the trial's README runs it

@@ -9,7 +9,7 @@ from cnot_core.budget import Budget
 from cnot_core.errors import EngineError, InputError, NoPlanError
 from cnot_core.processes import Call, Ending, call_in_child
 from plan_cnot.formats.files import PathLike, display_name, read_text
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
 from sat_bridge import pddl_worker
 from sat_bridge.engines import DEFAULT_MEMORY_MB, qbf_command
 from sat_bridge.pddl_worker import File, Found, Question

@@ -7,18 +7,19 @@ from typing import Any, Literal
 
 from cnot_core.device import Device
 from cnot_core.errors import InputError
-from plan_cnot.compile_job import CompileJob
+from plan_cnot.compiler.job import CompileJob
 from plan_cnot.formats.couplings import as_graph
 from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import PathLike, write_atomically
-from plan_cnot.inputs import Input, load_circuit, load_matrix_or_circuit
-from plan_cnot.jobs import CircuitJob, Job, MatrixJob
+from plan_cnot.formats.inputs import Input, load_circuit, load_matrix_or_circuit
+from plan_cnot.formats.sources import load_for_compiling
+from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.report.progress import ProgressSession
 from plan_cnot.result import Result
-from plan_cnot.session import Session, rare_collections
-from plan_cnot.settings import CompileSettings, Settings
-from plan_cnot.sources import load_for_compiling
+from plan_cnot.run.job import Job
+from plan_cnot.run.session import Session, rare_collections
+from plan_cnot.run.settings import CompileSettings, Settings
 
 Effort = Literal["fast", "normal", "high"]
 

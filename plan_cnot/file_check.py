@@ -8,15 +8,15 @@ from cnot_core.errors import InputError
 from cnot_core.plan import Layout
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
+from plan_cnot.formats.inputs import Form, Input
 from plan_cnot.formats.qasm import read_layouts
 from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.sources import load_file, load_for_verifying
 from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
-from plan_cnot.inputs import Form, Input
 from plan_cnot.passes.borrowing import with_qubits_borrowed
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
-from plan_cnot.sources import load_as_written, load_for_verifying
 from plan_cnot.verify.chain import moves_between
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
@@ -30,7 +30,7 @@ def verify_files(
 ) -> Verdict:
     if before == after == "-":
         raise InputError("only one of the two files can be standard input")
-    first, second = load_for_verifying(before), load_as_written(after)
+    first, second = load_for_verifying(before), load_file(after)
     source, result = first.content, second.content
     assert isinstance(result, Circuit)
     if second.form is Form.STATE:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cnot_core.circuit.measures import Measures
 from cnot_core.plan import Block
-from plan_cnot.delivery import converted_to_qiskit, converted_to_text, set_verified_layout
-from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
+from plan_cnot.run.delivery import converted_to_qiskit, converted_to_text, set_verified_layout
+from plan_cnot.run.record import Record
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

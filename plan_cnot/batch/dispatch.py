@@ -12,7 +12,7 @@ from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from cnot_core.processes import Call, Ending, call_in_child
 from plan_cnot.batch.sources import Source
-from plan_cnot.settings import CompileSettings, Settings
+from plan_cnot.run.settings import CompileSettings, Settings
 from plan_cnot.version import __version__
 
 _CONNECT_SECONDS = 10

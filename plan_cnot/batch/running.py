@@ -24,15 +24,16 @@ from plan_cnot.batch.sources import (
 )
 from plan_cnot.batch.state import fingerprint
 from plan_cnot.batch.table import Row, csv_bytes
-from plan_cnot.compile_job import CompileJob
+from plan_cnot.compiler.job import CompileJob
 from plan_cnot.formats.files import PathLike, write_atomically
-from plan_cnot.inputs import parse_matrix_or_circuit
-from plan_cnot.jobs import CircuitJob, Job, MatrixJob
-from plan_cnot.pipeline import run
+from plan_cnot.formats.inputs import parse_matrix_or_circuit
+from plan_cnot.formats.sources import parse_for_compiling
+from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
 from plan_cnot.report.facts import facts_of
-from plan_cnot.session import Session
-from plan_cnot.settings import CompileSettings, Settings
-from plan_cnot.sources import parse_for_compiling
+from plan_cnot.run.job import Job
+from plan_cnot.run.running import run
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import CompileSettings, Settings
 
 
 def _columns(kind: type[Measures]) -> tuple[str, ...]:

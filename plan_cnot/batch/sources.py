@@ -13,7 +13,7 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, decode, read_bytes
 from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
 from plan_cnot.formats.set_index import Rules, read_set_index
-from plan_cnot.sources import SUFFIXES
+from plan_cnot.formats.sources import SUFFIXES
 
 Paths = PathLike | Iterable[PathLike]
 _QASM_ENDINGS = (".qasm", ".qasm2", ".qasm3")

@@ -12,7 +12,7 @@ from typing import Any
 from cnot_core.errors import InputError
 from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import write_atomically
-from plan_cnot.settings import CompileSettings, Settings
+from plan_cnot.run.settings import CompileSettings, Settings
 
 STATE_VERSION = 1
 

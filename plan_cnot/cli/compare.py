@@ -9,7 +9,7 @@ from plan_cnot.cli import options
 from plan_cnot.cli.batch import add_source_arguments, silence_dask
 from plan_cnot.cli.exit_codes import FAILED
 from plan_cnot.cli.output import require_writable, say, write_output
-from plan_cnot.portfolio.registry import SINGLE_ENGINES
+from plan_cnot.run.registry import SINGLE_ENGINES
 
 _HEADINGS = "input,engine,before,cost,proved,seconds,peak MB,variables,clauses"
 _COVERAGE_HEADINGS = "coverage,engine,tasks,solved,proved,by all,cost,CPU seconds,expansions"

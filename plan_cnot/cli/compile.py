@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from plan_cnot.cli import options
-from plan_cnot.settings import CompileSettings
+from plan_cnot.run.settings import CompileSettings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from plan_cnot.cli.solving import solve_and_write
-    from plan_cnot.compile_job import CompileJob
-    from plan_cnot.sources import load_file
+    from plan_cnot.compiler.job import CompileJob
+    from plan_cnot.formats.sources import load_file
 
     return solve_and_write(CompileJob, load_file, arguments, CompileSettings)

@@ -5,7 +5,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from cnot_core.errors import InputError
 from plan_cnot.cli import options
 from plan_cnot.cli.output import say
-from plan_cnot.settings import SCOPES
+from plan_cnot.run.settings import SCOPES
 
 
 def add_arguments(parser: ArgumentParser) -> None:

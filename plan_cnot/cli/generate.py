@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from cnot_core.errors import InputError
 from plan_cnot.cli.output import say, write_output
-from plan_cnot.settings import METRICS
+from plan_cnot.run.settings import METRICS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from plan_cnot.cli.solving import solve_and_write
-    from plan_cnot.inputs import load_circuit
-    from plan_cnot.jobs import CircuitJob
+    from plan_cnot.formats.inputs import load_circuit
+    from plan_cnot.optimizer.jobs import CircuitJob
 
     return solve_and_write(CircuitJob, load_circuit, arguments)

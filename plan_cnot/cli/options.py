@@ -4,8 +4,8 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from plan_cnot.portfolio.registry import ENGINES
-from plan_cnot.settings import (
+from plan_cnot.run.registry import ENGINES
+from plan_cnot.run.settings import (
     BASES,
     EFFORTS,
     ERROR,

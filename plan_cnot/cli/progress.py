@@ -6,7 +6,7 @@ from typing import Any
 
 from plan_cnot.cli.output import say
 from plan_cnot.report.progress import ProgressSession, has_terminal
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
 
 
 class TerminalSession(ProgressSession):

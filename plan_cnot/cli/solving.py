@@ -10,15 +10,15 @@ from cnot_core.errors import InputError
 from plan_cnot.cli.exit_codes import INTERRUPTED
 from plan_cnot.cli.output import require_writable, say, write_output
 from plan_cnot.cli.progress import TerminalSession
-from plan_cnot.inputs import Input
-from plan_cnot.jobs import Job
+from plan_cnot.formats.inputs import Input
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.proofs.folder import INDEX
-from plan_cnot.record import Record
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
-from plan_cnot.session import Session, stop_on_signals
-from plan_cnot.settings import Settings
+from plan_cnot.run.job import Job
+from plan_cnot.run.record import Record
+from plan_cnot.run.session import Session, stop_on_signals
+from plan_cnot.run.settings import Settings
 
 
 def solve_and_write(

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from plan_cnot.cli.solving import solve_and_write
-    from plan_cnot.inputs import load_matrix_or_circuit
-    from plan_cnot.jobs import MatrixJob
+    from plan_cnot.formats.inputs import load_matrix_or_circuit
+    from plan_cnot.optimizer.jobs import MatrixJob
 
     return solve_and_write(MatrixJob, load_matrix_or_circuit, arguments)

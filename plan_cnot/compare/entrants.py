@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cnot_core.errors import InputError
-from plan_cnot.portfolio.registry import ENGINES, SOLVER_OPTIONS
-from plan_cnot.settings import Settings
+from plan_cnot.run.registry import ENGINES, SOLVER_OPTIONS
+from plan_cnot.run.settings import Settings
 
 Configuration = str | Mapping[str, Any]  # a planner, or options
 _OWN_OPTIONS = ("engine", "heuristic", *SOLVER_OPTIONS)  # any other would change the task

@@ -20,8 +20,8 @@ from plan_cnot.compare.entrants import Configuration, entrants
 from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
 from plan_cnot.formats.files import PathLike, write_atomically
-from plan_cnot.portfolio.registry import SINGLE_ENGINES
-from plan_cnot.settings import Settings
+from plan_cnot.run.registry import SINGLE_ENGINES
+from plan_cnot.run.settings import Settings
 
 COLUMNS = (
     *("input", "slice", "qubits", "before", "engine", "status", "cost", "lower_bound"),

@@ -13,10 +13,11 @@ from cnot_core.plan import Plan, Status
 from cnot_core.task import MatrixTask
 from plan_cnot.batch.table import Row
 from plan_cnot.compare.cpu_clock import CpuClock
-from plan_cnot.inputs import circuit_task, matrix_task, parse_matrix_or_circuit
-from plan_cnot.portfolio.matrix import matrix_engine
-from plan_cnot.portfolio.registry import is_compiled
-from plan_cnot.settings import Settings
+from plan_cnot.formats.inputs import parse_matrix_or_circuit
+from plan_cnot.optimizer.matrix import matrix_engine
+from plan_cnot.run.registry import is_compiled
+from plan_cnot.run.settings import Settings
+from plan_cnot.run.tasks import circuit_task, matrix_task
 from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
 from problem_gen.slices import cut_into_slices

@@ -12,16 +12,17 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
 from cnot_core.task import CircuitTask, MatrixTask
-from plan_cnot.compile_job import CompileJob
-from plan_cnot.delivery import as_text
+from plan_cnot.compiler.job import CompileJob
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.manifest import FILE_NAME, FORMATS_OF_SCOPE, SUFFIXES, Manifest
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, display_name, read_text
+from plan_cnot.formats.inputs import Input, load_matrix_or_circuit
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.inputs import Input, circuit_task, load_matrix_or_circuit, matrix_task
-from plan_cnot.settings import ERROR, CompileSettings, Settings, settings_among
-from plan_cnot.sources import is_path, load_for_compiling, parse_for_compiling
+from plan_cnot.formats.sources import is_path, load_for_compiling, parse_for_compiling
+from plan_cnot.run.delivery import as_text
+from plan_cnot.run.settings import ERROR, CompileSettings, Settings, settings_among
+from plan_cnot.run.tasks import circuit_task, matrix_task
 
 MOST_STEPS = 10_000
 

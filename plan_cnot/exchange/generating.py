@@ -14,7 +14,7 @@ from plan_cnot.exchange.instances import UNIFORM, Instance
 from plan_cnot.exchange.problems import MOST_QUBITS
 from plan_cnot.formats.files import PathLike
 from plan_cnot.formats.set_index import INDEX, VERSION
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
 
 MOST_ENTRIES = 100_000
 

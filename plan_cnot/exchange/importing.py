@@ -12,20 +12,21 @@ from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Outcome
 from cnot_core.task import CircuitTask, MatrixTask
-from plan_cnot.compile_job import CompileJob
+from plan_cnot.compiler.job import CompileJob
+from plan_cnot.compiler.named import OneProblem, Solved
+from plan_cnot.compiler.version import Version
 from plan_cnot.exchange.answers import Answer, Answers
 from plan_cnot.exchange.manifest import manifest_path, read_manifest
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, naming
-from plan_cnot.inputs import Input
-from plan_cnot.jobs import Candidate, CircuitJob, Job, MatrixJob
-from plan_cnot.pipeline import run
-from plan_cnot.portfolio.compiling.named import OneProblem, Solved
-from plan_cnot.portfolio.compiling.version import Version
-from plan_cnot.record import Record
+from plan_cnot.formats.inputs import Input
+from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
 from plan_cnot.result import Result
-from plan_cnot.session import Session
-from plan_cnot.settings import Settings
+from plan_cnot.run.job import Candidate, Job
+from plan_cnot.run.record import Record
+from plan_cnot.run.running import run
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import Settings
 from planning.bounds import lower_bound
 from problem_gen.selection import chosen
 from problem_gen.slices import Replacement, Slicing

@@ -9,12 +9,12 @@ from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import PathLike, naming, read_text
+from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.limits import MAX_QUBITS
 from plan_cnot.formats.matrices import parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
-from plan_cnot.inputs import Input
-from plan_cnot.settings import SCOPES, CompileSettings, Settings
-from plan_cnot.sources import parse_for_compiling
+from plan_cnot.formats.sources import parse_for_compiling
+from plan_cnot.run.settings import SCOPES, CompileSettings, Settings
 
 FILE_NAME = "manifest.json"
 # Raise it whenever the same manifest would give other problems: new slices, or a new model.

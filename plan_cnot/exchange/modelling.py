@@ -16,10 +16,10 @@ from plan_cnot.exchange.importing import ImportSession, record_of, warned
 from plan_cnot.exchange.ipc import Line
 from plan_cnot.exchange.problems import Problems
 from plan_cnot.formats.files import naming
-from plan_cnot.inputs import Form, Input, load_circuit, load_matrix_or_circuit
+from plan_cnot.formats.inputs import Form, Input, load_circuit, load_matrix_or_circuit
+from plan_cnot.formats.sources import is_path, load_for_compiling, load_for_verifying
 from plan_cnot.result import Result
-from plan_cnot.settings import ERROR, CompileSettings, settings_among
-from plan_cnot.sources import is_path, load_for_compiling, load_for_verifying
+from plan_cnot.run.settings import ERROR, CompileSettings, settings_among
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem

@@ -7,13 +7,14 @@ from cnot_core.errors import InputError
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
-from plan_cnot.compile_job import CompileJob
+from plan_cnot.compiler.job import CompileJob
+from plan_cnot.compiler.named import OneProblem
 from plan_cnot.exchange.manifest import SUFFIXES, Manifest
 from plan_cnot.formats.files import naming
+from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.inputs import Input, circuit_task, matrix_task
-from plan_cnot.portfolio.compiling.named import OneProblem
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
+from plan_cnot.run.tasks import circuit_task, matrix_task
 from problem_gen.slices import Slicing, cut_into_slices
 
 if TYPE_CHECKING:

@@ -1,12 +1,12 @@
 """Proofs of optimality that others can check."""
 
 from plan_cnot.formats.files import PathLike
-from plan_cnot.inputs import Input
-from plan_cnot.jobs import Job
-from plan_cnot.pipeline import run
-from plan_cnot.record import Record
-from plan_cnot.session import Session
-from plan_cnot.settings import Settings
+from plan_cnot.formats.inputs import Input
+from plan_cnot.run.job import Job
+from plan_cnot.run.record import Record
+from plan_cnot.run.running import run
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import Settings
 
 
 def run_and_prove(

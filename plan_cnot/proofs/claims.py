@@ -10,10 +10,10 @@ from cnot_core.gf2 import Cnot, matrix_of
 from cnot_core.plan import Block, CircuitPlan
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from domains.placings import Placings
+from plan_cnot.compiler.rules import Rules
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.passes.expand import expand
-from plan_cnot.portfolio.compiling.rules import Rules
-from plan_cnot.record import Record
+from plan_cnot.run.record import Record
 from sat_bridge.refuting import Claim
 
 _MOST_STATE_BITS = 20_000  # qubits² × horizon; far smaller formulas are already out of reach

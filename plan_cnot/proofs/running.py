@@ -10,14 +10,14 @@ from cnot_core.errors import EngineError
 from cnot_core.plan import Block
 from cnot_core.processes import Ending, call_in_child, private_folder
 from plan_cnot.formats.files import PathLike
-from plan_cnot.inputs import Input
-from plan_cnot.jobs import Job
-from plan_cnot.pipeline import run
+from plan_cnot.formats.inputs import Input
 from plan_cnot.proofs.claims import Statement, Unprovable, statement_of, widened
 from plan_cnot.proofs.folder import FILES, INDEX, ProofFolder
-from plan_cnot.record import Record
-from plan_cnot.session import Session, stop_on_signals
-from plan_cnot.settings import Settings
+from plan_cnot.run.job import Job
+from plan_cnot.run.record import Record
+from plan_cnot.run.running import run
+from plan_cnot.run.session import Session, stop_on_signals
+from plan_cnot.run.settings import Settings
 from plan_cnot.version import __version__
 from sat_bridge.engines import DEFAULT_MEMORY_MB
 from sat_bridge.refuting import SOLVER, SUFFIXES, Verdict, refute_all

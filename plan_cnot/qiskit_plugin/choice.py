@@ -16,7 +16,7 @@ from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.passes import warn_of_fallback
 from plan_cnot.qiskit_plugin.scores import Score, score_of
 from plan_cnot.qiskit_plugin.states import State
-from plan_cnot.session import rare_collections
+from plan_cnot.run.session import rare_collections
 
 # Qiskit takes a fidelity of 1 - 1e-9 for exact, which lets a matrix's entries be this far out.
 _QISKITS_ROUNDING = 1e-4

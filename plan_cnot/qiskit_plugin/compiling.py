@@ -12,8 +12,7 @@ from qiskit.converters import circuit_to_dag
 from cnot_core.circuit.operations import Kind, flattened
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.errors import InputError
-from plan_cnot.inputs import Input
-from plan_cnot.pipeline import run
+from plan_cnot.formats.inputs import Input
 from plan_cnot.qiskit_plugin.device import Device
 from plan_cnot.qiskit_plugin.history import History, layouts_of
 from plan_cnot.qiskit_plugin.job import StageJob
@@ -21,9 +20,10 @@ from plan_cnot.qiskit_plugin.memory import Memory
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.starts import Start, start_of
 from plan_cnot.qiskit_plugin.states import State
-from plan_cnot.record import Record
-from plan_cnot.session import Session
-from plan_cnot.settings import CompileSettings
+from plan_cnot.run.record import Record
+from plan_cnot.run.running import run
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import CompileSettings
 from plan_cnot.verify.chain import Version
 from plan_cnot.verify.faults import fault
 

@@ -4,16 +4,16 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.circuit.operations import Circuit
 from cnot_core.plan import Outcome
-from plan_cnot.compile_job import CompileJob
-from plan_cnot.inputs import Input
+from plan_cnot.compiler.finishing import uses_dead_qubits
+from plan_cnot.compiler.job import CompileJob
+from plan_cnot.compiler.replay import replayed
+from plan_cnot.compiler.rewrites import without_trivial_gates
+from plan_cnot.compiler.version import Version
+from plan_cnot.formats.inputs import Input
 from plan_cnot.passes.expand import expand
-from plan_cnot.portfolio.compiling.finishing import uses_dead_qubits
-from plan_cnot.portfolio.compiling.replay import replayed
-from plan_cnot.portfolio.compiling.rewrites import without_trivial_gates
-from plan_cnot.portfolio.compiling.version import Version
 from plan_cnot.qiskit_plugin.memory import Memory, Plan
 from plan_cnot.qiskit_plugin.starts import Start
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
 from plan_cnot.verify.edges import first_off_graph
 
 

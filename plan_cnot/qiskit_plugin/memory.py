@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit
-from plan_cnot.portfolio.compiling.version import Version
-from plan_cnot.settings import Settings
+from plan_cnot.compiler.version import Version
+from plan_cnot.run.settings import Settings
 
 _MOST_PLANS = 16
 

@@ -100,7 +100,7 @@ def warn_of_fallback(error: Exception, what: str = "left this circuit to Qiskit"
 
 
 def _check_options(options: dict[str, Any]) -> None:
-    from plan_cnot.settings import Settings
+    from plan_cnot.run.settings import Settings
 
     known = options_of(plan_cnot.optimize, but=("coupling", "directed", "route"))
     if unknown := set(options).difference(known):

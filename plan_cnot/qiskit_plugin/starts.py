@@ -8,13 +8,13 @@ from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.passes.recovery import recovered, unrouted
-from plan_cnot.passes.routing import Router
 from plan_cnot.qiskit_plugin.device import Device, Edge
 from plan_cnot.qiskit_plugin.history import layouts_of
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
 from plan_cnot.verify.chain import Version, check_chain
 from plan_cnot.verify.edges import first_off_graph
+from planning.routing.router import Router
 
 
 class Start(NamedTuple):

@@ -64,7 +64,7 @@ class PlanCnotSynthesis(HighLevelSynthesisPlugin):
 
 def _chosen(options: dict[str, Any]) -> dict[str, Any]:
     """A later Qiskit may add options of its own, so only those that look like ours are refused."""
-    from plan_cnot.settings import Settings
+    from plan_cnot.run.settings import Settings
 
     known = options_of(plan_cnot.synthesize, but=_NOT_OPTIONS)
     for option in sorted(set(options).difference(known, _ADDED_BY_QISKIT)):

@@ -7,7 +7,7 @@ from typing import Any
 
 from cnot_core.plan import Block
 from plan_cnot.formats.files import printable
-from plan_cnot.record import Record
+from plan_cnot.run.record import Record
 from plan_cnot.version import __version__
 
 FORMAT_VERSION = 1  # goes up when a field is removed or changes its meaning

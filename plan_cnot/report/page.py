@@ -5,15 +5,15 @@ from importlib.resources import files
 
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.device_weights import MEDIAN_WEIGHT
-from plan_cnot.inputs import Form
-from plan_cnot.record import Record
+from plan_cnot.formats.inputs import Form
 from plan_cnot.report import circuit_picture, device_picture
 from plan_cnot.report.history_picture import history_picture
 from plan_cnot.report.markup import Markup, joined, tag
 from plan_cnot.report.summary import headline, measures_table, remarks
 from plan_cnot.report.usage import edge_use, wires_in_use
 from plan_cnot.report.wording import chance, cost_unit, counted, listed
-from plan_cnot.settings import ERROR
+from plan_cnot.run.record import Record
+from plan_cnot.run.settings import ERROR
 from plan_cnot.version import __version__
 
 _BLOCKS_SHOWN = 500

@@ -11,8 +11,8 @@ from cnot_core.budget import Budget
 from cnot_core.device_weights import weights_of
 from plan_cnot.report.markup import joined, tag
 from plan_cnot.report.wording import chance, cost_unit
-from plan_cnot.session import Session
-from plan_cnot.settings import ERROR, Settings
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import ERROR, Settings
 
 _COMPILING = "plan-cnot: compiling the search kernels, which takes about half a minute"
 _SECONDS_BETWEEN_DRAWINGS, _SECONDS_BETWEEN_LINES = 0.5, 2.0

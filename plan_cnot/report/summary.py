@@ -4,10 +4,10 @@ from cnot_core.circuit.operations import is_reset
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
-from plan_cnot.portfolio.registry import is_compiled
-from plan_cnot.record import NO_TIME, Record
 from plan_cnot.report.usage import qubits_of_interest, wires_in_use
 from plan_cnot.report.wording import chance, counted, listed
+from plan_cnot.run.record import NO_TIME, Record
+from plan_cnot.run.registry import is_compiled
 
 MEASURE_NAMES = {
     "cnots": "CNOTs",

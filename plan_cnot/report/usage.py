@@ -4,8 +4,8 @@ from collections import Counter
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.terms import as_ladders
-from plan_cnot.record import Record
 from plan_cnot.report.wording import MOST_LISTED
+from plan_cnot.run.record import Record
 
 Edge = tuple[int, int]  # with the lower wire first
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from plan_cnot.settings import ERROR, CompileSettings, Settings
+from plan_cnot.run.settings import ERROR, CompileSettings, Settings
 
 MOST_LISTED = 20  # wires
 

@@ -12,7 +12,7 @@ from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from plan_cnot import api
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.settings import CompileSettings
+from plan_cnot.run.settings import CompileSettings
 from plan_cnot.toolkits.carrier import Carrier, unmarked
 from plan_cnot.toolkits.steps import Role, Step, opened
 from plan_cnot.verify.equivalence import Answer, compare

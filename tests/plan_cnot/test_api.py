@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 import plan_cnot
-from plan_cnot.settings import Settings
+from plan_cnot.run.settings import Settings
 from tests.random_circuits import do_the_same
 
 LINE = [(0, 1), (1, 2), (2, 3)]

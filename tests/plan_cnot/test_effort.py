@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 import plan_cnot
 from plan_cnot.batch.state import fingerprint
-from plan_cnot.settings import EFFORTS, Settings
+from plan_cnot.run.settings import EFFORTS, Settings
 from planning.matrix.race import Race
 from planning.whole.replanner import Replanner
 from problem_gen.generators import uniform_matrix

@@ -6,7 +6,8 @@ import pytest
 
 import plan_cnot
 from cnot_core.circuit.operations import cnot
-from plan_cnot.jobs import Candidate, CircuitJob, MatrixJob
+from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
+from plan_cnot.run.job import Candidate
 from tests.random_circuits import (
     BARRIERS,
     DYNAMIC,
@@ -93,6 +94,8 @@ def test_a_deeper_result_gives_way_only_under_keep_depth(monkeypatch):
 
 
 def test_the_text_is_what_is_verified(monkeypatch):
-    monkeypatch.setattr("plan_cnot.delivery.write_qasm", lambda *a, **k: PAIR.replace("t q", "s q"))
+    monkeypatch.setattr(
+        "plan_cnot.run.delivery.write_qasm", lambda *a, **k: PAIR.replace("t q", "s q")
+    )
     with pytest.raises(plan_cnot.EngineError, match="failed verification"):
         plan_cnot.optimize(PAIR)

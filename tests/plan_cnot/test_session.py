@@ -2,7 +2,7 @@ import gc
 
 import pytest
 
-from plan_cnot.session import rare_collections
+from plan_cnot.run.session import rare_collections
 
 
 @pytest.mark.parametrize("theirs, inside", [(700, 100_000), (0, 0), (10**6, 10**6)])

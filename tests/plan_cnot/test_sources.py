@@ -6,10 +6,10 @@ import pytest
 
 from cnot_core.errors import InputError
 from plan_cnot.cli.main import main
-from plan_cnot.delivery import verified_stim
+from plan_cnot.formats.inputs import Form
 from plan_cnot.formats.qasm import write_qasm
-from plan_cnot.inputs import Form
-from plan_cnot.sources import load_for_compiling
+from plan_cnot.formats.sources import load_for_compiling
+from plan_cnot.run.delivery import verified_stim
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n'

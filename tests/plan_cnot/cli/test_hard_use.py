@@ -118,6 +118,6 @@ def test_running_out_of_memory(folder, monkeypatch, capsys):
         raise MemoryError
 
     (folder / "matrix.txt").write_text(MATRIX)
-    monkeypatch.setattr("plan_cnot.jobs.MatrixJob.plan", plan)
+    monkeypatch.setattr("plan_cnot.optimizer.jobs.MatrixJob.plan", plan)
     assert main(["synth", "matrix.txt", "--memory-limit", "100"]) == 1
     assert "out of memory" in capsys.readouterr().err

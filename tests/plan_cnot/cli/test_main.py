@@ -90,7 +90,7 @@ def test_no_circuit_exists(capsys):
     ],
 )
 def test_bad_usage_is_found_before_any_search(line, message, capsys, monkeypatch):
-    monkeypatch.delattr("plan_cnot.session.Session.searching")
+    monkeypatch.delattr("plan_cnot.run.session.Session.searching")
     assert main(line.split()) == 2
     out, err = capsys.readouterr()
     assert message in err and err.count("\n") == 1 and not out
@@ -98,7 +98,7 @@ def test_bad_usage_is_found_before_any_search(line, message, capsys, monkeypatch
 
 def test_optimize_uses_only_the_kernels_that_it_compiles_ahead():
     script = (
-        "import sys, plan_cnot; from plan_cnot.settings import Settings\n"
+        "import sys, plan_cnot; from plan_cnot.run.settings import Settings\n"
         "plan_cnot.optimize('in.qasm', effort='fast', expand=True, merge_rotations=True)\n"
         "from planning import warm_up\n"
         "assert warm_up._ready_here == set(Settings().kernel_families)\n"
@@ -116,7 +116,7 @@ def test_compiling_is_announced_and_not_charged(monkeypatch, capsys):
     monkeypatch.setattr("time.monotonic", lambda: now[0])
     monkeypatch.setattr("planning.warm_up.kernels_ready", lambda families: False)
     monkeypatch.setattr("planning.warm_up.compile_kernels", lambda *_: now.insert(0, 25.0))
-    monkeypatch.setattr("plan_cnot.jobs.CircuitJob.plan", plan)
+    monkeypatch.setattr("plan_cnot.optimizer.jobs.CircuitJob.plan", plan)
     assert main(["optimize", "in.qasm", "--time-limit", "10"]) == 0
     assert "compiling" in capsys.readouterr().err
     assert 9 < seconds_left[0] < 10

@@ -9,8 +9,8 @@ from plan_cnot.cli.main import main
 from plan_cnot.exchange.generating import generate_set
 from plan_cnot.exchange.instances import Instance
 from plan_cnot.formats.couplings import as_coupling
+from plan_cnot.formats.inputs import load_matrix_or_circuit
 from plan_cnot.formats.qasm import parse_qasm
-from plan_cnot.inputs import load_matrix_or_circuit
 from plan_cnot.verify.edges import first_off_graph
 from problem_gen.generators import connected_part
 from tests.exhaustive import optimum

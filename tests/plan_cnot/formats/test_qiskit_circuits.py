@@ -8,9 +8,9 @@ from qiskit.circuit.library import HGate, PermutationGate, UnitaryGate
 from qiskit.quantum_info import Operator, random_unitary
 
 from cnot_core.circuit.operations import Kind, Need
-from plan_cnot.delivery import converted_to_text
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
+from plan_cnot.run.delivery import converted_to_text
 from tests.qasm_samples import HEAD_2, HEAD_3
 
 

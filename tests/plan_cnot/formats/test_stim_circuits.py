@@ -8,12 +8,12 @@ from qiskit.quantum_info import Clifford, Operator
 
 from cnot_core.circuit.operations import Kind
 from cnot_core.errors import EngineError, InputError
-from plan_cnot import delivery
-from plan_cnot.delivery import verified_stim
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
+from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.stim_circuits import gates, parse_stim, write_stim
-from plan_cnot.sources import load_for_compiling
+from plan_cnot.run import delivery
+from plan_cnot.run.delivery import verified_stim
 
 DATA = stim.gate_data()
 HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3]; opaque box a;\n'

@@ -15,13 +15,13 @@ from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.circuit.terms import as_ladders, rotation
 from cnot_core.errors import InputError
-from plan_cnot.delivery import verified_qiskit, verified_text
+from plan_cnot.formats.inputs import Form
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import to_qiskit
+from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.terms import parse_terms
-from plan_cnot.inputs import Form
-from plan_cnot.sources import load_for_compiling
+from plan_cnot.run.delivery import verified_qiskit, verified_text
 from plan_cnot.verify.equivalence import Answer, compare
 
 SUM = SparsePauliOp(["ZIX", "III", "IYZ", "XXX", "IIY"], [0.25, 0.5, -1.5, 0, 0.001])

@@ -7,8 +7,8 @@ import pytest
 import plan_cnot
 from cnot_core.device_weights import weights_of
 from plan_cnot.report.progress import ProgressSession
-from plan_cnot.session import Session
-from plan_cnot.settings import CompileSettings
+from plan_cnot.run.session import Session
+from plan_cnot.run.settings import CompileSettings
 from tests.fake_devices import line, target_with
 
 CIRCUIT = 'include "qelib1.inc"; qreg q[2]; cx q[0],q[1]; cx q[1],q[0]; cx q[1],q[0];'

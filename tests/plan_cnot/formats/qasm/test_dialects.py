@@ -11,9 +11,9 @@ import plan_cnot
 from cnot_core.circuit.gates import gate
 from cnot_core.errors import InputError
 from plan_cnot.file_check import verify_files
+from plan_cnot.formats.inputs import load_circuit
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
-from plan_cnot.inputs import load_circuit
 from plan_cnot.verify.equivalence import Answer
 
 BRAKET = "OPENQASM 3.0;\nbit[2] c;\nqubit[2] q;\n"

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from cnot_core.errors import InputError
+from plan_cnot.formats.inputs import load_circuit
 from plan_cnot.formats.qasm import parse_qasm, statements, write_qasm
-from plan_cnot.inputs import load_circuit
 from tests.qasm_samples import HEAD_2, HEAD_3, RICH_2, RICH_3
 
 DOUBLING = "".join(f"gate g{i + 1} a {{ g{i} a; g{i} a; }}" for i in range(40))

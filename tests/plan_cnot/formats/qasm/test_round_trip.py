@@ -11,9 +11,9 @@ from qiskit.quantum_info import Operator
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Kind, Need, cnot
+from plan_cnot.formats.inputs import load_circuit
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
-from plan_cnot.inputs import load_circuit
 from tests.qasm_samples import HEAD_2, HEAD_3, RICH_2, RICH_3
 
 Z, X, BOTH = Need

@@ -1,0 +1,1 @@
+"""`optimize` and `synth`: the presets that combine the engines for CNOTs."""

@@ -1,0 +1,132 @@
+"""The jobs of `optimize` and `synth`: what each asks of the portfolio, and of the verifier."""
+
+from dataclasses import replace
+from itertools import starmap
+
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Circuit, Kind, cnot
+from cnot_core.errors import EngineError
+from cnot_core.plan import CircuitPlan, Layout, Plan
+from cnot_core.task import CircuitTask, MatrixTask, Task
+from plan_cnot.formats.files import naming
+from plan_cnot.formats.inputs import Input
+from plan_cnot.run.job import Candidate, Job
+from plan_cnot.run.registry import require_support
+from plan_cnot.run.settings import Settings
+from plan_cnot.run.tasks import circuit_task, matrix_task
+from plan_cnot.verify.edges import first_off_graph
+from plan_cnot.verify.results import check_circuit_result, check_matrix_result
+
+# Seconds that it takes to measure, write, read back and verify a result.
+_SECONDS_PER_CNOT = 2e-5
+_SECONDS_PER_GATE = 2e-5
+_SECONDS_PER_ANGLE = 2e-5
+_SECONDS_PER_BIT = 3e-6  # that an operation tests or writes
+
+
+class CircuitJob(Job):
+    task: CircuitTask
+    source: Circuit
+
+    def __init__(self, given: Input, settings: Settings) -> None:
+        assert isinstance(given.content, Circuit)
+        self.settings = settings
+        self._name, self.scope = given.name, settings.chosen_scope
+        self.task = circuit_task(given, settings)
+        is_whole = self.scope == "whole" and not settings.route  # routes go by slices if need be
+        require_support(settings.choice, CircuitTask if is_whole else MatrixTask, self.task)
+        self.source = self.task.circuit
+        self.unexpanded = given.content if settings.expand else None
+        self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
+        self.finishing_seconds = sum(
+            _SECONDS_PER_GATE
+            + _SECONDS_PER_ANGLE * len(op.params)
+            + _SECONDS_PER_BIT * len(op.clbits)
+            for op in self.source.operations
+        )
+
+    def plan(self, budget: Budget) -> Candidate:
+        task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations
+        initial = tuple(range(task.size))
+        if self.settings.route:
+            from plan_cnot.optimizer.route import route
+
+            with naming(self._name):
+                initial, plan, blocks = route(task, choice, budget, merge=merge)
+        elif self.scope == "whole":
+            from plan_cnot.optimizer.whole import optimize_whole
+
+            plan, blocks = optimize_whole(task, choice, budget, merge=merge)
+        else:
+            from plan_cnot.optimizer.merging import with_rotations_merged
+            from plan_cnot.optimizer.slices import optimize_slices
+
+            posed = with_rotations_merged(task, budget) if merge else task
+            plan, blocks = optimize_slices(posed, choice, budget)
+        return Candidate(plan.circuit, initial, plan.layout, blocks)
+
+    def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
+        settings = self.settings
+        turns_cnots = settings.route and bool(self.task.coupling and self.task.coupling.is_directed)
+        check_circuit_result(
+            self.task,
+            result,
+            final,
+            initial if settings.route else None,
+            rewritten=settings.merge_rotations or turns_cnots,
+            unexpanded=self.unexpanded,
+        )
+
+
+class MatrixJob(Job):
+    task: MatrixTask
+    scope = "matrix"
+
+    def __init__(self, given: Input, settings: Settings) -> None:
+        self.settings = settings
+        self.task, self._start = matrix_task(given, settings)
+        require_support(settings.choice, MatrixTask, self.task)
+        size = self.task.size
+        shell = given.content if isinstance(given.content, Circuit) else Circuit(size, ())
+        self._shell = replace(shell, width=size)  # keeps the registers
+        self.source = self._as_circuit(self._start) if self._start else None
+        self.source_is_legal = self.source is not None and _is_on_graph(self.source, self.task)
+        self._unrouted: CircuitTask | None = None
+        ones = sum(row.bit_count() for row in self.task.rows)
+        expected = size**2 if self.task.coupling else size**2 / 6
+        self.finishing_seconds = _SECONDS_PER_CNOT * min(ones * 2, expected)
+
+    def plan(self, budget: Budget) -> Candidate:
+        from plan_cnot.optimizer.matrix import solve_matrix
+
+        if self.settings.route:
+            return self._place_and_plan(budget)
+        start = self._start if self.source_is_legal else None
+        plan, blocks = solve_matrix(self.task, self.settings.choice, budget, start)
+        return Candidate(self._as_circuit(plan), tuple(range(self.task.size)), plan.layout, blocks)
+
+    def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
+        if self._unrouted:
+            check_circuit_result(self._unrouted, result, final, initial, rewritten=True)
+        elif any(op.kind is not Kind.CNOT for op in result.operations):
+            raise EngineError("a result failed verification: it is not a CNOT circuit")
+        else:
+            check_matrix_result(self.task, (op.qubits for op in result.operations), final)
+
+    def _place_and_plan(self, budget: Budget) -> Candidate:
+        from plan_cnot.optimizer.matrix_routing import route_matrix
+
+        routed = route_matrix(self.task, self.settings.choice, budget, self._shell, self._start)
+        # The result is checked against this circuit, so this must be right for the matrix.
+        self._unrouted = routed.task
+        unrouted = CircuitPlan.of(routed.task.circuit)
+        free = replace(self.task, coupling=None, permute=False)
+        check_matrix_result(free, unrouted.cnots, unrouted.layout)
+        return Candidate(routed.plan.circuit, routed.initial, routed.plan.layout, routed.blocks)
+
+    def _as_circuit(self, plan: Plan) -> Circuit:
+        return self._shell.with_operations(starmap(cnot, plan.cnots))
+
+
+def _is_on_graph(circuit: Circuit, task: Task) -> bool:
+    return task.coupling is None or first_off_graph(circuit.operations, task.coupling) is None

@@ -1,0 +1,183 @@
+"""Placing and routing: a knockout among first routes, each shortened by whole-circuit planning."""
+
+import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import Self
+
+from cnot_core.budget import Budget
+from cnot_core.coupling import Coupling
+from cnot_core.errors import NoPlanError
+from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome
+from cnot_core.preset import Preset, Stage
+from cnot_core.task import CircuitTask, MatrixTask
+from plan_cnot.optimizer.incumbent import Incumbent
+from plan_cnot.optimizer.merging import Search, with_merging, with_rotations_merged
+from plan_cnot.optimizer.slices import optimize_slices
+from plan_cnot.optimizer.whole import optimize_whole, replanned, whole_block
+from plan_cnot.passes.turning import turn_cnots
+from plan_cnot.run.choice import EngineChoice
+from plan_cnot.run.registry import is_compiled, require_support
+from planning.bounds.whole_circuit import whole_circuit_bound
+from planning.routing.router import Routed, Router
+from planning.whole.engine import WholeSearch
+
+_UNROUTED_VERSIONS = 4
+_UNROUTED_EFFORT, _ENTRY_EFFORT = 0.1, 0.02  # for each version and each entrant
+_HEAT_SHARE = 0.5  # of the time left
+_MOST_ENTRANTS, _FIXED_ENTRANTS = 729, 12
+_KNOCKOUT = 3  # one in so many goes on to the next heat, which has so many times the effort
+
+
+def route(
+    task: CircuitTask, choice: EngineChoice, budget: Budget, *, merge: bool = False
+) -> tuple[Layout, CircuitPlan, list[Block]]:
+    """The task's circuit is as wide as the device, but need not be on its graph."""
+    device = task.coupling
+    assert device is not None
+    began = time.monotonic()
+    # Turning a CNOT round takes only one-qubit gates, so planning may ignore directions.
+    two_way = replace(task, coupling=device.two_way())
+    searches = is_compiled(choice)
+    require_support(choice, CircuitTask if searches else MatrixTask, task)
+    placements = []
+    spent: list[Block] = []  # by an engine that works alone
+
+    def place(task_now: CircuitTask, part: Budget) -> CircuitPlan:
+        knockout = _Knockout(task_now, device)
+        initial, plan = knockout.winner(part) if searches else knockout.first_route(part)
+        placements.append(initial)
+        return plan
+
+    if not searches:
+        posed = with_rotations_merged(two_way, budget) if merge else two_way
+        plan = _route_then_replan(place, choice, spent).run(Incumbent.of(posed), budget).plan
+    else:
+        plan = with_merging(two_way, budget, place, replanned) if merge else place(two_way, budget)
+    # The bound ignores the graph, so it holds for every placement.
+    bound = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
+    plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
+    engine = "search" if searches else choice.name
+    runs = sum((block.runs for block in spent), NO_RUNS)
+    outcome = Outcome(plan, task.metric, engine, bound, "routing, then replanning", runs=runs)
+    return placements[0], plan, [whole_block(task, outcome, began)]
+
+
+def _route_then_replan(
+    place: Search, choice: EngineChoice, spent: list[Block]
+) -> Preset[Incumbent, Incumbent]:
+    """For an engine that works alone. Its blocks are added to `spent`."""
+    # A planner that the user names may not take the model of a whole circuit.
+    by_windows = choice.name == "planner" and choice.heuristic and not choice.planner
+
+    def placed(given: Incumbent, budget: Budget) -> Incumbent:
+        return replace(given, plan=place(given.task, budget))
+
+    def sliced(routed: Incumbent, budget: Budget) -> Incumbent:
+        optimize = optimize_whole if by_windows else optimize_slices
+        plan, blocks = optimize(routed.onward_task, choice, budget)
+        spent.extend(blocks)
+        return routed.followed_by(plan)
+
+    slices = Stage("slices", sliced, 0.9, work=1, reports_progress=True)
+    return Preset("routing", (Stage("first route", placed, 0.1), slices))
+
+
+class _Knockout:
+    def __init__(self, task: CircuitTask, device: Coupling) -> None:
+        """The task's graph is the device's, made two-way."""
+        self.task, self._edges = task, device.two_way()
+        self._versions = [CircuitPlan.of(task.circuit)]
+        self._field: list[Routed] = []
+
+    @property
+    def cost(self) -> int:
+        """Of the best route, or before there is any, of the best unrouted version."""
+        plans = [routed.plan for routed in self._field] or self._versions
+        return min(plan.cost(self.task.metric) for plan in plans)
+
+    def first_route(self, budget: Budget) -> Routed:
+        entrants = self._entrants(self._versions, budget, effort=0)
+        return min(entrants, key=self._rank)
+
+    def winner(self, budget: Budget) -> Routed:
+        return _KNOCKOUT_PRESET.run(self, budget)._field[0]
+
+    def with_versions(self, budget: Budget) -> Self:
+        self._versions = [*self._unrouted_versions(budget), *self._versions]
+        return self
+
+    def with_entrants(self, budget: Budget) -> Self:
+        self._field = self._entrants(self._versions, budget, _ENTRY_EFFORT)
+        return self
+
+    def after_heats(self, budget: Budget) -> Self:
+        field, effort = self._field, _ENTRY_EFFORT
+        while True:
+            field = sorted(field, key=self._rank)[: max(1, len(field) // _KNOCKOUT)]
+            budget.on_improvement(field[0].plan.cost(self.task.metric))
+            if len(field) == 1 or budget.expired:
+                self._field = [self._shortened(field[0], budget, None)]
+                return self
+            effort *= _KNOCKOUT
+            heat = partial(self._shortened, budget=budget.share(_HEAT_SHARE, jobs=1), effort=effort)
+            with ThreadPoolExecutor(budget.jobs) as pool:
+                field = list(pool.map(heat, field))
+
+    def _unrouted_versions(self, budget: Budget) -> Iterable[CircuitPlan]:
+        """Equally short circuits can differ much in how well they fit a graph."""
+        free = replace(self.task, coupling=None)
+        for i in range(_UNROUTED_VERSIONS):
+            if budget.expired:
+                return
+            part = replace(budget.share(1 / (_UNROUTED_VERSIONS - i)), seed=budget.seed + i)
+            yield replanned(free, part, _UNROUTED_EFFORT)
+
+    def _entrants(self, versions: list[CircuitPlan], budget: Budget, effort: float) -> list[Routed]:
+        routers = [Router(one.circuit, self._edges, permute=self.task.permute) for one in versions]
+        swapless = [router.without_swaps() for router in routers]
+
+        def enter(number: int) -> Routed | None:
+            turn, which = divmod(number, len(versions))
+            router, found = routers[which], None if turn else swapless[which]
+            seed = (budget.seed * _MOST_ENTRANTS + number) % (1 << 63)
+            # The input, which is last, gets a route however late it is.
+            if not found and (number == len(versions) - 1 or not budget.expired):
+                found = router.by_sabre(seed)
+            if not found:
+                return None
+            routed = Routed(found.initial, versions[which].followed_by(found.plan))
+            return self._shortened(routed, replace(budget.share(jobs=1), seed=seed), effort)
+
+        count = _MOST_ENTRANTS if budget.is_timed else _FIXED_ENTRANTS
+        with ThreadPoolExecutor(budget.jobs) as pool:
+            field = [routed for routed in pool.map(enter, range(count)) if routed]
+        if not field:
+            raise NoPlanError("more qubits interact than the device's largest connected part has")
+        return field
+
+    def _shortened(self, routed: Routed, budget: Budget, effort: float | None) -> Routed:
+        if effort == 0 or budget.expired:
+            return routed
+        task, search = replace(self.task, circuit=routed.plan.circuit), WholeSearch(effort)
+        if task.permute:
+            moved, plan = search.place(task, budget)
+        else:
+            moved, plan = tuple(range(task.size)), search.improve(task, budget)
+        initial = tuple(moved[wire] for wire in routed.initial)
+        return min(Routed(initial, routed.plan.followed_by(plan)), routed, key=self._rank)
+
+    def _rank(self, routed: Routed) -> tuple[int, int]:
+        return routed.plan.key(self.task.metric)
+
+
+_KNOCKOUT_PRESET = Preset[_Knockout, _Knockout](
+    "routing",
+    (
+        Stage("off the device", _Knockout.with_versions, 0.1, work=1),
+        Stage("first routes", _Knockout.with_entrants, 0.225, work=1),
+        Stage("knockout", _Knockout.after_heats, 0.675, work=1, reports_progress=True),
+    ),
+)

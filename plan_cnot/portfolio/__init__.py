@@ -1,1 +1,0 @@
-"""The one place where engines are chosen and combined."""

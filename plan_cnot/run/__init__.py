@@ -1,0 +1,1 @@
+"""What every run has: its settings, engines, clock, record and delivery."""

@@ -1,0 +1,1 @@
+"""Every router and placer that searches."""
