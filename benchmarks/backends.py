@@ -19,10 +19,10 @@ from matplotlib.figure import Figure
 from qiskit import QuantumCircuit, qasm2, transpile
 
 import plan_cnot
-from benchmarks.commands import run_in
 from benchmarks.data import files
+from cnot_core.budget import Budget
 from cnot_core.graphs import graph_of
-from cnot_core.processes import private_folder
+from cnot_core.processes import ProgramRun, private_folder, run_program
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_file
 from plan_cnot.qiskit_plugin.device import Device
@@ -156,7 +156,7 @@ def scale_rows(gates: int = 10_000) -> list[Row]:
         for tool in (QISKIT, "compile, fast"):
             with private_folder() as folder:
                 words = ("-c", _AT_SCALE, _ADDER.parents[1], kind, str(gates), tool)
-                run = run_in(folder, sys.executable, *words)
+                run = _run_in(folder, sys.executable, *words)
             figures = json.loads(run.output.splitlines()[-1])
             runs.append({"run": f"{kind}: {tool}", **figures, "peak (MB)": round(run.peak_mb)})
         table += [_beside(row, runs[0]) for row in runs]
@@ -180,7 +180,7 @@ def start_rows() -> list[Row]:
         for name, words in commands.items():
             with private_folder() as folder:
                 began = time.perf_counter()
-                run_in(folder, sys.executable, *words)
+                _run_in(folder, sys.executable, *words)
                 times[name].append(time.perf_counter() - began)
     table = [{"command": name, "seconds": statistics.median(t[1:])} for name, t in times.items()]
     return [_beside(row, table[0]) for row in table]
@@ -267,7 +267,7 @@ def _by_tket(python: Path, circuit: QuantumCircuit, backend: Any) -> tuple[Quant
         (folder / "device.json").write_text(json.dumps({"links": links, **errors}))
         plain = transpile(circuit, basis_gates=["cx", "u3"], optimization_level=0)
         qasm2.dump(plain, folder / "in.qasm")
-        steps, seconds = json.loads(run_in(folder, python, "-c", _TKET).output.splitlines()[-1])
+        steps, seconds = json.loads(_run_in(folder, python, "-c", _TKET).output.splitlines()[-1])
     routed = QuantumCircuit(backend.num_qubits, circuit.num_clbits)
     for name, half_turns, operands in steps:
         add = routed.u if name == "U3" else getattr(routed, name.lower())
@@ -275,3 +275,11 @@ def _by_tket(python: Path, circuit: QuantumCircuit, backend: Any) -> tuple[Quant
     wires = list(range(backend.num_qubits))
     options = {"initial_layout": wires, "routing_method": "none", "optimization_level": 1}
     return transpile(routed, backend, **options), seconds
+
+
+def _run_in(folder: Path, program: str | Path, *words: str | Path) -> ProgramRun:
+    """Ends the benchmark if the program fails."""
+    run = run_program([program, *words], folder, Budget())
+    if run.returncode:
+        raise SystemExit(f"{program} failed: {run.errors[-500:]}")
+    return run

@@ -20,13 +20,10 @@ from benchmarks import (
     matrices,
     paper,
     peers,
-    planner,
     qsynth,
-    release,
     scaling,
     sets,
     terms,
-    trial,
     verifier,
 )
 from cnot_core.budget import Budget, all_cores
@@ -50,20 +47,9 @@ TOPICS = {
         lambda a: terms.rows(a.data, a.terms_files, a.terms_cap, a.phoenix, a.tket),
         ("CNOTs", "CNOT depth"),
     ),
-    "trial": Topic(
-        lambda a: trial.rows(a.data, a.trial, a.trial_seconds),
-        ("trial", "plan-cnot"),
-        totalled=True,
-        needs=("data", "trial"),
-    ),
     "sets": Topic(lambda a: sets.rows(a.data), ("plan-cnot", "published")),
     "paper": Topic(lambda a: paper.rows(_paper(a)), ("CNOTs", "the paper's CNOTs")),
     "paper-tables": Topic(lambda a: paper.tables(_paper(a)), ("the paper", *paper.ENGINES)),
-    "planner": Topic(
-        lambda a: planner.rows(a.data, a.release, a.planner_seconds),
-        ("CPU seconds", "release's CPU seconds"),
-        needs=("data", "release"),
-    ),
     "peers": Topic(
         lambda a: peers.rows(a.data, a.tket, a.qsynth),
         ("input", "Qiskit", "TKET", "Q-Synth", "plan-cnot"),
@@ -86,12 +72,6 @@ TOPICS = {
     "exact": Topic(lambda a: exact.rows(), ("median s",), needs=()),
     "scaling": Topic(lambda a: scaling.rows(), ("ms a gate",), needs=()),
     "verifier": Topic(lambda a: verifier.rows(), ("verify (s)",), needs=()),
-    "release": Topic(
-        lambda a: release.rows(a.data, a.release),
-        ("seconds", "release's seconds"),
-        totalled=True,
-        needs=("data", "release"),
-    ),
 }
 
 
@@ -135,14 +115,10 @@ def _parser() -> argparse.ArgumentParser:
             metavar="PYTHON",
             help="of a venv that has this peer",
         )
-    parser.add_argument("--release", type=Path, help="a checkout of plan-cnot to compare with")
-    parser.add_argument("--trial", type=Path, help="the folder of the C++ trial")
-    parser.add_argument("--trial-seconds", type=float, default=1, help="for each circuit")
     parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
     parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
     parser.add_argument("--at-once", type=int, default=1, help="runs of `paper` or of Q-Synth")
     parser.add_argument("--paper-seconds", type=float, default=30, help="for each circuit")
-    parser.add_argument("--planner-seconds", type=float, default=10, help="for each circuit")
     parser.add_argument("--paper-engines", nargs="+", choices=paper.ENGINES, default=paper.ENGINES)
     parser.add_argument("--paper-metrics", nargs="+", choices=paper.METRICS, default=paper.METRICS)
     return parser
