@@ -14,7 +14,7 @@ from cnot_core.errors import InputError
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.exchange.folders import write_folder
-from plan_cnot.exchange.manifest import FILE_NAME, FORMATS_OF_SCOPE, SUFFIXES, Manifest
+from plan_cnot.exchange.manifest import FILE_NAME, FORMATS_OF_SCOPE, SUFFIXES, Compiling, Manifest
 from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, display_name, read_text
 from plan_cnot.formats.inputs import Input, load_matrix_or_circuit
@@ -105,7 +105,7 @@ def _manifest_for_compiling(source: Any, settings: CompileSettings, format: str)
         assert isinstance(given.content, Circuit)
         text = as_text(given.content.with_operations(as_ladders(given.content.operations)))
     known = CompileJob(given, settings).task.zero
-    options = {
+    options: Compiling = {
         "basis": settings.basis,
         "keep_layout": bool(settings.keep_layout),
         "zero": "all" if str(settings.zero).strip() == "all" else sorted(map(int, known)),

@@ -103,7 +103,7 @@ def _problems(path: Path) -> tuple[Problems, list[dict[str, Any]]]:
     with naming(str(path)):
         problems = Problems.of(manifest)
         if len(problems.items) != len(manifest.problems) or not all(
-            isinstance(entry, dict) and problems.entry(item).items() <= entry.items()
+            problems.entry(item).items() <= entry.items()
             for item, entry in zip(problems.items, manifest.problems, strict=True)
         ):
             raise InputError("its problems are not those of its input: export again")

@@ -1,13 +1,14 @@
 """`manifest.json`: all that `import` needs, apart from the solvers' answers."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling
+from plan_cnot.formats.documents import parse_document
 from plan_cnot.formats.files import PathLike, naming, read_text
 from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.limits import MAX_QUBITS
@@ -33,7 +34,13 @@ FORMATS_OF_SCOPE = {
     "whole": ("pddl", "sas"),
     "compile": ("pddl", "sas", *FORMULAS),
 }
-_COMPILING = {"basis": str | None, "keep_layout": bool, "zero": str | list, "reorder_terms": bool}
+
+
+class Compiling(TypedDict):
+    basis: str | None
+    keep_layout: bool
+    zero: str | list[int]
+    reorder_terms: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +54,8 @@ class Manifest:
     expand: bool
     wires: int
     arcs: list | None  # every allowed [control, target]; None without a device
-    compiling: dict | None = None  # for the scope "compile", its own options
-    problems: list = field(default_factory=list)  # see docs/outside-planners.md
+    compiling: Compiling | None = None  # for the scope "compile", its own options
+    problems: list[dict[str, Any]] = field(default_factory=list)  # see docs/outside-planners.md
 
     @property
     def is_formula(self) -> bool:
@@ -95,27 +102,9 @@ def manifest_path(folder: PathLike) -> Path:
 def read_manifest(path: Path) -> Manifest:
     text = read_text(path)
     with naming(str(path)):
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"it is not JSON: {error}") from None
-        if not isinstance(document, dict) or "version" not in document:
-            raise InputError("`plan-cnot export` did not write it")
-        if document["version"] != VERSION:
-            version = str(document["version"])[:20]
-            raise InputError(f"it has version {version}, and this plan-cnot reads {VERSION}")
-        return _checked(document)
-
-
-def _checked(document: dict[str, Any]) -> Manifest:
-    document = {"compiling": None, **document}
-    for item in fields(Manifest):
-        if item.name not in document or not isinstance(document[item.name], item.type):  # type: ignore[arg-type]
-            raise InputError(f"its field {item.name!r} is missing or damaged")
-    manifest = Manifest(**{item.name: document[item.name] for item in fields(Manifest)})
-    if manifest.format not in FORMATS_OF_SCOPE.get(manifest.scope, ()):
-        raise InputError("its format or scope is unknown")
-    options, types = manifest.compiling or {}, _COMPILING if manifest.scope == "compile" else {}
-    if options.keys() != types.keys() or not all(isinstance(options[k], types[k]) for k in types):
-        raise InputError("its field 'compiling' is missing or damaged")
+        manifest = parse_document(text, Manifest, version=VERSION)
+        if manifest.format not in FORMATS_OF_SCOPE.get(manifest.scope, ()):
+            raise InputError("its format or scope is unknown")
+        if bool(manifest.compiling) != (manifest.scope == "compile"):
+            raise InputError("the scope `compile`, and no other, needs the field `compiling`")
     return manifest

@@ -1,6 +1,5 @@
 """Reading files as people save them, and writing them so that nothing is lost."""
 
-import codecs
 import os
 import re
 import shutil
@@ -8,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+
+import webencodings
 
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_FILE_BYTES, check_limit
@@ -48,14 +49,8 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """UTF-8, UTF-16 with its mark, or else Windows-1252; every line then ends in "\\n"."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    """UTF-8, or UTF-16 with its mark; every line then ends in "\\n"."""
+    text, _ = webencodings.decode(content, "utf-8")
     if "\0" in text:
         raise InputError(f"{name}: this is binary data, not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

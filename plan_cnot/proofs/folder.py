@@ -7,18 +7,29 @@ index that is there is whole, and so is every file that it names.
 import hashlib
 import json
 import os
-import re
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
 
 from cnot_core.errors import InputError
-from plan_cnot.formats.files import PathLike, write_atomically
+from plan_cnot.formats.documents import parse_document
+from plan_cnot.formats.files import PathLike, read_text, write_atomically
 
 INDEX = "index.json"
 FORMAT, FORMAT_VERSION = "plan-cnot proofs", 1
 FILES = "formula", "refutation"  # the fields that name one
-_OUR_NAME = re.compile(r"[0-9a-f]{16}\.(cnf|drat)")
+_OurName = Annotated[str, Meta(pattern=r"\A[0-9a-f]{16}\.(cnf|drat)\Z")]
+
+
+class _Proof(Struct):
+    formula: _OurName | None
+    refutation: _OurName | None
+
+
+class _Index(Struct):
+    format: Literal["plan-cnot proofs"]
+    proved: list[_Proof]
 
 
 class ProofFolder:
@@ -37,12 +48,12 @@ class ProofFolder:
         index = self.path / INDEX
         if not os.path.lexists(index):
             return set()
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            found = json.loads(index.read_bytes())
-            if (found["format"], found["format_version"]) == (FORMAT, FORMAT_VERSION):
-                names = (entry[field] for entry in found["proved"] for field in FILES)
-                return set(filter(_OUR_NAME.fullmatch, filter(None, names)))
-        raise InputError(f"{index} is there already, and is no index of proofs: name a new folder")
+        try:
+            found = parse_document(read_text(index), _Index, format_version=FORMAT_VERSION)
+        except InputError:
+            message = f"{index} is there already, and is no index of proofs: name a new folder"
+            raise InputError(message) from None
+        return {name for one in found.proved for name in (one.formula, one.refutation) if name}
 
     def write(self, facts: dict[str, Any]) -> None:
         """Each entry under "proved" holds the paths of its files, which are copied here."""

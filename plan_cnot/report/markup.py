@@ -1,11 +1,8 @@
 """HTML and SVG elements, in which every plain string is escaped."""
 
 from collections.abc import Iterable
-from html import escape
 
-
-class Markup(str):
-    """Text that is already HTML."""
+from markupsafe import Markup, escape
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:
@@ -35,6 +32,4 @@ def label(text: object, x: float, y: float, anchor: str = "middle") -> Markup:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, Markup):
-        return value
-    return f"{value:.1f}" if isinstance(value, float) else escape(str(value))
+    return f"{value:.1f}" if isinstance(value, float) else escape(value)

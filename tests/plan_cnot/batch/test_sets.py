@@ -58,9 +58,9 @@ def test_a_file_is_posed_in_each_of_its_variants(tmp_path):
     ("old", "new", "cause"),
     [
         ('"version": 1', '"version": 2', "version 2"),
-        ('"W+R"', '"X"', "damaged"),
-        ('"coupling"', '"other"', "lacks 'coupling'"),
-        ("]", "", "damaged"),
+        ('"W+R"', '"X"', r"'X' - at `\$.instances\[1\].variant`"),
+        ('"coupling"', '"other"', "needs a `coupling`"),
+        ("]", "", "index of a set: not valid JSON"),
     ],
 )
 def test_a_damaged_index_is_refused(tmp_path, old, new, cause):

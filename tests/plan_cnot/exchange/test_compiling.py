@@ -69,7 +69,7 @@ def test_damaged_options_are_refused(tmp_path, damage):
     export_problems(TERMS, tmp_path, compile=True)
     path = tmp_path / "manifest.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | {"compiling": damage}))
-    with pytest.raises(InputError, match="'compiling' is missing or damaged"):
+    with pytest.raises(InputError, match="compiling`"):
         import_plans(tmp_path)
 
 

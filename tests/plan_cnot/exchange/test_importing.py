@@ -103,8 +103,8 @@ def test_a_wrong_plan_is_named_with_its_step(folder, plan, message):
     ("change", "message"),
     [
         ({"version": 2}, "version 2"),
-        ({"permute": "yes"}, "'permute' is missing or damaged"),
-        ({"problems": [1, 2]}, "export again"),
+        ({"permute": "yes"}, r"got `str` - at `\$.permute`"),
+        ({"problems": [{}, {}]}, "export again"),
         ({"input": HEADER}, "export again"),
         ({"arcs": [[0, 0]]}, "joins a qubit to itself"),
         ({"metric": "size"}, "metric"),
