@@ -5,21 +5,18 @@ import os
 import pickle
 import shutil
 import sys
-import threading
 import traceback
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
 
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError, PlanCnotError
-from cnot_core.processes.child import Child, Ending, program
-from cnot_core.processes.copies import Copy
+from cnot_core.processes.child import Child, Ending
 from cnot_core.processes.keeper import new_folder
 
 # Unlike multiprocessing's, this start neither forks our threads nor runs the user's script again.
@@ -41,19 +38,13 @@ class Call:
 
 
 class _Worker:
-    def __init__(self, forked: bool = False) -> None:
+    def __init__(self) -> None:
         self.folder = new_folder()
         self.channel, theirs = Pipe()
         with theirs:
             packages, fd = str(Path(__file__).parents[2]), theirs.fileno()
             argv = [sys.executable, "-P", "-c", _START, packages, str(fd)]
-            in_copy = partial(self._serve_in_copy, fd)
-            start: Any = partial(Copy, in_copy) if forked else program(argv, [fd])
-            self.child = Child(start, self.folder)
-
-    def _serve_in_copy(self, fd: int) -> None:
-        self.channel.close()  # the parent's end, so that its death is seen
-        serve(fd)
+            self.child = Child(argv, self.folder, [fd])
 
     def call(self, function: Callable, arguments: tuple, budget: Budget) -> Call:
         value, ending = None, None
@@ -100,15 +91,6 @@ def _warm_worker(module: str) -> _Worker:
             worker.close()
         return worker
     return _Worker()
-
-
-def fork_worker(function: Callable) -> None:
-    """Has a worker ready for `function` that need not start Python and import it again.
-
-    Only the owner of a process may call this, and it does nothing once there is a second thread.
-    """
-    if threading.active_count() == 1:
-        _idle[function.__module__].append(_Worker(forked=True))
 
 
 def call_in_child(function: Callable, *arguments: Any, budget: Budget, fresh: bool = False) -> Call:

@@ -7,12 +7,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Generic, TypeVar
 
 import psutil
 
 from cnot_core.budget import Budget
-from cnot_core.processes.copies import Copy
 from cnot_core.processes.keeper import keeper
 from cnot_core.processes.sweep import kill_with_descendants
 
@@ -25,30 +23,20 @@ class Ending(StrEnum):
     OUT_OF_MEMORY = "out of memory"
 
 
-Process = TypeVar("Process", subprocess.Popen, Copy)
-# Starts a process in a folder, with its standard output and error, and in a process group.
-Start = Callable[[Path, Sequence[int], int], Process]
-
-
-def program(argv: Sequence[str], pass_fds: Sequence[int] = ()) -> Start[subprocess.Popen]:
-    return lambda folder, logs, group: subprocess.Popen(
-        argv,
-        cwd=folder,
-        env={**os.environ, "TMPDIR": str(folder)},
-        stdin=subprocess.DEVNULL,
-        stdout=logs[0],
-        stderr=logs[1],
-        pass_fds=pass_fds,
-        process_group=group,
-    )
-
-
-class Child(Generic[Process]):
-    def __init__(self, start: Start[Process], folder: Path) -> None:
+class Child:
+    def __init__(self, argv: Sequence[str], folder: Path, pass_fds: Sequence[int] = ()) -> None:
         self._logs = folder / ".stdout", folder / ".stderr"
         with self._logs[0].open("wb") as output, self._logs[1].open("wb") as errors:
-            logs = output.fileno(), errors.fileno()
-            self.process: Process = start(folder, logs, keeper().process.pid)
+            self.process = subprocess.Popen(
+                argv,
+                cwd=folder,
+                env={**os.environ, "TMPDIR": str(folder)},
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=errors,
+                pass_fds=pass_fds,
+                process_group=keeper().process.pid,
+            )
         self._root = psutil.Process(self.process.pid)
         # Remembered, because a descendant cannot be traced once its parent has crashed.
         self._family = {self._root}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError
-from cnot_core.processes.child import Child, Ending, program
+from cnot_core.processes.child import Child, Ending
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def run_program(argv: Sequence[str | Path], folder: Path, budget: Budget) -> Pro
     if path is None:
         raise EngineError(f"cannot find the program {argv[0]}")
     try:
-        child = Child(program([os.path.abspath(path), *map(str, argv[1:])]), folder)
+        child = Child([os.path.abspath(path), *map(str, argv[1:])], folder)
     except OSError as error:
         raise EngineError(f"cannot run {argv[0]}: {error.strerror}") from error
 

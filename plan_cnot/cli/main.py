@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
-        arguments.started, arguments.owns_process = started, argv is None
+        arguments.started = started
         code = arguments.run(arguments)
         if sys.stdout is not None:
             sys.stdout.flush()

@@ -28,10 +28,6 @@ def solve_and_write(
     options: type[Settings] = Settings,
 ) -> int:
     settings = options.among(vars(arguments))
-    if arguments.owns_process and settings.choice.name == "planner":
-        from planning.external.runs import start_early
-
-        start_early(settings.choice.planner)
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
     check_destinations(arguments)
     record = run_and_prove(kind, load(arguments.input), settings, session, arguments.proof)

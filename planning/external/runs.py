@@ -7,7 +7,7 @@ from functools import cache
 
 from cnot_core.budget import Budget
 from cnot_core.plan import NO_RUNS
-from cnot_core.processes import Call, Ending, call_in_child, fork_worker
+from cnot_core.processes import Call, Ending, call_in_child
 from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
 from planning.external.answer import NO_LIMITS, NO_MEMORY, NO_TIME, Limits, NeedsStrips, Run
@@ -39,13 +39,6 @@ def run_planner(task: AnyTask, planner: Planner, budget: Budget, limits: Limits 
         except NeedsStrips:
             _have_refused.add(planner)
     return _answer(call_in_child(solve_translated, task, planner, limits, budget=budget))
-
-
-def start_early(text: str | None) -> None:
-    """For the command alone: see `fork_worker`. On small slices, starting is most of the work."""
-    planner = planner_named(text)
-    if planner.search is not None and not planner.needs_strips:
-        fork_worker(solve_grounded)
 
 
 @cache
