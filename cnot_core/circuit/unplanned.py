@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from cnot_core.circuit.operations import Kind, Operation
 
 _BARE = (Kind.CNOT, Kind.SWAP)
-_WITHOUT_GATES = ("delay", "reset", "nop", "classical")
+_WITHOUT_GATES = ("delay", "reset", "nop", "classical", "break_loop", "continue_loop")
 
 
 def unplanned_entanglers(operations: Iterable[Operation]) -> int:

@@ -170,7 +170,8 @@ class _Walk:
             self._one_qubit_gates(ours[0], theirs[0])
             old, new = ours[1], theirs[1]
             if isinstance(old, Operation) and isinstance(new, Operation):
-                (self._entanglers if is_known(old) and is_known(new) else self._others)(old, new)
+                are_gates = is_known(old) and is_known(new) and old.kind is not Kind.ROTATION
+                (self._entanglers if are_gates else self._others)(old, new)
             elif isinstance(old, _Conditions) and isinstance(new, _Conditions):
                 self._conditions(old, new)
             elif old or new:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from cnot_core.circuit.operations import Kind, Operation, flattened
 from cnot_core.coupling import Coupling
 
-_WITHOUT_GATES = ("delay", "nop", "classical")
+_WITHOUT_GATES = ("delay", "nop", "classical", "break_loop", "continue_loop")
 
 
 def first_hiding_gates(operations: Iterable[Operation]) -> Operation | None:
