@@ -41,6 +41,7 @@ Reader = Callable[[str, str], Input]  # given a text and its name
 
 _HEAD = 1 << 16  # characters in which a format must show itself
 _TERM = re.compile(r"[^\[\]]*+\[(?:\s*+[A-Za-z][0-9]++)*+\s*+\]|[-+(]*+\.?[0-9].*[\s,;*][XYZ][0-9]")
+_PRINTED_TERM = re.compile(r"\S \[(?: ?[XYZ][0-9]++)*+\]")  # whose coefficient may be `E` or `x`
 _STABILISER = re.compile(r"[\[\s]*+[-+]?i?\s*+(?:[IXYZ_]++(?![\w(])(?!\s++[0-9])|[XYZ][0-9])")
 _OPERATORS = ("SparsePauliOp", "SparseObservable")
 
@@ -86,6 +87,8 @@ def _reader_of(text: str, name: str) -> Reader | None:
     if HEADING.search(head):
         return _from_stabiliser_text
     for _, line in islice(numbered_lines(head), 20):
+        if _PRINTED_TERM.search(line):
+            return _from_terms
         if _STABILISER.match(line) and not _TERM.match(line):
             return _from_stabiliser_text
         if re.split(r"[\s(\[]", line)[0].upper() in gates.NAMES and not re.search(r"\w\[\d", line):
@@ -173,10 +176,10 @@ def _from_object(source: Any) -> Input:
         circuit = _operator([str(row).replace("_", "I") for row in rows])
         return Input("the tableau", with_header(circuit), form=Form.CLIFFORD)
     if _is(source, "openfermion", "QubitOperator"):
-        # Its printed form is sorted, and leaves out small terms.
-        factors = (" ".join(f"{letter}{qubit}" for qubit, letter in term) for term in source.terms)
-        lines = map("{} [{}]".format, source.terms.values(), factors)
-        return _from_terms("\n".join(lines), "the operator")
+        from plan_cnot.formats.qiskit_circuits.operators import openfermion_terms
+
+        circuit, terms = openfermion_terms(source)
+        return Input("the operator", circuit, form=Form.TERMS, terms=terms)
     if items and all(isinstance(item, str) or _is(item, "stim", "PauliString") for item in items):
         return _listed_state(items)
     if isinstance(source, Mapping) and source and {*source} <= {"hx", "hz"}:

@@ -30,6 +30,14 @@ LIBRARIES = {
 # The rest of qelib1.inc, as (parameters, controls of an X); u0 only waits.
 OTHER_QELIB_GATES = {"u0": (1, 0), "c3x": (0, 3), "c4x": (0, 4)}
 KNOWN_GATES = frozenset(STANDARD_GATES)
+_KEYWORDS = (
+    "OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else end "
+    "return for while in switch case default nop pragma input output const readonly mutable qreg "
+    "qubit creg bool bit int uint float angle complex array void duration stretch inv pow ctrl "
+    "negctrl durationof delay reset measure barrier true false im sizeof pi π tau τ euler ℇ "
+    "arccos arcsin arctan ceiling cos exp floor log mod popcount rotl rotr sin sqrt tan real imag"
+)
+RESERVED = frozenset(_KEYWORDS.split())  # version 3's keywords, constants and functions
 
 CIRQ = Dialect(_names("sxdg"))  # it takes this for a gate of stdgates.inc
 BRAKET = Dialect(

@@ -20,9 +20,12 @@ from plan_cnot.formats.files import naming
 from plan_cnot.formats.limits import MAX_FACTORS, MAX_QUBITS, MAX_TABLEAU_QUBITS, check_limit
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
+from plan_cnot.formats.qiskit_circuits.sympy_values import SympyValues
 from plan_cnot.formats.terms import Terms, terms_of
 from plan_cnot.formats.terms.coefficients import real_part
 from plan_cnot.formats.terms.lists import Term
+
+_Pair = tuple[list[tuple[int, int]], Any]  # a term's (qubit, letter) factors and its coefficient
 
 
 def with_qiskit_origin(circuit: Circuit, parameters: Any = ()) -> Circuit:
@@ -36,9 +39,24 @@ def operator_terms(operators: Sequence[Any], time: Any = 1.0) -> tuple[Circuit, 
     widths = {operator.num_qubits for operator in operators}
     if len(widths) > 1 or not max(widths):
         raise InputError("the operators must all have the same number of qubits, one or more")
-    check_limit(max(widths), MAX_QUBITS, "qubits")
-    pairs = [pair for operator in operators for pair in _pairs(operator)]
-    circuit, terms = terms_of(_timed(pairs, time), max(widths))
+    return _evolved([pair for one in operators for pair in _pairs(one)], time, max(widths))
+
+
+def openfermion_terms(operator: Any) -> tuple[Circuit, Terms]:
+    """Of a `QubitOperator`, in the order in which its terms were added."""
+    width = max((qubit + 1 for term in operator.terms for qubit, _ in term), default=0)
+    if not width:
+        raise InputError("the operator has no term that names a qubit")
+    value, pairs = SympyValues(), []
+    for position, (term, coefficient) in enumerate(operator.terms.items()):
+        with naming(f"term {position}"):
+            pairs.append(([(qubit, NAMES.index(p)) for qubit, p in term], value(coefficient)))
+    return _evolved(pairs, 1.0, width)
+
+
+def _evolved(pairs: Sequence[_Pair], time: Any, width: int) -> tuple[Circuit, Terms]:
+    check_limit(width, MAX_QUBITS, "qubits")
+    circuit, terms = terms_of(_timed(pairs, time), width)
     values = (time, *(coefficient for _, coefficient in pairs))
     parameters = {p for value in values for p in getattr(value, "parameters", ())}
     return with_qiskit_origin(circuit, parameters), terms
@@ -111,8 +129,7 @@ def _has_projectors(operator: Any) -> bool:
     return isinstance(operator, SparseObservable) and bool((np.array(operator.bit_terms) > 3).any())
 
 
-def _pairs(operator: Any) -> Iterator[tuple[list[tuple[int, int]], Any]]:
-    """Each term's factors and coefficient."""
+def _pairs(operator: Any) -> Iterator[_Pair]:
     if _has_projectors(operator):
         raise InputError("the observable has projectors; its `as_paulis()` has none")
     if isinstance(operator, SparseObservable):
@@ -131,7 +148,7 @@ def _pairs(operator: Any) -> Iterator[tuple[list[tuple[int, int]], Any]]:
         start = end
 
 
-def _timed(pairs: Sequence[tuple[list[tuple[int, int]], Any]], time: Any) -> Iterator[Term]:
+def _timed(pairs: Sequence[_Pair], time: Any) -> Iterator[Term]:
     with naming("the time"):
         duration = as_angle(time := _real(time))
     for position, (factors, coefficient) in enumerate(pairs):

@@ -1,21 +1,33 @@
 """A term's coefficient, as the angle of its rotation."""
 
+import math
 import re
 from contextlib import suppress
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_COEFFICIENT
-from plan_cnot.formats.qasm.angles import FUNCTIONS, constants, evaluate, number, unknown
+from plan_cnot.formats.qasm.angles import Value, constants, evaluate, number, unknown
 from plan_cnot.formats.qasm.expressions import parse_expression
-from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES
-from plan_cnot.formats.qasm.text import NAME, quoted
+from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, RESERVED
+from plan_cnot.formats.qasm.text import NAME, fresh_name, quoted
 
 _ROUNDING = 1e-12  # the imaginary part that a transformation from fermions may leave
-_NOT_NAMES = re.compile(
-    r"(?i:nan|inf|infinity|na|none|null|true|false|[ijxyz]|(?:[ixyz]_?\d+)+)|[IXYZ_]+|[A-Z]\d+"
-)
-_TAKEN = {*LIBRARIES["stdgates.inc"], *BUILT_IN[3], "q"}
+_NOT_NUMBERS = re.compile(r"(?i:nan|inf|infinity|na|none|null|true|false)|z?oo")
+_LIKE_A_FACTOR = re.compile(r"[ij]|(?i:[ixyz]_?\d+)+|[IXYZ_]+|[A-Z]\d+")  # or the imaginary unit
+_SYMPY_CONSTANTS = {
+    "E": math.e,
+    "EulerGamma": 0.5772156649015329,
+    "GoldenRatio": 1.618033988749895,
+    "Catalan": 0.915965594177219,
+}
+_IN_VERSION_3 = {
+    "^": "**",
+    "ln(": "log(",
+    "asin(": "arcsin(",
+    "acos(": "arccos(",
+    "atan(": "arctan(",
+}
 
 
 def real_part(coefficient: complex) -> float:
@@ -33,37 +45,42 @@ class Coefficients:
         self.parameters: list[str] = []
         self._names = constants(2)
         self._angles: dict[str, Angle] = {}
+        self._taken = {*RESERVED, *LIBRARIES["stdgates.inc"], *BUILT_IN[3], "q"}
 
-    def angle(self, text: str) -> Angle:
+    def angle(self, text: str, *, by_sympy: bool) -> Angle:
+        """`by_sympy` as OpenFermion prints it, where brackets tell the factors from any name."""
         if text not in self._angles:
-            value = _as_complex(text)
-            angle = self._evaluated(text) * 2 if value is None else number(2 * real_part(value))
+            if (value := _as_complex(text)) is None:
+                angle = self._evaluated(text, by_sympy) * 2
+            else:
+                angle = number(2 * real_part(value))
             self._angles[text] = angle
         return self._angles[text]
 
-    def _evaluated(self, text: str) -> Angle:
+    def _evaluated(self, text: str, by_sympy: bool) -> Angle:
         if re.search(r"\d,\d", text):
             raise InputError(f"{quoted(text)} has a comma: write a number as 1234.5")
         if re.search(r"[\d.][ij]\b|\bI\b", text):
             raise InputError(f"the coefficient {quoted(text)} is complex")
         if re.search(r"[\w.)]\s+[\w.(]|(?i:^n/a$)", text):
             raise InputError(f"{quoted(text)} is not a coefficient; a term is as in 0.25 X0 Z2")
-        tree = parse_expression(text)
-        for name in re.findall(rf"(?<![\w.]){NAME}", text):
-            if name not in self._names and name not in FUNCTIONS:
-                self._declare(name)
+        tree = parse_expression(
+            re.sub(r"\^|\b\w++\(", lambda m: _IN_VERSION_3.get(m[0], m[0]), text)
+        )
+        for name in re.findall(rf"(?<![\w.]){NAME}(?!\()", text):
+            if name not in self._names:
+                self._names[name] = self._meaning(name, by_sympy)
         angle = evaluate(tree, self._names, 2).angle
         real_part(float(Angle(angle.pi, angle.radians)))
         return angle
 
-    def _declare(self, name: str) -> None:
-        if _NOT_NAMES.fullmatch(name):
+    def _meaning(self, name: str, by_sympy: bool) -> Value:
+        if _NOT_NUMBERS.fullmatch(name) or (not by_sympy and _LIKE_A_FACTOR.fullmatch(name)):
             raise InputError(f"{quoted(name)} is not a coefficient; a term is as in 0.25 X0 Z2")
-        written = name
-        while written in _TAKEN or written in self.parameters:
-            written += "_"
-        self.parameters.append(written)
-        self._names[name] = unknown(written)
+        if by_sympy and name in _SYMPY_CONSTANTS:
+            return Value(number(_SYMPY_CONSTANTS[name]))
+        self.parameters.append(fresh_name(name, self._taken))
+        return unknown(self.parameters[-1])
 
 
 def _as_complex(text: str) -> complex | None:

@@ -33,7 +33,7 @@ def _terms(text: str, coefficients: Coefficients) -> Iterator[Term]:
     try:
         for number, line in numbered_lines(text):
             for coefficient, factors in _bracketed(line) if "[" in line else _plain(line):
-                angle = coefficients.angle(coefficient)
+                angle = coefficients.angle(coefficient, by_sympy="[" in line)
                 yield list(sparse_letters(factors).items()), angle, number
         if line.endswith("+"):
             raise InputError("no term follows the last +; is the file cut short?")

@@ -77,8 +77,8 @@ def test_terms_act_in_their_order_or_in_the_one_reported(form, seed):
     assert sorted(order) == list(range(len(terms))) and ("term_order" in result.report) == reorder
     wanted = product_of([terms[at] for at in order], width, TIME if "symbolic" in form else 1)
     layouts = result.initial_layout, result.final_layout
-    is_text = form in ("paulis", "OpenFermion")  # whose result is OpenQASM 2, with no phase
-    assert act_alike(wanted, result.circuit, *layouts, zero, phase=not is_text)
+    assert act_alike(wanted, result.circuit, *layouts, zero)
+    assert act_alike(wanted, qasm3.loads(result.qasm), *layouts, zero)
     assert_keeps_the_rules(result, result.circuit, options)
 
 

@@ -3,6 +3,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
+import sympy
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
@@ -10,6 +11,7 @@ from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, MatrixExponential, SuzukiTrotter
 from scipy.linalg import expm
 
+import plan_cnot
 from cnot_core.circuit.angle import pi_times
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
@@ -60,11 +62,55 @@ def test_every_form_gives_the_same_product_and_positions(source):
     assert given.terms.order([2, 0, 1]) == [4, 0, 2, 1, 3]
 
 
+def qubit_operator(terms):
+    """OpenFermion's, of which only the name and the terms are read."""
+    return type("QubitOperator", (), {"__module__": "openfermion.ops", "terms": terms})()
+
+
 def test_an_operator_of_openfermion_keeps_its_own_order():
-    kind = type("QubitOperator", (), {"__module__": "openfermion.ops"})
-    operator = kind()
-    operator.terms = {((1, "Z"),): 0.5 + 0j, ((0, "X"), (1, "Y")): 1e-10}
+    operator = qubit_operator({((1, "Z"),): 0.5 + 0j, ((0, "X"), (1, "Y")): 1e-10})
     assert [op.name for op in load_for_compiling(operator).content.operations] == ["z", "xy"]
+
+
+def assert_evolves_by(source, value):
+    """Both forms of the result, with 0.3 for its parameter, are those of this coefficient."""
+    result = plan_cnot.compile(source, effort="fast", jobs=1)
+    wanted = Operator(product(SparsePauliOp(["ZYX", "III", "IYY"], [value, value, 0.2])))
+    for circuit in (result.circuit, qasm3.loads(result.qasm)):
+        assert Operator(circuit.assign_parameters([0.3] * circuit.num_parameters)) == wanted
+    return [parameter.name for parameter in result.circuit.parameters]
+
+
+def with_coefficient(c):
+    return qubit_operator({((0, "X"), (1, "Y"), (2, "Z")): c, (): c, ((0, "Y"), (1, "Y")): 0.2})
+
+
+@pytest.mark.parametrize("name", ["J", "x", "tau", "t", "E", "I", "pi", "X0", "im", r"\theta_{1}"])
+def test_a_symbol_of_sympy_keeps_its_name(name):
+    assert assert_evolves_by(with_coefficient(sympy.E * sympy.Symbol(name)), np.e * 0.3) == [name]
+
+
+@pytest.mark.parametrize("text", ["E", "GoldenRatio + pi/7", "sqrt(2)*J/3", "x - 1/x", "tau"])
+def test_a_coefficient_means_what_it_does_in_sympy(text):
+    c = sympy.sympify(text)
+    value = float(c.subs(dict.fromkeys(c.free_symbols, 0.3)))
+    for source in (with_coefficient(c), f"{c} [X0 Y1 Z2] +\n{c} [] +\n0.2 [Y0 Y1]"):
+        assert len(assert_evolves_by(source, value)) == len(c.free_symbols)
+
+
+def test_functions_of_symbols_stay_symbolic():
+    c = sympy.sympify("exp(a)*cos(a) + asin(a)/sqrt(a) + 2**a")
+    given = load_for_compiling(with_coefficient(c))
+    value = float(c.subs("a", 0.3))
+    wanted = product(SparsePauliOp(["ZYX", "III", "IYY"], [value, value, 0.2]))
+    assert np.allclose(matrix(given, a=0.3), wanted)
+    written = write_qasm(load_for_compiling("2*asin(a)^2 X0\n").content)
+    assert "arcsin(a)" in written and "**2" in written
+
+
+@pytest.mark.parametrize("name", ["J", "x", "tau", "euler", "for", "im", "sin", "U", "E"])
+def test_a_name_in_a_text_is_a_parameter(name):
+    assert len(assert_evolves_by(f"2*{name} X0 Y1 Z2\n2*{name} I\n0.2 Y0 Y1\n", 0.6)) == 1
 
 
 def test_symbols_stay_symbols():
@@ -147,6 +193,10 @@ def test_a_bad_term_names_its_line(line, said):
         (SparsePauliOp(["iX"], [Parameter("t")]), "term 0: .*complex"),
         (SparsePauliOp(["X"], [np.nan]), "term 0: .*must be a number"),
         (SparseObservable("X0"), "projectors"),
+        (with_coefficient(sympy.sympify("I*a")), "term 0: .*complex"),
+        (with_coefficient(sympy.sympify("conjugate(a)")), "term 0: .*conjugate"),
+        (with_coefficient(sympy.oo), "term 0: .*must be a number"),
+        (with_coefficient(sympy.Dummy("a") - sympy.Dummy("a")), "two different symbols"),
         ([SUM, SparsePauliOp("X")], "same number of qubits"),
     ],
 )
