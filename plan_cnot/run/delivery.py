@@ -13,7 +13,7 @@ from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.stim_circuits import RESET, layout_comments, parse_stim, write_stim
 from plan_cnot.passes.expand import one_gate_conditions
-from plan_cnot.verify.conversions import Side, compare_formats
+from plan_cnot.verify.conversions import Side, compare_formats, phases_differ
 from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.plain_text import plain_cnot_circuit
@@ -41,6 +41,8 @@ def verified_text(
         reason = given.interface.disagreement(found.interface, final)
         if reason:
             raise fault(reason)
+        if given.version == 3 and phases_differ(circuit.phase, written.phase):
+            raise fault("its text has another global phase")
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
     check(replace(written, width=max(written.width, circuit.width)))
     return text
@@ -133,11 +135,12 @@ def converted_to_text(
     built: "QuantumCircuit", initial: Layout | None = None, final: Layout | None = None
 ) -> str:
     """OpenQASM 3, with lines for the layouts if they are not the identity."""
-    from plan_cnot.formats.qiskit_circuits import from_qiskit
+    from plan_cnot.formats.qiskit_circuits import from_qiskit, writer
     from plan_cnot.formats.qiskit_circuits.binding import Binding
-    from plan_cnot.formats.qiskit_circuits.writer import exported_bits, qasm_by_qiskit
+    from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 
-    text = layout_lines(initial, final, built.num_qubits) + qasm_by_qiskit(built)
+    built = writer.exportable(built)
+    text = layout_lines(initial, final, built.num_qubits) + writer.qasm_by_qiskit(built)
     try:
         written = parse_qasm(text, "its text")
     except InputError as error:
@@ -146,9 +149,10 @@ def converted_to_text(
     assert isinstance(written.origin, QasmOrigin)
     # Qiskit declares the parameters first and in order, under names that OpenQASM allows.
     inputs = list(written.origin.interface.classical)[: built.num_parameters]
-    ours = Side(from_qiskit(built), Binding(parameter.name for parameter in built.parameters))
+    meant = replace(from_qiskit(built), phase=as_angle(writer.unexported_phase(built)))
+    ours = Side(meant, Binding(parameter.name for parameter in built.parameters))
     wires = [wire for register in written.origin.bit_registers for wire in register.wires]
-    bit_of = dict(zip(wires, exported_bits(built), strict=False))
+    bit_of = dict(zip(wires, writer.exported_bits(built), strict=False))
     _judge("OpenQASM", compare_formats(ours, Side(written, Binding(inputs), bit_of)))
     return text
 

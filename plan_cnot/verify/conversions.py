@@ -1,12 +1,14 @@
 """Whether a circuit is the same after it has been put into another format and read back."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
-from plan_cnot.verify.equivalence import Verdict, compare
+from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.steps import is_known, unfolded
+from plan_cnot.verify.valuation import Valuation
 
 
 class Side(NamedTuple):
@@ -16,15 +18,24 @@ class Side(NamedTuple):
 
 
 def compare_formats(first: Side, second: Side) -> Verdict:
-    """Compares gates, measurements, and the place and bodies of all else.
+    """Compares gates, measurements, the stated global phases, and the place and bodies of all else.
 
     The formats have no common form for conditions and classical statements, which are not read.
     """
+    phases = [side.number(side.circuit.phase) for side in (first, second)]
+    if not any(phase.symbols for phase in phases) and phases_differ(*phases):
+        return Verdict(Answer.DIFFERENT, "their global phases differ")
     outlines = (
         Circuit(side.circuit.width, tuple(_outline(side, side.circuit.operations)))
         for side in (first, second)
     )
     return compare(next(outlines), next(outlines))
+
+
+def phases_differ(first: Angle, second: Angle) -> bool:
+    """By more than whole turns and the rounding of a float."""
+    gap = math.remainder(Valuation().value(first - second), math.tau)
+    return abs(gap) > 1e-9 * (1 + abs(first.pi) + abs(first.radians))
 
 
 def _outline(side: Side, operations: Iterable[Operation]) -> Iterator[Operation]:

@@ -12,6 +12,8 @@ from qiskit.quantum_info import Operator, random_unitary
 
 import plan_cnot
 from plan_cnot.formats import qiskit_circuits
+from plan_cnot.run import delivery
+from tests import compiled
 from tests.qasm_samples import HEAD_3
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:U, u2 or u3 stands under")
@@ -137,6 +139,34 @@ def test_any_parameter_expression(angle):
     assert result.after.cnots == 0 and Operator(ours) == Operator(theirs)
 
 
+@pytest.mark.parametrize("name", ["tau", "pi", "t", "im", "sin", "q", "θ[0]", "a\nx q[0];"])
+def test_text_names_a_parameter_as_it_declares_it(name):
+    circuit = QuantumCircuit(QuantumRegister(1, "q"), [Qubit()], global_phase=Parameter(name) / 3)
+    circuit.cp(circuit.parameters[0] + Parameter("zz"), 0, 1)
+    loaded = qasm3.loads(optimized(circuit, expand=True).qasm)
+    values = [0.7 if parameter.name == "zz" else 0.3 for parameter in loaded.parameters]
+    wanted = circuit.assign_parameters({name: 0.3, "zz": 0.7})
+    assert Operator(loaded.assign_parameters(values)) == Operator(wanted)
+
+
+def test_text_keeps_the_phases_of_the_gates_that_qiskit_defines():
+    inner, circuit = QuantumCircuit(2, global_phase=Parameter("a")), QuantumCircuit(4)
+    inner.ecr(0, 1)
+    circuit.append(inner.to_gate(), [1, 0])
+    for gate in compiled.STANDARD.values():
+        angles = [0.3, 0.5, 0.7, 1.1][: len(gate.params)]
+        circuit.append(gate.base_class(*angles), range(gate.num_qubits))
+    loaded = qasm3.loads(optimized(circuit).qasm)
+    assert Operator(loaded.assign_parameters([0.2])) == Operator(circuit.assign_parameters([0.2]))
+
+
+def test_a_lost_global_phase_is_caught(monkeypatch):
+    write = delivery.write_qasm
+    monkeypatch.setattr(delivery, "write_qasm", lambda *a, **k: write(*a, **k) + "gphase(0.1);")
+    with pytest.raises(plan_cnot.EngineError, match="global phase"):
+        optimized(HEAD_3 + "t q[0];")
+
+
 def test_text_keeps_the_order_of_loose_bits():
     circuit = QuantumCircuit(QuantumRegister(2, "r"), [Qubit(), Clbit()])
     circuit.rx(ParameterVector("θ", 1)[0] * 2, 2)
@@ -144,7 +174,7 @@ def test_text_keeps_the_order_of_loose_bits():
     ours, theirs = (
         c.assign_parameters([0.3]) for c in (qasm3.loads(optimized(circuit).qasm), circuit)
     )
-    assert Operator(ours).equiv(theirs)
+    assert Operator(ours) == Operator(theirs)
 
 
 def test_conditions_and_parameters_convert_without_a_warning():

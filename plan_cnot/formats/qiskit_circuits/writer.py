@@ -1,16 +1,19 @@
 """Builds a QuantumCircuit from a circuit of any origin."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit import ClassicalRegister, QuantumRegister
+from qiskit.circuit import ClassicalRegister, Parameter, ParameterExpression, QuantumRegister
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout
 
 from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.calls import Call
+from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, RESERVED
 from plan_cnot.formats.qasm.origin import QasmOrigin, Template
 from plan_cnot.formats.qasm.text import fresh_name
 from plan_cnot.formats.qasm.writer import qubit_registers
@@ -18,6 +21,9 @@ from plan_cnot.formats.qiskit_circuits.builder import Builder
 from plan_cnot.formats.qiskit_circuits.by_text import read_by_qiskit
 from plan_cnot.formats.qiskit_circuits.names import with_gates_renamed
 from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
+
+_INPUT = re.compile(r"^input float\[64\] (\w++);", re.MULTILINE)
+_INCLUDED = {*LIBRARIES["stdgates.inc"].values(), *BUILT_IN[3].values()}
 
 
 def to_qiskit(
@@ -50,12 +56,20 @@ def to_qiskit(
         raise InputError(f"Qiskit cannot hold this circuit: {error}") from None
 
 
+def exportable(built: QuantumCircuit) -> QuantumCircuit:
+    """With names for its gates and parameters that mean nothing else in OpenQASM 3."""
+    taken = {*RESERVED, *(parameter.name for parameter in built.parameters)}
+    new = {p: Parameter(fresh_name(p.name, taken)) for p in built.parameters if p.name in RESERVED}
+    return with_gates_renamed(built.assign_parameters(new) if new else built)
+
+
 def qasm_by_qiskit(built: QuantumCircuit) -> str:
-    """OpenQASM 3, because Qiskit's writer of version 2 rounds angles and drops parameters."""
-    plain = with_gates_renamed(built)
+    """Of an `exportable` circuit. Qiskit's writer of version 2 would round and drop parameters."""
+    plain = built
     if _declaration_order(built, built.qubits, built.qregs) != list(range(built.num_qubits)):
         # One register, so that the wires keep their order.
         plain, steps = _widened(built, built.num_qubits, routed=True), plain.data
+        plain.global_phase = built.global_phase
         moved = dict(zip(built.qubits, plain.qubits, strict=True))
         for step in steps:
             plain._append(step.replace(qubits=[moved[qubit] for qubit in step.qubits]))
@@ -63,7 +77,30 @@ def qasm_by_qiskit(built: QuantumCircuit) -> str:
         text = qasm3.dumps(plain, disable_constants=True)
     except QiskitError as error:
         raise InputError(f"Qiskit cannot write this circuit as OpenQASM: {error}") from None
-    return text + f"gphase({built.global_phase});\n" * (built.global_phase != 0)
+    phase = unexported_phase(built)
+    if isinstance(phase, ParameterExpression):  # under the names that Qiskit has declared
+        names = dict(zip(built.parameters, _INPUT.findall(text), strict=False))
+        phase = phase.subs({p: Parameter(names[p], uuid=p.uuid) for p in phase.parameters})
+    return text + f"gphase({phase});\n" * (phase != 0)
+
+
+def unexported_phase(circuit: QuantumCircuit) -> Any:
+    """Qiskit writes no global phase: neither the circuit's, nor those of the gates it defines."""
+    known: dict[tuple, Any] = {}
+
+    def total(part: QuantumCircuit) -> Any:
+        phase = part.global_phase
+        for item in part.data:
+            if not item.is_standard_gate():
+                inner = getattr(item.operation, "definition", None)
+                phase += 0 if inner is None else total(inner)
+            elif item.name not in _INCLUDED:
+                if (key := (item.name, *item.params)) not in known:
+                    known[key] = total(item.operation.definition)
+                phase += known[key]
+        return phase
+
+    return total(circuit)
 
 
 def exported_bits(built: QuantumCircuit) -> list[int]:
