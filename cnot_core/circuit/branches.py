@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import Protocol, Self, cast
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Kind, Operation, cnot
 
 # For each operation of a body, what takes its place, or None if it stays.
@@ -17,12 +18,32 @@ class Branching(Hashable, Protocol):
         """All that it says apart from its branches, and how many operations each of them has."""
 
     def rewritten(self, replacements: Replacements) -> Self:
-        """The new operations are control flow or gates."""
+        """The new operations have no bits, unless they are control flow."""
+
+    def only_groups(self) -> bool:
+        """Whether it is a box with no duration or annotation."""
+
+    def has_phase_gates(self) -> bool:
+        """Whether its branches have any that its body leaves out. Rewriting removes them."""
+
+    def phase(self) -> Angle:
+        """What its first branch has beside the operations of its body."""
+
+
+def block_of(operation: Operation) -> Branching:
+    return cast(Branching, operation.source)
+
+
+def is_plain_box(operation: Operation) -> bool:
+    """Whether its body would do the same without it, which a local name could prevent."""
+    is_box = operation.kind is Kind.CONTROL_FLOW and operation.name == "box"
+    declares = any(inner.name == "classical" for inner in operation.body)
+    return is_box and not declares and block_of(operation).only_groups()
 
 
 def branches(operation: Operation) -> tuple[Hashable, list[list[Operation]]]:
     """What decides when the branches run, and the operations of each, on the outer wires."""
-    heading, sizes = cast(Branching, operation.source).outline()
+    heading, sizes = block_of(operation).outline()
     body = (inner.relabelled(operation.qubits) for inner in operation.body)
     return heading, [list(islice(body, size)) for size in sizes]
 
@@ -31,7 +52,7 @@ def with_replacements(operation: Operation, replacements: Replacements) -> Opera
     """The new operations are on positions in its qubits, as its body is."""
     pairs = zip(operation.body, replacements, strict=True)
     body = tuple(part for old, new in pairs for part in ([old] if new is None else new))
-    source = cast(Branching, operation.source).rewritten(replacements)
+    source = block_of(operation).rewritten(replacements)
     return operation._replace(body=body, source=source)
 
 
@@ -45,7 +66,7 @@ def with_gate_runs(
     `rewrite` gets a run, which is on positions, and the circuit's wire for each position.
     """
     wires = operation.qubits if outer is None else [outer[at] for at in operation.qubits]
-    body, sizes = iter(operation.body), cast(Branching, operation.source).outline()[1]
+    body, sizes = iter(operation.body), block_of(operation).outline()[1]
     replacements: list[Sequence[Operation] | None] = []
     for size in sizes:
         for are_gates, group in groupby(islice(body, size), _is_standard):

@@ -1,16 +1,20 @@
 """What is kept of an OpenQASM file beside its operations."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.plan import Layout
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.interface import Interface
+from plan_cnot.formats.qasm.text import tokens
 
+_DELAY = re.compile(r"delay\s*\[\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\w+)\s*\]")
 _DISPUTED_PHASE = (
     "U, u2 or u3 stands under a control, where Qiskit and the OpenQASM 3 specification give it "
     "different phases; it is read as Qiskit reads it"
@@ -54,6 +58,23 @@ class Template:
             return tuple(sum(islice(sizes, p)) if isinstance(p, int) else p for p in parts)
 
         return Template(resized(self.parts), resized(self.meaning))
+
+    def only_groups(self) -> bool:
+        return self.parts[0] in ("box {", "{")
+
+    def has_phase_gates(self) -> bool:
+        return False
+
+    def phase(self) -> Angle:
+        return Angle()
+
+    def duration(self) -> tuple[object, str]:
+        found = _DELAY.match(str(self.parts[0]))
+        return (float(found[1]), found[2]) if found else (None, "")
+
+    def lasting(self, ticks: int) -> "Template":
+        head = f"delay[{ticks}dt] "
+        return Template((head, *self.parts[1:]), (tuple(tokens(head)), *self.meaning[1:]))
 
 
 @dataclass(eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import cache
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
+from qiskit.circuit import Barrier, CircuitInstruction, ControlFlowOp, QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cnot_core.circuit.branches import Replacements
@@ -28,12 +28,14 @@ def with_replacements(operation: ControlFlowOp, replacements: Replacements) -> C
     for old in operation.blocks:
         blocks.append(block := old.copy_empty_like())
         for item in old.data:
-            if not _is_in_body(item) or (new := next(remaining)) is None:
+            if not _is_in_body(item):  # no device has this gate
+                block.global_phase += item.params[0]
+            elif (new := next(remaining)) is None:
                 block._append(item)
-                continue
-            for part in new:
-                clbits = item.clbits if part.kind is Kind.CONTROL_FLOW else ()
-                block.append(_instruction(part), part.qubits, clbits)
+            else:
+                for part in new:
+                    clbits = item.clbits if part.kind is Kind.CONTROL_FLOW else ()
+                    block.append(_instruction(part), part.qubits, clbits)
     return operation.replace_blocks(blocks)
 
 
@@ -45,5 +47,7 @@ def _instruction(operation: Operation) -> Any:
     kept: Any = operation.source
     if kept and operation.kind is not Kind.STANDARD:
         return kept.operation
+    if operation.kind is Kind.BARRIER:
+        return Barrier(len(operation.qubits))
     values = [as_parameter(angle, Symbols()) for angle in operation.params]
     return _standard_gates()[operation.name].base_class(*values)

@@ -10,6 +10,7 @@ from qiskit.circuit import (
     AnnotatedOperation,
     Clbit,
     ControlFlowOp,
+    Delay,
     Gate,
     Instruction,
     Parameter,
@@ -20,6 +21,7 @@ from qiskit.circuit.library import Isometry, PermutationGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
+from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
@@ -54,6 +56,26 @@ class Kept:
 
     def rewritten(self, replacements: Sequence[Sequence[Operation] | None]) -> "Kept":
         return Kept(with_replacements(self.operation, replacements), self.clbits)
+
+    def only_groups(self) -> bool:
+        box, (block,) = self.operation, self.operation.blocks
+        has_names = block.num_declared_vars or block.num_declared_stretches
+        says_more = box.duration is not None or getattr(box, "annotations", None)
+        return not (says_more or has_names) and tuple(block.clbits) == tuple(self.clbits)
+
+    def has_phase_gates(self) -> bool:
+        return any("global_phase" in block.count_ops() for block in self.operation.blocks)
+
+    def phase(self) -> Angle:
+        block = self.operation.blocks[0]
+        gates = (item.params[0] for item in block.data if item.name == "global_phase")
+        return sum(map(as_angle, gates), as_angle(block.global_phase))
+
+    def duration(self) -> tuple[object, str]:
+        return self.operation.params[0], self.operation.unit
+
+    def lasting(self, ticks: int) -> "Kept":
+        return Kept(Delay(ticks, "dt"))
 
 
 def _numbers(operation: Any) -> tuple:
