@@ -15,12 +15,13 @@ from cnot_core.errors import InputError
 from cnot_core.gf2 import inverse
 from cnot_core.network import PauliTask
 from cnot_core.task import CircuitTask, MatrixTask
-from domains.normal_form import Atom, NormalForm
+from domains.model import EQUALS, Atom, Model, literals
 from domains.pauli_spelling import stand_in_network
 from domains.pauli_steps import PauliSteps
 from domains.placings import Placings
 from domains.plans import AnyTask
 from domains.problems import task_problem
+from domains.reading import read_problem
 from domains.spelling import stand_in
 from domains.steps import Step, matrix_steps, number
 from domains.strips import strips_steps
@@ -30,16 +31,17 @@ def task_of(problem: Problem) -> AnyTask:
     """Raises InputError unless the task's own problem means exactly what this one does."""
     refusal = f"{problem.name} is not a problem of a plan-cnot domain"
     try:
-        given = NormalForm.of(problem)
-        task = _task_of(given)
-        ours = NormalForm.of(
-            task_problem(task, strips=_is_strips(problem), can_match="match" in given.actions)
-        )
+        if type(problem) is not Problem or len(problem.quality_metrics) != 1:
+            raise ValueError("it is not a classical problem with one metric")
+        model = read_problem(problem)
+        task = _task_of(model)
+        own = task_problem(task, strips=_is_strips(problem), can_match="match" in model.actions)
+        given, ours = _normal_form(model), _normal_form(read_problem(own, trusted=True))
     except ValueError as error:
         raise InputError(f"{refusal}: {error}") from error
     except (LookupError, TypeError, UPException) as error:
         raise InputError(refusal) from error
-    if edited := [part for part, value in vars(given).items() if value != vars(ours)[part]]:
+    if edited := [part for part, value in given.items() if value != ours[part]]:
         raise InputError(f"{refusal}: it differs in its {' and '.join(edited)}")
     return task
 
@@ -53,38 +55,57 @@ def steps_for(problem: Problem, task: AnyTask, plan: Any) -> list[Step]:
     return (strips_steps if _is_strips(problem) else matrix_steps)(task, plan)
 
 
+def _normal_form(model: Model) -> dict[str, object]:
+    """Without the order of things, so the same for a problem and for its PDDL read back."""
+    return {
+        "objects": {kind: set(names) for kind, names in model.objects.items() if names},
+        "fluents": {name: list(map(set, ranges)) for name, ranges in model.fluents.items()},
+        "actions": {
+            name: (
+                list(map(set, action.ranges)),
+                set(literals(action.precondition)),
+                {(atom, value, frozenset(literals(when))) for atom, value, when in action.effects},
+                action.cost,
+            )
+            for name, action in model.actions.items()
+        },
+        "facts": model.initial,
+        "goal": set(literals(model.goal)),
+    }
+
+
 def _is_strips(problem: Problem) -> bool:
     return problem.has_fluent("one")
 
 
-def _task_of(form: NormalForm) -> AnyTask:
-    """The only task that could have this form."""
-    if "cnot" not in form.actions:
+def _task_of(model: Model) -> AnyTask:
+    """The only task that could have this model."""
+    if "cnot" not in model.actions:
         raise ValueError("it has no action cnot")
-    size = len(form.objects["qubit"] - {"end"})
-    arcs = _pairs(form.facts, "connected")
+    size = len(set(model.objects["qubit"]) - {"end"})
+    arcs = _pairs(model.initial, "connected")
     if any(control == target for control, target in arcs):
         raise ValueError("a qubit is connected to itself")
-    if "letter" in form.objects:
+    if "letter" in model.objects:
         arcs |= {(target, control) for control, target in arcs}
     coupling = None if arcs == set(permutations(range(size), 2)) else Coupling(size, arcs)
-    metric = Metric.DEPTH if "next-layer" in form.actions else Metric.COUNT
+    metric = Metric.DEPTH if "next-layer" in model.actions else Metric.COUNT
 
-    if "letter" in form.objects:
-        return _pauli_task(form, Coupling(size, arcs), metric, is_complete=coupling is None)
+    if "letter" in model.objects:
+        return _pauli_task(model, Coupling(size, arcs), metric, is_complete=coupling is None)
 
-    if "z" in form.fluents:
-        operations = sorted(map(stand_in, form.objects.get("operation", ())))
+    if "z" in model.fluents:
+        operations = sorted(map(stand_in, model.objects.get("operation", ())))
         circuit = Circuit(size, tuple(operation for _, operation in operations))
-        permute = "match-q0" in form.actions
+        permute = "match-q0" in model.actions
         # A graph that has every edge still ties wide gates to their wires.
         free = CircuitTask(circuit, coupling=coupling, permute=permute, metric=metric)
         parts = (part for placing in Placings(free).gates for part in placing.parts)
-        is_free = all(part.action in form.actions for part in parts)
+        is_free = all(part.action in model.actions for part in parts)
         return free if is_free else replace(free, coupling=Coupling(size, arcs))
 
-    summands = _pairs(form.facts, "summand", "inverse-one")
-    wanted = [atom for atom, value in form.goal if value]
+    summands = _pairs(model.initial, "summand", "inverse-one")
+    wanted = [atom for atom, value in literals(model.goal) if value]
     written = [0] * size
     for source, wire in summands or _pairs(wanted, "m", "one"):
         written[wire] |= 1 << source
@@ -93,16 +114,14 @@ def _task_of(form: NormalForm) -> AnyTask:
     return MatrixTask(rows, coupling=coupling, permute=bool(summands), metric=metric)
 
 
-def _pauli_task(
-    form: NormalForm, graph: Coupling, metric: Metric, *, is_complete: bool
-) -> PauliTask:
-    names = form.objects.get("operation", frozenset())
+def _pauli_task(model: Model, graph: Coupling, metric: Metric, *, is_complete: bool) -> PauliTask:
+    names = frozenset(model.objects.get("operation", ()))
     task = PauliTask(
         stand_in_network(names - {"any-order"}, graph.size),
-        moves_inputs="start-q0" in form.actions,
+        moves_inputs="start-q0" in model.actions,
         any_order="any-order" in names,
         coupling=graph,
-        permute="match-q0" in form.actions,
+        permute="match-q0" in model.actions,
         metric=metric,
     )
     # A graph that has every edge still ties wide gates to their wires.
@@ -111,12 +130,11 @@ def _pauli_task(
     tied = {
         gate
         for gate, parts in enumerate(steps.parts)
-        if any(atom[0] == "=" for atom, _ in form.actions[parts[0]].precondition)
+        if any(atom.fluent == EQUALS for atom, _ in literals(model.actions[parts[0]].precondition))
     }
     return free if is_complete and tied == steps.pinned and not task.moves_inputs else task
 
 
 def _pairs(atoms: Iterable[Atom], *fluents: str) -> frozenset[tuple[int, int]]:
-    return frozenset(
-        (number(str(atom[1])), number(str(atom[2]))) for atom in atoms if atom[0] in fluents
-    )
+    pairs = (atom.arguments for atom in atoms if atom.fluent in fluents)
+    return frozenset((number(str(first)), number(str(second))) for first, second in pairs)

@@ -1,4 +1,4 @@
-"""Any Boolean unified-planning problem in SAS+, the input of Fast Downward's search.
+"""A problem of our domains in SAS+, the input of Fast Downward's search.
 
 Each atom that can change and that matters is one variable, with the values 0 for false and 1 for
 true. An operator has its action's name and objects, so its plans are the problem's.
@@ -7,37 +7,28 @@ true. An operator has its action's name and objects, so its plans are the proble
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from domains.sas_grounding import Change, Facts, Grounded, Operator, grounded
-from domains.sas_schemas import Atom, Schemas
+from domains.model import Atom
+from domains.reading import read_problem
+from domains.sas_grounding import Facts, Grounded, grounded
 from domains.steps import Step
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem
 
-_GOAL: Atom = ("sas-goal",)
-_REACH_GOAL = Step("reach-sas-goal")
+_GOAL = Atom("sas-goal", ())
 
 
 def sas_text(problem: "Problem") -> str:
-    """Raises InputError for what the format cannot hold, such as numeric effects."""
-    return "\n".join(_lines(_with_one_goal(grounded(Schemas(problem))))) + "\n"
+    task = grounded(read_problem(problem, trusted=True))
+    if not task.goal:  # the format needs one, even if it holds always or never
+        task = Grounded({_GOAL: task.goal is not None}, {_GOAL: True}, [])
+    return "\n".join(_lines(task)) + "\n"
 
 
 def sas_steps(plan: str) -> list[Step]:
     """The steps in a plan file that Fast Downward wrote for a `sas_text`."""
     lines = (line.partition(";")[0].strip().strip("()").split() for line in plan.splitlines())
-    steps = (Step(words[0], tuple(words[1:])) for words in lines if words)
-    return [step for step in steps if step != _REACH_GOAL]
-
-
-def _with_one_goal(task: Grounded) -> Grounded:
-    """The format needs a goal that is one conjunction, and not an empty one."""
-    if len(task.goals) == 1 and task.goals[0]:
-        return task
-    if not all(task.goals):
-        return Grounded({_GOAL: True}, [{_GOAL: True}], [])
-    last = [Operator(_REACH_GOAL, 0, goal, [Change(_GOAL, True, {})]) for goal in task.goals]
-    return Grounded(task.initial | {_GOAL: False}, [{_GOAL: True}], task.operators + last)
+    return [Step(words[0], tuple(words[1:])) for words in lines if words]
 
 
 def _lines(task: Grounded) -> Iterator[str]:
@@ -48,12 +39,12 @@ def _lines(task: Grounded) -> Iterator[str]:
 
     yield "begin_version\n3\nend_version\nbegin_metric\n1\nend_metric"
     yield str(len(number))
-    for (fluent, *objects), i in number.items():
+    for (fluent, objects), i in number.items():
         name = f"{fluent}({', '.join(map(str, objects))})"
         yield f"begin_variable\nvar{i}\n-1\n2\nNegatedAtom {name}\nAtom {name}\nend_variable"
     yield "0\nbegin_state"  # no mutex groups
     yield from (f"{value:d}" for value in task.initial.values())
-    yield f"end_state\nbegin_goal\n{counted(task.goals[0], chr(10))}\nend_goal"
+    yield f"end_state\nbegin_goal\n{counted(task.goal or {}, chr(10))}\nend_goal"
     yield str(len(task.operators))
     for step, cost, precondition, changes in task.operators:
         changed = {change.atom for change in changes}

@@ -1,11 +1,11 @@
-"""Schemas as ground operators, without what can never happen and what no goal depends on."""
+"""A Model as ground operators, without what can never happen and what the goal does not need."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from domains.sas_schemas import Atom, Condition, Schema, Schemas, bound
+from domains.model import Action, Atom, Binding, Model, literals
 from domains.steps import Step
 
 Facts = dict[Atom, bool]  # a conjunction
@@ -27,94 +27,86 @@ class Operator(NamedTuple):
 
 class Grounded(NamedTuple):
     initial: Facts  # of every atom that the rest mentions
-    goals: list[Facts]  # any one will do
+    goal: Facts | None  # None if it cannot be reached
     operators: list[Operator]
 
 
-def grounded(schemas: Schemas) -> Grounded:
-    values = schemas.values
-    changing = {effect.atom[0] for schema in schemas.actions for effect in schema.effects}
-    facts_of: dict[object, list[Atom]] = defaultdict(list)
+def grounded(model: Model) -> Grounded:
+    values: dict = model.values
+    facts_of: dict[str, list[Atom]] = defaultdict(list)
     for atom, value in values.items():
-        if value and atom[0] not in changing:
-            facts_of[atom[0]].append(atom)
+        if value and atom.fluent not in model.changing:
+            facts_of[atom.fluent].append(atom)
 
     def static(atom: Atom) -> bool | None:
-        return None if atom[0] in changing else values.get(atom, False)
+        return None if atom.fluent in model.changing else values.get(atom, False)
 
-    instances = [
-        (schema, objects, cases)
-        for schema in schemas.actions
-        for objects in _bindings(schema, facts_of)
-        if (cases := _cases(schema.precondition, objects, static))
-    ]
-    targets = [
-        [bound(effect.atom, objects) for effect in schema.effects]
-        for schema, objects, _ in instances
-    ]
-    written = {atom for atoms in targets for atom in atoms}
+    instances = []
+    for action in model.actions.values():
+        precondition = literals(action.precondition)
+        effects = [(effect.value, literals(effect.condition)) for effect in action.effects]
+        for objects in _candidates(action, facts_of):
+            binding = dict(enumerate(objects))
+            if (required := _facts(precondition, binding, static)) is not None:
+                targets = [effect.atom.bound(binding) for effect in action.effects]
+                instances.append((action, binding, required, effects, targets))
+    written = {atom for *_, targets in instances for atom in targets}
 
     def unwritten(atom: Atom) -> bool | None:
         return None if atom in written else values.get(atom, False)
 
     operators = []
-    for (schema, objects, cases), atoms in zip(instances, targets, strict=True):
+    for action, binding, required, effects, targets in instances:
         changes = [
-            Change(atom, effect.value, case)
-            for atom, effect in zip(atoms, schema.effects, strict=True)
-            for case in _cases(effect.condition, objects, unwritten)
+            Change(atom, value, facts)
+            for atom, (value, condition) in zip(targets, effects, strict=True)
+            if (facts := _facts(condition, binding, unwritten)) is not None
         ]
-        step, cost = Step(schema.name, objects), schemas.cost(schema, objects)
-        operators += [Operator(step, cost, case, changes) for case in cases]
+        step, cost = Step(action.name, tuple(binding.values())), action.cost
+        cost = values[cost.bound(binding)] if isinstance(cost, Atom) else cost
+        operators.append(Operator(step, int(cost), required, changes))
     operators, varying = _reachable(operators, values)
 
     def constant(atom: Atom) -> bool | None:
         return None if atom in varying else values.get(atom, False)
 
-    goals = _cases(schemas.goal, (), constant)
+    goal = _facts(literals(model.goal), {}, constant)
     operators = [_simplified(operator, varying) for operator in operators]
-    atoms, operators = _relevant(operators, goals)
-    return Grounded({atom: values.get(atom, False) for atom in atoms}, goals, operators)
+    atoms, operators = _relevant(operators, goal or {})
+    return Grounded({atom: values.get(atom, False) for atom in atoms}, goal, operators)
 
 
-def _bindings(schema: Schema, facts_of: dict[object, list[Atom]]) -> Iterator[tuple[str, ...]]:
+def _candidates(action: Action, facts_of: dict[str, list[Atom]]) -> Iterator[tuple[str, ...]]:
     """The objects that the static facts in its precondition leave, such as a device's arcs."""
     partial: list[dict] = [{}]
-    for atom, value in schema.precondition.literals:
-        if value and atom[0] in facts_of:
-            matches = (
-                _matched(atom, fact, chosen) for chosen in partial for fact in facts_of[atom[0]]
-            )
+    for atom, value in literals(action.precondition):
+        if value and (facts := facts_of.get(atom.fluent)):
+            matches = (_matched(atom, fact, chosen) for chosen in partial for fact in facts)
             partial = [match for match in matches if match is not None]
     for chosen in partial:
-        if all(name in schema.ranges[i] for i, name in chosen.items()):
+        if all(name in action.ranges[i] for i, name in chosen.items()):
             yield from product(
-                *((chosen[i],) if i in chosen else names for i, names in enumerate(schema.ranges))
+                *((chosen[i],) if i in chosen else names for i, names in enumerate(action.ranges))
             )
 
 
 def _matched(atom: Atom, fact: Atom, chosen: dict) -> dict | None:
     chosen = dict(chosen)
-    for term, name in zip(atom, fact, strict=True):
+    for term, name in zip(atom.arguments, fact.arguments, strict=True):
         if (chosen.setdefault(term, name) if isinstance(term, int) else term) != name:
             return None
     return chosen
 
 
-def _cases(condition: Condition, objects: Sequence[str], known: _Known) -> list[Facts]:
-    """The condition in disjunctive normal form."""
+def _facts(condition: list[tuple[Atom, bool]], binding: Binding, known: _Known) -> Facts | None:
+    """What is left of the condition, or None if it cannot hold."""
     facts: Facts = {}
-    for lifted, value in condition.literals:
-        atom = bound(lifted, objects)
+    for lifted, value in condition:
+        atom = lifted.bound(binding)
         actual = known(atom)
         if (facts.setdefault(atom, value) if actual is None else actual) != value:
-            return []
-    cases = [facts]
-    for choice in condition.choices:
-        options = [case for option in choice for case in _cases(option, objects, known)]
-        if all(options):  # else one holds always
-            cases = [case | more for case in cases for more in options if _agree(case, more)]
-    return cases
+            return None
+    return facts
 
 
 def _agree(first: Facts, second: Facts) -> bool:
@@ -165,12 +157,12 @@ def _simplified(operator: Operator, varying: set[Atom]) -> Operator:
     )
 
 
-def _relevant(operators: list[Operator], goals: list[Facts]) -> tuple[list[Atom], list[Operator]]:
+def _relevant(operators: list[Operator], goal: Facts) -> tuple[list[Atom], list[Operator]]:
     causes: dict[Atom, list[Facts]] = defaultdict(list)
     for operator in operators:
         for change in operator.changes:
             causes[change.atom] += (change.condition, operator.precondition)
-    atoms = list(dict.fromkeys(atom for goal in goals for atom in goal))
+    atoms = list(goal)
     seen = set(atoms)
     for atom in atoms:  # which grows
         for facts in causes[atom]:

@@ -16,7 +16,7 @@ from cnot_core.errors import InputError
 from cnot_core.network import PauliTask
 from cnot_core.plan import Outcome, Status
 from cnot_core.task import CircuitTask, MatrixTask
-from domains.normal_form import NormalForm
+from domains.reading import read_problem
 from domains.recognition import steps_for, task_of
 from domains.steps import sequential_plan
 
@@ -77,7 +77,7 @@ class OwnEngine(Engine, OneshotPlannerMixin):
         if outcome.plan:
             steps = steps_for(problem, task, outcome.plan)
             # As when an edge that a whole circuit uses was removed: the search starts from it.
-            if not NormalForm.of(problem).is_solved_by(steps):
+            if not read_problem(problem, trusted=True).is_solved_by(steps):
                 raise InputError(f"{self.name} has no plan that is valid for {problem.name}")
             plan = sequential_plan(problem, steps)
         metrics = {"lower_bound": str(outcome.lower_bound)}

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from sat_bridge.logic import Cnf
-from sat_bridge.model import Action, Binding
+from domains.model import Action, Binding
+from sat_bridge.cnf import Cnf
 
 
 class SplitChoice:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sat_bridge.logic import Clause, Cnf
+from sat_bridge.cnf import Clause, Cnf
 
 
 class Answer(NamedTuple):

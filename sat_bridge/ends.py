@@ -4,9 +4,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from cnot_core.errors import InputError
 from domains.hints import FreePermutation
+from domains.logic import FALSE, TRUE, conjuncts, negation, substituted
+from domains.model import Atom, Model
+from sat_bridge.cnf import Cnf
 from sat_bridge.legend import Renaming
-from sat_bridge.logic import FALSE, TRUE, Cnf, conjuncts, negation, substituted
-from sat_bridge.model import Atom, Model
 
 State = Mapping[Hashable, int]
 
@@ -16,7 +17,7 @@ class Ends:
         self.cnf, self.model, self.permutation = cnf, model, permutation
         self.permutes_start = bool(permutation and permutation.symmetric)
         self._objects = (
-            model.objects_in(permutation.fluent, permutation.argument) if permutation else []
+            sorted(model.fluents[permutation.fluent][permutation.argument]) if permutation else []
         )
         self._moves = {(old, new): cnf.variable() for old in self._objects for new in self._objects}
         for one in self._objects:

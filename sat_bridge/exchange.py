@@ -7,6 +7,7 @@ from cnot_core.errors import EngineError, InputError
 from cnot_core.network import PauliTask
 from cnot_core.processes import call_in_child
 from domains.plans import plan_of, portable
+from domains.reading import read_problem
 from domains.steps import Step
 from sat_bridge.dimacs import parse_answer
 from sat_bridge.legend import Decision, Legend, Renaming
@@ -51,9 +52,8 @@ def read_answer(task: Encodable, variables: dict[str, Any], answer: str) -> Any:
 
 def _checked_plan(task: Encodable, steps: list[Step]) -> Any:
     if isinstance(task, PauliTask):  # a matrix's plan is checked as it is read
-        from domains.normal_form import NormalForm
         from domains.pauli import pauli_count_problem
 
-        if not NormalForm.of(pauli_count_problem(task)).is_solved_by(steps):
+        if not read_problem(pauli_count_problem(task), trusted=True).is_solved_by(steps):
             raise EngineError("the steps do not solve the problem")
     return plan_of(task, steps)

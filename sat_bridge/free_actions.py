@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from domains.logic import FALSE, TRUE, Expression, all_of, any_of, negation, substituted
+from domains.model import Action, Atom, Binding, Domain
 from domains.steps import Step
 from sat_bridge.legend import Decision
-from sat_bridge.logic import FALSE, TRUE, Expression, all_of, any_of, negation, substituted
-from sat_bridge.model import Action, Atom, Binding, Domain
 from sat_bridge.unrolling import Unrolling
 
 

@@ -1,7 +1,8 @@
 """Counting the steps that are left over once every landmark has had its own."""
 
 from domains.hints import Landmarks
-from sat_bridge.logic import FALSE, TRUE, Cnf
+from domains.logic import FALSE, TRUE
+from sat_bridge.cnf import Cnf
 
 
 class LandmarkCounter:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cnot_core.errors import EngineError, InputError, NoPlanError
 from domains.hints import Hints
+from domains.reading import read_problem
 from domains.startup import start_quickly
 from domains.steps import Step, sequential_plan
 from sat_bridge.dimacs import parse_answer, write_dimacs, write_qdimacs
 from sat_bridge.legend import Decision
-from sat_bridge.model import Model
-from sat_bridge.reading import read_problem
 from sat_bridge.search import shortest_plan
 from sat_bridge.solvers import SatOracle, qbf_oracle
 from sat_bridge.unrolling import FoldedUnrolling, Unrolling
@@ -107,8 +106,8 @@ def answered(question: Question, answer: File) -> Found:
 class _Posed:
     def __init__(self, question: Question) -> None:
         self._question, self._problem = question, _parsed(question.domain, question.problem)
-        self.model: Model = read_problem(self._problem)
-        self._costs = _costs(self._problem)
+        self.model = read_problem(self._problem)
+        self._costs = {name: action.cost for name, action in self.model.actions.items()}
         dear = [(name, cost) for name, cost in self._costs.items() if cost not in (0, 1)]
         if dear and not question.ignore_costs:
             raise InputError(
@@ -151,14 +150,3 @@ def _parsed(domain: File, problem: File) -> "Problem":
             why = f"it uses {why}, which is not declared" if isinstance(error, KeyError) else why
             raise InputError(f"{name}: cannot read it as PDDL: {why}") from None
     return parsed
-
-
-def _costs(problem: "Problem") -> dict[str, Fraction]:
-    costs = {action.name: Fraction(1) for action in problem.actions}
-    for metric in problem.quality_metrics:
-        if metric.is_minimize_action_costs():
-            for action in problem.actions:
-                costs[action.name] = Fraction(
-                    metric.get_action_cost(action).simplify().constant_value()
-                )
-    return costs

@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 from domains.hints import Commutation, Hints, ParallelSteps
+from domains.logic import FALSE
+from domains.model import Domain
 from sat_bridge.choices import ParallelChoice, SplitChoice
-from sat_bridge.logic import FALSE, Cnf
-from sat_bridge.model import Domain
+from sat_bridge.cnf import Cnf
 from sat_bridge.template import Template
 
 

@@ -10,9 +10,9 @@ from pysat.solvers import Glucose42
 
 from cnot_core.task import CircuitTask
 from domains.hints import Hints
+from domains.reading import read_problem
 from domains.startup import start_quickly
 from sat_bridge.dimacs import write_dimacs
-from sat_bridge.reading import read_problem
 from sat_bridge.unrolling import Unrolling
 from sat_bridge.worker import Encodable, unrolling_of
 

@@ -10,8 +10,8 @@ from pysat.solvers import NoSuchSolverError, Solver, SolverNames
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError, InputError
 from cnot_core.processes import private_folder, run_program
+from sat_bridge.cnf import Cnf
 from sat_bridge.dimacs import parse_answer, read_qdimacs, write_qdimacs
-from sat_bridge.logic import Cnf
 
 DEFAULT_SAT_SOLVER = "cadical195"
 _EXIT_CODES = {10: True, 20: False}

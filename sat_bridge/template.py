@@ -5,11 +5,9 @@ from collections.abc import Hashable
 
 from cnot_core.errors import InputError
 from domains.hints import ParallelSteps
-from sat_bridge.choices import Choice, ParallelChoice, SplitChoice
-from sat_bridge.logic import (
+from domains.logic import (
     FALSE,
     TRUE,
-    Cnf,
     Expression,
     all_of,
     any_of,
@@ -18,7 +16,9 @@ from sat_bridge.logic import (
     negation,
     substituted,
 )
-from sat_bridge.model import Atom, Binding, Domain
+from domains.model import Atom, Binding, Domain
+from sat_bridge.choices import Choice, ParallelChoice, SplitChoice
+from sat_bridge.cnf import Cnf
 
 
 class Template:

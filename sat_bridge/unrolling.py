@@ -6,13 +6,14 @@ from typing import Self
 
 from cnot_core.errors import InputError
 from domains.hints import Hints
+from domains.logic import FALSE, TRUE
+from domains.model import Atom, Domain, Model
 from domains.steps import Step
 from sat_bridge.choices import ParallelChoice, SplitChoice
+from sat_bridge.cnf import Cnf
 from sat_bridge.ends import Ends
 from sat_bridge.landmarks import LandmarkCounter
 from sat_bridge.legend import Decision, Legend
-from sat_bridge.logic import FALSE, TRUE, Cnf
-from sat_bridge.model import Atom, Domain, Model
 from sat_bridge.pruning import pruned_template, question_of
 from sat_bridge.template import Template
 
@@ -119,7 +120,7 @@ class LiftedUnrolling(Unrolling):
         hint, domain = self.hints.independent, self.model.domain
         if hint is None or any(atom.fluent != hint.fluent for atom in domain.atoms):
             raise InputError("a QBF needs all of the state in one fluent with independent rows")
-        rows = self.model.objects_in(hint.fluent, hint.argument)
+        rows = sorted(self.model.fluents[hint.fluent][hint.argument])
         self.universals = [self.cnf.variable() for _ in range((len(rows) - 1).bit_length())]
         atoms = tuple(atom for atom in domain.atoms if atom.arguments[hint.argument] == rows[0])
         # For each row: the literals that select it, and its atom for each of the template's.

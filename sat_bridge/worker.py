@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from cnot_core.errors import InputError
 from cnot_core.network import PauliTask
 from cnot_core.task import MatrixTask
+from domains.reading import read_problem
 from domains.startup import start_quickly
 from sat_bridge.dimacs import write_dimacs, write_qdimacs
 from sat_bridge.free_actions import FreeActionUnrolling
 from sat_bridge.legend import Legend
-from sat_bridge.reading import read_problem
 from sat_bridge.search import Progress, shortest_plan
 from sat_bridge.solvers import SatOracle, qbf_oracle
 from sat_bridge.unrolling import LiftedUnrolling, Unrolling

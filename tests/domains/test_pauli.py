@@ -12,10 +12,10 @@ from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from cnot_core.network import PauliTask, Schedule, network_of
 from cnot_core.pauli import X, Z
-from domains.normal_form import NormalForm
 from domains.pauli_steps import PauliSteps
 from domains.plans import portable
 from domains.problems import task_problem
+from domains.reading import read_problem
 from domains.recognition import task_of
 from domains.steps import sequential_plan, steps_cost
 from plan_cnot.formats.qasm import parse_qasm
@@ -41,7 +41,7 @@ def searched(task):
 
 
 def solves(task, schedule):
-    return NormalForm.of(task_problem(task)).is_solved_by(PauliSteps(task).steps(schedule))
+    return read_problem(task_problem(task)).is_solved_by(PauliSteps(task).steps(schedule))
 
 
 @pytest.mark.parametrize("seed", [0, 7])
@@ -54,12 +54,12 @@ def test_the_validator_accepts_our_schedules(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_schedules_are_plans_with_every_kind_of_operation(seed):
     task = random_task(seed, 20)
-    form, free, schedule = NormalForm.of(task_problem(task)), PauliSteps(task), searched(task)
+    model, free, schedule = read_problem(task_problem(task)), PauliSteps(task), searched(task)
     steps = free.steps(schedule)
-    assert form.is_solved_by(steps)
+    assert model.is_solved_by(steps)
     assert free.plan(steps).key(task.metric) == schedule.key(task.metric)
     assert free.steps(free.plan(steps)) == steps
-    assert not form.is_solved_by(steps[1:])
+    assert not model.is_solved_by(steps[1:])
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -17,8 +17,8 @@ from cnot_core.errors import InputError
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Plan
 from cnot_core.task import CircuitTask, MatrixTask
-from domains.normal_form import NormalForm
 from domains.problems import task_problem
+from domains.reading import read_problem
 from domains.recognition import steps_for, task_of
 from domains.steps import sequential_plan
 from plan_cnot.formats.qasm import parse_qasm
@@ -129,11 +129,11 @@ def test_any_edit_is_refused(kind, edit):
 
 
 @pytest.mark.parametrize("strips", [False, True])
-def test_the_normal_form_judges_plans_as_the_validator_does(strips):
+def test_the_model_judges_plans_as_the_validator_does(strips):
     problem, draw = read_back(TASK, strips=strips), Random(0)
-    form, steps = NormalForm.of(problem), steps_for(problem, TASK, Plan(CNOTS, (0, 1, 2)))
+    model, steps = read_problem(problem), steps_for(problem, TASK, Plan(CNOTS, (0, 1, 2)))
     plans = [steps, steps[:-1], [], [*steps, *steps[:1]]]
     plans += [steps[:at] + steps[at + 1 :] for at in draw.sample(range(len(steps)), 3)]
-    verdicts = [form.is_solved_by(plan) for plan in plans]
+    verdicts = [model.is_solved_by(plan) for plan in plans]
     assert verdicts == [bool(validated_cost(problem, sequential_plan(problem, p))) for p in plans]
     assert verdicts[0] and not verdicts[1]

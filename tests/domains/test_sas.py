@@ -5,12 +5,11 @@ from random import Random
 
 import pytest
 from unified_planning.io import PDDLReader, PDDLWriter
-from unified_planning.model import Fluent
-from unified_planning.shortcuts import IntType, PlanValidator
+from unified_planning.shortcuts import PlanValidator
 
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
-from cnot_core.task import CircuitTask, MatrixTask
+from cnot_core.task import CircuitTask
 from domains.problems import task_problem
 from domains.sas import sas_steps, sas_text
 from domains.steps import sequential_plan
@@ -71,11 +70,12 @@ LAMPS = """(define (domain lamps) (:requirements :adl :action-costs)
   (:types lamp) (:constants a b c - lamp)
   (:predicates (on ?l - lamp) (wired ?l ?m - lamp) (rung) (broken))
   (:functions (price ?l - lamp) (total-cost))
-  (:action light :parameters (?l - lamp)
-    :precondition (or (= ?l a) (exists (?m - lamp) (and (on ?m) (wired ?m ?l))))
+  (:action light :parameters (?m ?l - lamp)
+    :precondition (and (on ?m) (wired ?m ?l))
     :effect (and (on ?l) (increase (total-cost) (price ?l))))
+  (:action start :parameters () :effect (and (on a) (increase (total-cost) 2)))
   (:action ring :parameters ()
-    :precondition (forall (?l - lamp) (imply (wired a ?l) (on ?l)))
+    :precondition (on a)
     :effect (and (when (on b) (rung)) (not (rung)) (not (on a)) (increase (total-cost) 1))))"""
 
 
@@ -83,7 +83,7 @@ def lamps(goal):
     return PDDLReader().parse_problem_string(
         LAMPS,
         f"""(define (problem p) (:domain lamps)
-          (:init (wired a b) (wired b c) (= (price a) 2) (= (price b) 10) (= (price c) 100)
+          (:init (wired a b) (wired b c) (= (price a) 0) (= (price b) 10) (= (price c) 100)
             (= (total-cost) 0))
           (:goal {goal}) (:metric minimize (total-cost)))""",
     )
@@ -93,14 +93,14 @@ def lamps(goal):
     ("goal", "least"),
     [
         ("(on c)", 112),
-        ("(or (on c) (rung))", 13),
+        ("(rung)", 13),
         ("(and (rung) (on a))", 15),
         ("(not (or (on a) (not (on b))))", 13),
         ("(not (broken))", 0),
         ("(broken)", None),
     ],
 )
-def test_any_boolean_problem_keeps_its_optimum(goal, least, tmp_path):
+def test_costs_and_goals_of_every_kind_keep_their_optimum(goal, least, tmp_path):
     problem = lamps(goal)
     plan = by_sas(problem, tmp_path)
     assert (plan and cost(plan)) == least
@@ -108,9 +108,6 @@ def test_any_boolean_problem_keeps_its_optimum(goal, least, tmp_path):
         assert_valid(problem, plan)
 
 
-def test_numbers_that_change_are_refused():
-    problem = task_problem(MatrixTask((1, 3)))
-    used = problem.add_fluent(Fluent("used", IntType()), default_initial_value=0)
-    problem.action("cnot").add_increase_effect(used, 1)
-    with pytest.raises(InputError, match=r"SAS\+ cannot hold the effect"):
-        sas_text(problem)
+def test_a_disjunction_is_refused():
+    with pytest.raises(InputError, match="not a conjunction"):
+        sas_text(lamps("(or (on c) (rung))"))

@@ -8,8 +8,8 @@ from cnot_core.gf2 import identity
 from cnot_core.task import MatrixTask
 from domains.hints import Hints
 from domains.matrix import count_problem, matrix_hints
+from domains.reading import read_problem
 from domains.steps import sequential_plan
-from sat_bridge.reading import read_problem
 from sat_bridge.search import shortest_plan
 from sat_bridge.solvers import SatOracle
 from sat_bridge.unrolling import LiftedUnrolling, Unrolling

@@ -1,17 +1,19 @@
-"""From a unified-planning problem to a Model; what cannot be compiled is refused by name."""
+"""From a unified-planning problem to a Model; what that cannot hold is refused by name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from cnot_core.errors import InputError
-from sat_bridge.logic import FALSE, TRUE, Expression, all_of, any_of, negation
-from sat_bridge.model import EQUALS, Action, Atom, Domain, Effect, Model
+from domains.logic import FALSE, TRUE, Expression, all_of, any_of, negation
+from domains.model import EQUALS, Action, Atom, Effect, Model, Ranges
 
 if TYPE_CHECKING:
-    from unified_planning.model import FNode, InstantaneousAction, Problem, Type, Variable
+    from unified_planning.model import FNode, InstantaneousAction, Problem, Variable
 
 _SUPPORTED_FEATURES = {
+    "ACTIONS_COST",
     "ACTION_BASED",
     "CONDITIONAL_EFFECTS",
     "DISJUNCTIVE_CONDITIONS",
@@ -20,58 +22,70 @@ _SUPPORTED_FEATURES = {
     "FLAT_TYPING",
     "FORALL_EFFECTS",
     "HIERARCHICAL_TYPING",
+    "INT_NUMBERS_IN_ACTIONS_COST",
     "NEGATIVE_CONDITIONS",
     "PLAN_LENGTH",
+    "REAL_NUMBERS_IN_ACTIONS_COST",
     "UNIVERSAL_CONDITIONS",
 }
-_COST_FEATURES = {"ACTIONS_COST", "INT_NUMBERS_IN_ACTIONS_COST", "REAL_NUMBERS_IN_ACTIONS_COST"}
 
 _Scope = dict[Any, str | int]  # what each parameter and quantified variable stands for
 
 
 def read_problem(problem: "Problem", *, trusted: bool = False) -> Model:
-    """A model has no costs: each action takes one step.
-
-    A `trusted` problem skips the survey of its features, which costs more than the reading.
-    """
+    """A `trusted` problem skips the survey of its features, which costs more than the reading."""
     features = set() if trusted else problem.kind.features
-    if unsupported := sorted(features - _SUPPORTED_FEATURES - _COST_FEATURES):
-        raise InputError(f"{problem.name}: cannot compile {', '.join(unsupported)} to clauses")
+    if unsupported := sorted(features - _SUPPORTED_FEATURES):
+        raise InputError(f"{problem.name}: cannot compile {', '.join(unsupported)}")
     return _Reader(problem).model()
 
 
 class _Reader:
     def __init__(self, problem: "Problem") -> None:
         self.problem = problem
+        self.objects = {
+            kind.name: tuple(item.name for item in problem.objects(kind))
+            for kind in problem.user_types
+        }
 
     def model(self) -> Model:
-        actions = tuple(map(self.action, self.problem.actions))
-        changing = {effect.atom.fluent for action in actions for effect in action.effects}
-        values = self.initial_values()
-        atoms = tuple(sorted(atom for atom in values if atom.fluent in changing))
-        true = frozenset(atom for atom, value in values.items() if value)
-        identities = {Atom(EQUALS, (item.name,) * 2) for item in self.problem.all_objects}
-        domain = Domain(actions, atoms, true.difference(atoms) | identities)
-        goal = all_of(self.expression(node, {}) for node in self.problem.goals)
-        return Model(domain, true.intersection(atoms), goal)
+        return Model(
+            self.objects,
+            {fluent.name: self.ranges(fluent.signature) for fluent in self.problem.fluents},
+            {action.name: self.action(action) for action in self.problem.actions},
+            self.initial_values(),
+            all_of(self.expression(node, {}) for node in self.problem.goals),
+        )
 
-    def initial_values(self) -> dict[Atom, bool]:
-        problem, values = self.problem, {}
-        for fluent in problem.fluents:
-            default = problem.fluents_defaults.get(fluent)
-            for objects in product(*(self.objects(term.type) for term in fluent.signature)):
-                values[Atom(fluent.name, objects)] = default is not None and default.is_true()
+    def initial_values(self) -> dict[Atom, Any]:
+        problem = self.problem
+        values = {Atom(EQUALS, (item.name,) * 2): True for item in problem.all_objects}
+        for fluent, default in problem.fluents_defaults.items():
+            if not default.is_false():
+                for objects in product(*self.ranges(fluent.signature)):
+                    values[Atom(fluent.name, objects)] = default.constant_value()
         given = problem.explicit_initial_values.items()
-        return values | {self.atom(node, {}): value.is_true() for node, value in given}
+        return values | {self.atom(node, {}): value.constant_value() for node, value in given}
 
     def action(self, action: "InstantaneousAction") -> Action:
         scope: _Scope = {parameter: i for i, parameter in enumerate(action.parameters)}
         return Action(
             action.name,
-            tuple(self.objects(parameter.type) for parameter in action.parameters),
+            self.ranges(action.parameters),
             all_of(self.expression(node, scope) for node in action.preconditions),
             tuple(self.effects(action, scope)),
+            self.cost(action, scope),
         )
+
+    def cost(self, action: "InstantaneousAction", scope: _Scope) -> int | Fraction | Atom:
+        for metric in self.problem.quality_metrics:
+            if metric.is_minimize_action_costs():
+                if (cost := metric.get_action_cost(action)) is None:
+                    raise InputError(f"{action.name} has no cost")
+                if cost.is_fluent_exp():
+                    return self.atom(cost, scope)
+                return cost.simplify().constant_value()
+        return 1
 
     def effects(self, action: "InstantaneousAction", scope: _Scope) -> Iterator[Effect]:
         for effect in action.effects:
@@ -112,9 +126,10 @@ class _Reader:
             return scope[node.parameter() if node.is_parameter_exp() else node.variable()]
         raise InputError(f"cannot compile the argument {node}")
 
-    def objects(self, kind: "Type") -> tuple[str, ...]:
-        return tuple(item.name for item in self.problem.objects(kind))
+    def ranges(self, terms: Iterable[Any]) -> Ranges:
+        """Of parameters or variables."""
+        return tuple(self.objects.get(term.type.name, ()) for term in terms)
 
     def scopes(self, variables: Sequence["Variable"], outer: _Scope) -> Iterator[_Scope]:
-        for objects in product(*(self.objects(variable.type) for variable in variables)):
+        for objects in product(*self.ranges(variables)):
             yield outer | dict(zip(variables, objects, strict=True))
