@@ -67,7 +67,7 @@ def _attempt(claim: Claim, stem: Path, conflicts: int) -> Verdict:
 def _unrolling(task: Encodable | CircuitTask) -> Unrolling:
     if not isinstance(task, CircuitTask):
         return unrolling_of(task, Unrolling, pruned=False)
-    start_quickly(engines=False)
+    start_quickly()
     from domains.whole_circuit import circuit_problem
 
     return Unrolling(read_problem(circuit_problem(task), trusted=True), Hints(), pruned=False)

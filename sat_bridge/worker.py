@@ -1,8 +1,4 @@
-"""What runs in a child, where unified-planning has one thread and a solver can be killed.
-
-Call these only through `call_in_child`, whose warm workers each serve one module: they leave
-unified-planning without its engines.
-"""
+"""What runs in a child, where unified-planning has one thread and a solver can be killed."""
 
 from collections.abc import Iterator
 
@@ -23,7 +19,7 @@ Known = tuple[int, int] | None
 
 
 def unrolling_of(task: Encodable, kind: type[Unrolling], *, pruned: bool = True) -> Unrolling:
-    start_quickly(engines=False)
+    start_quickly()
     from domains.problems import problem_and_hints  # slow, and only the child needs it
 
     problem, hints = problem_and_hints(task)

@@ -15,9 +15,7 @@ import psutil
 
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import PlannerRuns
-from domains.plans import AnyTask
-from domains.sas import sas_steps, sas_text
-from domains.startup import start_quickly
+from domains.sas import sas_steps
 from planning.external.answer import NO_MEMORY, NO_PLAN, NO_TIME, Limits, NeedsStrips, Run
 from planning.external.logs import complaint, expansions
 from planning.external.planners import Planner, search_program
@@ -27,14 +25,6 @@ _TICK_SECONDS, _TICKS_BETWEEN_WORDS = 0.01, 5
 _TROUBLES = dict.fromkeys((0, 11, 12, 13), NO_PLAN) | dict.fromkeys((22, 24, -9), NO_MEMORY)
 _TROUBLES[23] = NO_TIME
 _UNSOLVABLE, _EXHAUSTED, _BAD_OPTIONS, _UNSUPPORTED = 11, 12, 33, 34
-
-
-def solve_grounded(task: AnyTask, planner: Planner, limits: Limits) -> Iterator[Run]:
-    """By our own grounding, for which little of unified-planning has to load."""
-    start_quickly(engines=False)
-    from domains.problems import task_problem
-
-    yield from search(sas_text(task_problem(task)), planner, limits)
 
 
 def search(sas: str, planner: Planner, limits: Limits) -> Iterator[Run]:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -10,9 +11,10 @@ from cnot_core.plan import NO_RUNS
 from cnot_core.processes import Call, Ending, call_in_child
 from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
+from domains.sas import sas_text
+from domains.startup import start_quickly
 from planning.external.answer import NO_LIMITS, NO_MEMORY, NO_TIME, Limits, NeedsStrips, Run
-from planning.external.downward import solve_grounded
-from planning.external.full_start import check_engine, solve_by_engine, solve_translated
+from planning.external.downward import search
 from planning.external.planners import Planner, planner_named, search_program
 
 # A* fills any memory there is, so it is held to this unless the user sets a limit.
@@ -32,13 +34,13 @@ def run_planner(task: AnyTask, planner: Planner, budget: Budget, limits: Limits 
         if limits.cpu_seconds < math.inf:
             end = time.monotonic() + _ENGINE_START_SECONDS + limits.cpu_seconds
             budget = replace(budget, deadline=min(end, budget.deadline or end))
-        return _answer(call_in_child(solve_by_engine, task, planner, budget=budget))
+        return _answer(call_in_child(_solve_by_engine, task, planner, budget=budget))
     if not (planner.needs_strips or planner in _have_refused):
         try:
-            return _answer(call_in_child(solve_grounded, task, planner, limits, budget=budget))
+            return _answer(call_in_child(_solve_grounded, task, planner, limits, budget=budget))
         except NeedsStrips:
             _have_refused.add(planner)
-    return _answer(call_in_child(solve_translated, task, planner, limits, budget=budget))
+    return _answer(call_in_child(_solve_translated, task, planner, limits, budget=budget))
 
 
 @cache
@@ -46,11 +48,42 @@ def require_planner(text: str | None) -> None:
     """Raises InputError unless the planner is installed and takes its options."""
     planner, budget = planner_named(text), Budget()
     if planner.search is None:
-        call_in_child(check_engine, planner, budget=budget)
+        call_in_child(_require_engine, planner, budget=budget)
         return
     search_program()
     if text is not None:
         run_planner(MatrixTask((1, 3)), planner, budget, Limits(cpu_seconds=0.1))
+
+
+# These run in a worker, which alone takes the time to load unified-planning.
+
+
+def _solve_grounded(task: AnyTask, planner: Planner, limits: Limits) -> Iterator[Run]:
+    start_quickly()
+    from domains.problems import task_problem
+
+    return search(sas_text(task_problem(task)), planner, limits)
+
+
+def _solve_translated(task: AnyTask, planner: Planner, limits: Limits) -> Iterator[Run]:
+    start_quickly()
+    from planning.external.worker import translated_strips
+
+    return search(translated_strips(task, planner), planner, limits)
+
+
+def _solve_by_engine(task: AnyTask, planner: Planner) -> Run:
+    start_quickly()
+    from planning.external.worker import solve
+
+    return solve(task, planner)
+
+
+def _require_engine(planner: Planner) -> None:
+    start_quickly()
+    from planning.external.worker import require_engine
+
+    require_engine(planner)
 
 
 def _answer(call: Call) -> Run:
