@@ -43,13 +43,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from domains.startup import start_quickly
     from plan_cnot.exchange.exporting import export_problems
     from plan_cnot.report.wording import counted
 
     if arguments.compile and getattr(arguments, "scope", None) == "slices":
         raise InputError("--compile poses one problem, so it cannot take --scope slices")
-    start_quickly()
     paths = export_problems(
         arguments.input,
         arguments.output,
