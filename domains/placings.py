@@ -19,7 +19,7 @@ from domains.steps import Step, cnot_step, number, qubit, scheduled
 MOST_OPERATIONS = 2000
 
 
-class Part(NamedTuple):
+class PlacingAction(NamedTuple):
     """An action that finds wires for some operands of a gate, or for one output."""
 
     action: str
@@ -33,7 +33,7 @@ class Placing:
     n^k instances."""
 
     gate: FramedGate
-    parts: tuple[Part, ...]
+    parts: tuple[PlacingAction, ...]
     seals: bool  # a measurement after which its wire may not be used
 
 
@@ -56,21 +56,23 @@ class Placings:
             for position, gate in zip(positions, self.frame.gates, strict=True)
         ]
 
-    def _parts(self, name: str, gate: FramedGate) -> tuple[Part, ...]:
+    def _parts(self, name: str, gate: FramedGate) -> tuple[PlacingAction, ...]:
         rule, home = placement(gate.operation, self.task), gate.operation.qubits
         if rule is Placement.ON_AN_ARC and self.task.allows(*home):
-            return (Part(name, gate.operands),)
+            return (PlacingAction(name, gate.operands),)
         if rule is not Placement.ANYWHERE:
-            return (Part(name, gate.operands, home),)
+            return (PlacingAction(name, gate.operands, home),)
         if len(home) < 2:
-            return (Part(name, gate.operands),)
-        return tuple(Part(f"{name}-{k}", (operand,)) for k, operand in enumerate(gate.operands))
+            return (PlacingAction(name, gate.operands),)
+        return tuple(
+            PlacingAction(f"{name}-{k}", (operand,)) for k, operand in enumerate(gate.operands)
+        )
 
     @cached_property
-    def outputs(self) -> list[Part]:
+    def outputs(self) -> list[PlacingAction]:
         """Empty unless outputs may move."""
         wanted = enumerate(self.frame.outputs if self.task.permute else ())
-        return [Part(f"match-{qubit(i)}", (Vectors(output.z, 0),)) for i, output in wanted]
+        return [PlacingAction(f"match-{qubit(i)}", (Vectors(output.z, 0),)) for i, output in wanted]
 
     @property
     def names(self) -> list[str]:
@@ -132,7 +134,7 @@ def _likeness(gate: FramedGate) -> tuple:
     return gate.operation._replace(qubits=(), line=0), gate.operands
 
 
-def _taken(parts: Iterable[Part], wires: Iterable[int]) -> list[Step]:
+def _taken(parts: Iterable[PlacingAction], wires: Iterable[int]) -> list[Step]:
     names = map(qubit, wires)
     return [
         Step(part.action, () if part.wires else tuple(next(names) for _ in part.operands))

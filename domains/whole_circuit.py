@@ -11,7 +11,7 @@ from unified_planning.model import FNode, InstantaneousAction, Problem, Variable
 
 from cnot_core.circuit.operations import Kind
 from cnot_core.task import CircuitTask
-from domains.placings import Part, Placings
+from domains.placings import PlacingAction, Placings
 from domains.wires import WireModel
 
 
@@ -59,17 +59,19 @@ class _CircuitModel(WireModel):
         self.add_flip(cnot, self.z(row, cnot.t), self.z(row, cnot.c), row)
         self.add_flip(cnot, self.x(row, cnot.c), self.x(row, cnot.t), row)
 
-    def done(self, part: Part) -> FNode:
+    def done(self, part: PlacingAction) -> FNode:
         return self.problem.fluent(f"did-{part.action}")()
 
-    def wires(self, action: InstantaneousAction, part: Part) -> list:
+    def wires(self, action: InstantaneousAction, part: PlacingAction) -> list:
         return [self.qubits[wire] for wire in part.wires] if part.wires else action.parameters
 
     def avoid_sealed(self, action: InstantaneousAction, wires: Iterable) -> None:
         if self.sealed is not None:
             self.require(action, *(~self.sealed(wire) for wire in wires))
 
-    def add_parts(self, parts: Sequence[Part], after: list[FNode]) -> list[InstantaneousAction]:
+    def add_parts(
+        self, parts: Sequence[PlacingAction], after: list[FNode]
+    ) -> list[InstantaneousAction]:
         """Actions to be taken in order. The first of several shuts out all others."""
         actions = []
         conditions = [*after, ~self.placing]
@@ -81,7 +83,7 @@ class _CircuitModel(WireModel):
             actions[0].add_effect(self.placing, True)
         return actions
 
-    def _add_part(self, part: Part) -> InstantaneousAction:
+    def _add_part(self, part: PlacingAction) -> InstantaneousAction:
         parameters = "" if part.wires else "vw"[2 - len(part.operands) :]
         action = self.action(part.action, **dict.fromkeys(parameters, self.qubit))
         done = self.fluent(f"did-{part.action}")()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sat_bridge.cnf import Clause, Cnf
 
 
-class Answer(NamedTuple):
+class SolverAnswer(NamedTuple):
     holds: bool | None  # None if the solver did not say
     literals: list[int]
 
@@ -52,7 +52,7 @@ def read_qdimacs(text: str) -> tuple[Cnf, list[int]]:
     return cnf, universals
 
 
-def parse_answer(text: str) -> Answer:
+def parse_answer(text: str) -> SolverAnswer:
     """Reads the SAT competition's format, MiniSat's result file and QDIMACS output."""
     holds = None
     if re.search(r"^\s*(s\s+)?(UNSAT(ISFIABLE)?|cnf\s+0)\b", text, re.MULTILINE):
@@ -61,4 +61,4 @@ def parse_answer(text: str) -> Answer:
         holds = True
     rows = [line.strip().lstrip("vV").split() for line in text.splitlines()]
     numbers = [row for row in rows if all(re.fullmatch(r"-?[0-9]{1,10}", word) for word in row)]
-    return Answer(holds, [int(word) for row in numbers for word in row if int(word)])
+    return SolverAnswer(holds, [int(word) for row in numbers for word in row if int(word)])

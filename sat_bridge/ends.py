@@ -12,7 +12,7 @@ from sat_bridge.legend import Renaming
 State = Mapping[Hashable, int]
 
 
-class Ends:
+class PlanEnds:
     def __init__(self, cnf: Cnf, model: Model, permutation: FreePermutation | None) -> None:
         self.cnf, self.model, self.permutation = cnf, model, permutation
         self.permutes_start = bool(permutation and permutation.symmetric)

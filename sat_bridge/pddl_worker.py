@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cnot_core.errors import EngineError, InputError, NoPlanError
 from domains.hints import Hints
@@ -107,7 +107,8 @@ class _Posed:
     def __init__(self, question: Question) -> None:
         self._question, self._problem = question, _parsed(question.domain, question.problem)
         self.model = read_problem(self._problem)
-        self._costs = {name: action.cost for name, action in self.model.actions.items()}
+        # They are numbers, since the survey of features refuses a cost that is a fluent.
+        self._costs: dict[str, Any] = {a.name: a.cost for a in self.model.actions.values()}
         dear = [(name, cost) for name, cost in self._costs.items() if cost not in (0, 1)]
         if dear and not question.ignore_costs:
             raise InputError(

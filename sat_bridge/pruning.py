@@ -8,7 +8,7 @@ from domains.logic import FALSE
 from domains.model import Domain
 from sat_bridge.choices import ParallelChoice, SplitChoice
 from sat_bridge.cnf import Cnf
-from sat_bridge.template import Template
+from sat_bridge.template import StepTemplate
 
 
 def question_of(hints: Hints) -> Hints:
@@ -21,8 +21,8 @@ def question_of(hints: Hints) -> Hints:
 @lru_cache(maxsize=64)
 def pruned_template(
     domain: Domain, parallel: ParallelSteps | None, commutation: Commutation | None
-) -> Template:
-    template = Template(domain, parallel)
+) -> StepTemplate:
+    template = StepTemplate(domain, parallel)
     _idle_last(template)
     for name, choice in template.choices.items():
         hint = commutation if commutation and commutation.action == name else None
@@ -35,13 +35,13 @@ def pruned_template(
     return template
 
 
-def _idle_last(template: Template) -> None:
+def _idle_last(template: StepTemplate) -> None:
     was_idle, is_idle = template.remember("idle")
     template.cnf.add(-was_idle, -template.busy)
     template.cnf.add(template.busy, is_idle)
 
 
-def _order_commuting(template: Template, choice: SplitChoice, hint: Commutation) -> None:
+def _order_commuting(template: StepTemplate, choice: SplitChoice, hint: Commutation) -> None:
     """Of all plans that differ by commuting, keeps the first in the order of (written, read).
 
     An instance is barred while it could move back past a greater one, or cancel its equal.
@@ -69,7 +69,7 @@ def _later(cnf: Cnf, group: dict[str, int]) -> dict[str, int]:
     return later
 
 
-def _act_early(template: Template, choice: ParallelChoice) -> None:
+def _act_early(template: StepTemplate, choice: ParallelChoice) -> None:
     """An instance waits only for a step in which one of its objects is busy."""
     was_free = {}
     for name, busy in choice.busy.items():
@@ -79,7 +79,7 @@ def _act_early(template: Template, choice: ParallelChoice) -> None:
         template.cnf.add(-variable, *(-was_free[binding[i]] for i in choice.exclusive))
 
 
-def _never_undo(template: Template, choice: ParallelChoice) -> None:
+def _never_undo(template: StepTemplate, choice: ParallelChoice) -> None:
     for variable in choice.instances:
         was_taken, is_taken = template.remember(("taken", variable))
         template.cnf.add(-was_taken, -variable)

@@ -21,47 +21,47 @@ SUFFIXES = ".cnf", ".drat"
 _FIRST_CONFLICTS, _GROWTH = 4_000, 4
 
 
-class Claim(NamedTuple):
+class HorizonClaim(NamedTuple):
     """That the task has no plan of at most `horizon` steps."""
 
     task: Encodable | CircuitTask
     horizon: int
 
 
-class Verdict(Enum):
+class ProofState(Enum):
     OPEN = auto()
     PROVED = auto()
     FALSE = auto()
 
 
 def refute_all(
-    claims: Sequence[Claim], folder: Path, most_conflicts: float
-) -> Iterator[list[Verdict]]:
+    claims: Sequence[HorizonClaim], folder: Path, most_conflicts: float
+) -> Iterator[list[ProofState]]:
     """Writes N.cnf and N.drat for claim N, and yields the verdicts after each new one.
 
     All get a few conflicts before any gets more, so that a hard one cannot starve the rest.
     """
-    verdicts, conflicts = [Verdict.OPEN] * len(claims), 0
-    while conflicts < most_conflicts and Verdict.OPEN in verdicts:
+    verdicts, conflicts = [ProofState.OPEN] * len(claims), 0
+    while conflicts < most_conflicts and ProofState.OPEN in verdicts:
         conflicts = math.ceil(min(most_conflicts, _GROWTH * conflicts or _FIRST_CONFLICTS))
         for number, claim in enumerate(claims):
-            if verdicts[number] is Verdict.OPEN:
+            if verdicts[number] is ProofState.OPEN:
                 verdicts[number] = _attempt(claim, folder / str(number), conflicts)
                 yield verdicts
 
 
-def _attempt(claim: Claim, stem: Path, conflicts: int) -> Verdict:
+def _attempt(claim: HorizonClaim, stem: Path, conflicts: int) -> ProofState:
     cnf = _unrolling(claim.task).within(claim.horizon).cnf
     with Glucose42(bootstrap_with=cnf.clauses, with_proof=True) as solver:
         solver.conf_budget(conflicts)
         if (holds := solver.solve_limited()) is not False:
-            return Verdict.FALSE if holds else Verdict.OPEN
+            return ProofState.FALSE if holds else ProofState.OPEN
         lemmas = solver.get_proof()
     if lemmas[-1:] != ["0"]:  # the clauses clashed as they were added
         lemmas.append("0")
     for suffix, text in zip(SUFFIXES, (write_dimacs(cnf), "\n".join([*lemmas, ""])), strict=True):
         stem.with_suffix(suffix).write_text(text)
-    return Verdict.PROVED
+    return ProofState.PROVED
 
 
 def _unrolling(task: Encodable | CircuitTask) -> Unrolling:

@@ -21,7 +21,7 @@ from sat_bridge.choices import Choice, ParallelChoice, SplitChoice
 from sat_bridge.cnf import Cnf
 
 
-class Template:
+class StepTemplate:
     """Relates the state `before` a step to the state `after` it. A step may be idle.
 
     A state has a literal for each atom, and for whatever else a step must `remember`.

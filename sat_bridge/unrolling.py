@@ -11,11 +11,11 @@ from domains.model import Atom, Domain, Model
 from domains.steps import Step
 from sat_bridge.choices import ParallelChoice, SplitChoice
 from sat_bridge.cnf import Cnf
-from sat_bridge.ends import Ends
+from sat_bridge.ends import PlanEnds
 from sat_bridge.landmarks import LandmarkCounter
 from sat_bridge.legend import Decision, Legend
 from sat_bridge.pruning import pruned_template, question_of
-from sat_bridge.template import Template
+from sat_bridge.template import StepTemplate
 
 Names = list[int]  # the formula's literal for each of the template's, which may be a negative index
 
@@ -42,13 +42,13 @@ class Unrolling:
         self.horizon = 0
         self.universals: list[int] = []
         self.actions: list[int] = []  # in parallel steps, one of these is true for each action
-        self.ends = Ends(self.cnf, model, hints.permutation)
+        self.ends = PlanEnds(self.cnf, model, hints.permutation)
         self.legend = Legend([], self.ends.renamings())
         domain, self.state = self._beginning()
         self._template = (
             pruned_template(domain, hints.parallel, hints.commutation)
             if pruned
-            else Template(domain, hints.parallel)
+            else StepTemplate(domain, hints.parallel)
         )
         landmarks = () if hints.parallel else hints.landmarks
         self._counters = [LandmarkCounter(self.cnf, hint) for hint in landmarks]

@@ -14,7 +14,7 @@ from plan_cnot.compiler.rules import Rules
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.passes.expand import expand
 from plan_cnot.run.record import Record
-from sat_bridge.refuting import Claim
+from sat_bridge.refuting import HorizonClaim
 
 _MOST_STATE_BITS = 20_000  # qubits² × horizon; far smaller formulas are already out of reach
 _MOST_WIRES_TO_WIDEN = 16
@@ -25,7 +25,7 @@ class Unprovable(Exception):
 
 
 class Statement(NamedTuple):
-    claim: Claim
+    claim: HorizonClaim
     qubits: tuple[int, ...]  # the result's wire for each of the formula's
     facts: dict[str, Any]  # for the index: enough to build the formula again
 
@@ -111,4 +111,6 @@ def _in_pauli_frame(record: Record, rules: Rules, block: Block) -> Statement:
 
 def _stated(task: Any, horizon: int, qubits: tuple[int, ...], facts: dict[str, Any]) -> Statement:
     arcs = task.coupling and sorted(task.coupling.arcs)
-    return Statement(Claim(task, horizon), qubits, facts | {"arcs": arcs, "horizon": horizon})
+    return Statement(
+        HorizonClaim(task, horizon), qubits, facts | {"arcs": arcs, "horizon": horizon}
+    )

@@ -20,7 +20,7 @@ from plan_cnot.run.session import Session, stop_on_signals
 from plan_cnot.run.settings import Settings
 from plan_cnot.version import __version__
 from sat_bridge.engines import DEFAULT_MEMORY_MB
-from sat_bridge.refuting import SOLVER, SUFFIXES, Verdict, refute_all
+from sat_bridge.refuting import SOLVER, SUFFIXES, ProofState, refute_all
 
 _SEARCH_SHARE, _WRITING_SHARE = 0.5, 0.05  # of the time limit
 _LEAST_RESERVE = 0.3  # seconds
@@ -123,11 +123,11 @@ def _refute(cases: list[_Case], folder: Path, conflicts: float, budget: Budget) 
         verdicts, lack = None, str(error)
     numbers = {claim: number for number, claim in enumerate(claims)}
     for case, claim in posed:
-        verdict = verdicts[numbers[claim]] if verdicts else Verdict.OPEN
-        if verdict is Verdict.PROVED:
+        verdict = verdicts[numbers[claim]] if verdicts else ProofState.OPEN
+        if verdict is ProofState.PROVED:
             case.stem = folder / str(numbers[claim])
         else:
-            case.trouble = lack if verdict is Verdict.OPEN else _SHORTER
+            case.trouble = lack if verdict is ProofState.OPEN else _SHORTER
 
 
 def _lack(ending: Ending, budget: Budget) -> str:

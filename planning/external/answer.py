@@ -11,25 +11,25 @@ NO_PLAN, NO_TIME, NO_MEMORY = "found no plan", "ran out of time", "ran out of me
 
 
 @dataclass(frozen=True)
-class Limits:
+class Cutoffs:
     """When a search of Fast Downward is ended early, though its budget lasts."""
 
     cpu_seconds: float = math.inf
     cpu_seconds_with_plan: float = math.inf  # for an anytime search
     least_cost: float = math.inf  # once it has proved this, as when a plan of that cost is known
 
-    def end(self, run: "Run") -> bool:
+    def end(self, run: "PlannerRun") -> bool:
         seconds = run.runs.cpu_seconds
         has_done = run.steps is not None and seconds >= self.cpu_seconds_with_plan
         return has_done or seconds >= self.cpu_seconds or run.least_cost >= self.least_cost
 
 
-NO_LIMITS = Limits()
+NO_CUTOFFS = Cutoffs()
 _ONE_CALL = PlannerRuns(1)
 
 
 @dataclass(frozen=True)
-class Run:
+class PlannerRun:
     steps: list[Step] | None = None
     least_cost: int = 0  # proved: no plan of the problem costs less
     unsolvable: bool = False

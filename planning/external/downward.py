@@ -16,7 +16,7 @@ import psutil
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import PlannerRuns
 from domains.sas import sas_steps
-from planning.external.answer import NO_MEMORY, NO_PLAN, NO_TIME, Limits, NeedsStrips, Run
+from planning.external.answer import NO_MEMORY, NO_PLAN, NO_TIME, Cutoffs, NeedsStrips, PlannerRun
 from planning.external.logs import complaint, expansions
 from planning.external.planners import Planner, search_program
 
@@ -27,7 +27,7 @@ _TROUBLES[23] = NO_TIME
 _UNSOLVABLE, _EXHAUSTED, _BAD_OPTIONS, _UNSUPPORTED = 11, 12, 33, 34
 
 
-def search(sas: str, planner: Planner, limits: Limits) -> Iterator[Run]:
+def search(sas: str, planner: Planner, cutoffs: Cutoffs) -> Iterator[PlannerRun]:
     """What is known as it goes, since the worker may be killed; the last is the answer."""
     with tempfile.TemporaryDirectory() as name:
         folder, earlier, errors = Path(name), childrens_cpu_seconds(), b""
@@ -41,16 +41,16 @@ def search(sas: str, planner: Planner, limits: Limits) -> Iterator[Run]:
                         if not more:
                             code: int | None = process.wait()
                             break
-                    run = _progress(folder, planner, limits, sum(watched.cpu_times()[:2]))
-                    if limits.end(run):
+                    run = _progress(folder, planner, cutoffs, sum(watched.cpu_times()[:2]))
+                    if cutoffs.end(run):
                         code = None
                         break
                     if tick % _TICKS_BETWEEN_WORDS == 0:
                         yield run
             finally:
                 process.kill()
-        run = _progress(folder, planner, limits, childrens_cpu_seconds() - earlier)
-    if run.steps is not None or run.least_cost >= limits.least_cost:
+        run = _progress(folder, planner, cutoffs, childrens_cpu_seconds() - earlier)
+    if run.steps is not None or run.least_cost >= cutoffs.least_cost:
         yield run
     elif code is None:
         yield replace(run, trouble=NO_TIME)
@@ -75,15 +75,15 @@ def _started(sas: str, planner: Planner, folder: Path) -> subprocess.Popen:
             raise EngineError(f"cannot run Fast Downward: {error.strerror}") from error
 
 
-def _progress(folder: Path, planner: Planner, limits: Limits, cpu_seconds: float) -> Run:
+def _progress(folder: Path, planner: Planner, cutoffs: Cutoffs, cpu_seconds: float) -> PlannerRun:
     log, least_cost = (folder / "log").read_text(errors="replace"), 0
     # A* announces each f value that it reaches, and no plan is cheaper than that.
     for line in re.finditer(r"\] f = (\d+), .*\n", log if planner.is_optimal_search else ""):
         least_cost = int(line[1])
-        if least_cost >= limits.least_cost:
+        if least_cost >= cutoffs.least_cost:
             log = log[: line.end()]  # how much further it got depends on the clock
             break
-    run = Run(least_cost=least_cost, runs=PlannerRuns(1, expansions(log), cpu_seconds))
+    run = PlannerRun(least_cost=least_cost, runs=PlannerRuns(1, expansions(log), cpu_seconds))
     # An anytime search numbers its plans. Each is complete once its last line gives its cost.
     texts = [path.read_text() for path in folder.glob("sas_plan*")] if "Plan cost" in log else []
     plans = [(int(cost), text) for text in texts for cost in re.findall(r"; cost = (\d+) ", text)]
@@ -93,7 +93,7 @@ def _progress(folder: Path, planner: Planner, limits: Limits, cpu_seconds: float
     return replace(run, steps=sas_steps(text), least_cost=cost if planner.is_optimal_search else 0)
 
 
-def _without_plan(run: Run, planner: Planner, code: int, errors: str) -> Run:
+def _without_plan(run: PlannerRun, planner: Planner, code: int, errors: str) -> PlannerRun:
     if code in _TROUBLES:
         is_proved = code == _UNSOLVABLE and "bound" not in str(planner.search)
         is_complete = code == _EXHAUSTED and planner.is_optimal_search

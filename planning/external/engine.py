@@ -16,7 +16,7 @@ from domains.pauli_steps import PauliSteps
 from domains.placings import Placings
 from domains.plans import AnyTask
 from domains.steps import Step, cnot_steps, matrix_plan, metric_bound, steps_cost
-from planning.external.answer import Limits, Run
+from planning.external.answer import Cutoffs, PlannerRun
 from planning.external.planners import Planner, planner_named, weighted_search
 from planning.external.runs import run_planner
 
@@ -35,13 +35,14 @@ class _OutsideEngine:
 
     def _runs(
         self, task: AnyTask, budget: Budget, known_cost: int | None, estimate: str = _RELAXED_STEPS
-    ) -> Iterator[tuple[Planner, Run]]:
+    ) -> Iterator[tuple[Planner, PlannerRun]]:
         if self._named:  # it runs to its end, as it would in an experiment
             yield self._planner, run_planner(task, self._planner, budget)
             return
         if not self._is_heuristic:
             enough = known_cost if known_cost and isinstance(task.metric, Metric) else math.inf
-            yield self._planner, run_planner(task, self._planner, budget, Limits(least_cost=enough))
+            cutoffs = Cutoffs(least_cost=enough)
+            yield self._planner, run_planner(task, self._planner, budget, cutoffs)
             return
         # A search for something cheaper may never end, so only a deadline allows one.
         cheaper_than = None
@@ -57,7 +58,7 @@ class _OutsideEngine:
     def _best(
         self,
         task: AnyTask,
-        runs: Iterator[tuple[Planner, Run]],
+        runs: Iterator[tuple[Planner, PlannerRun]],
         read: Callable[[list[Step]], P | None],
         start: P | None,
     ) -> Outcome[P]:

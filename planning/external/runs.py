@@ -13,7 +13,14 @@ from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
 from domains.sas import sas_text
 from domains.startup import start_quickly
-from planning.external.answer import NO_LIMITS, NO_MEMORY, NO_TIME, Limits, NeedsStrips, Run
+from planning.external.answer import (
+    NO_CUTOFFS,
+    NO_MEMORY,
+    NO_TIME,
+    Cutoffs,
+    NeedsStrips,
+    PlannerRun,
+)
 from planning.external.downward import search
 from planning.external.planners import Planner, planner_named, search_program
 
@@ -25,22 +32,24 @@ _TROUBLES = {Ending.EXPIRED: NO_TIME, Ending.OUT_OF_MEMORY: NO_MEMORY}
 _have_refused: set[Planner] = set()  # searches that turned out to need STRIPS
 
 
-def run_planner(task: AnyTask, planner: Planner, budget: Budget, limits: Limits = NO_LIMITS) -> Run:
+def run_planner(
+    task: AnyTask, planner: Planner, budget: Budget, cutoffs: Cutoffs = NO_CUTOFFS
+) -> PlannerRun:
     """Raises InputError for a planner that cannot be used, and EngineError if it crashes."""
     if budget.expired:
-        return Run(trouble=NO_TIME, runs=NO_RUNS)
+        return PlannerRun(trouble=NO_TIME, runs=NO_RUNS)
     budget = replace(budget, memory_mb=budget.memory_mb or DEFAULT_MEMORY_MB)
     if planner.search is None:
-        if limits.cpu_seconds < math.inf:
-            end = time.monotonic() + _ENGINE_START_SECONDS + limits.cpu_seconds
+        if cutoffs.cpu_seconds < math.inf:
+            end = time.monotonic() + _ENGINE_START_SECONDS + cutoffs.cpu_seconds
             budget = replace(budget, deadline=min(end, budget.deadline or end))
         return _answer(call_in_child(_solve_by_engine, task, planner, budget=budget))
     if not (planner.needs_strips or planner in _have_refused):
         try:
-            return _answer(call_in_child(_solve_grounded, task, planner, limits, budget=budget))
+            return _answer(call_in_child(_solve_grounded, task, planner, cutoffs, budget=budget))
         except NeedsStrips:
             _have_refused.add(planner)
-    return _answer(call_in_child(_solve_translated, task, planner, limits, budget=budget))
+    return _answer(call_in_child(_solve_translated, task, planner, cutoffs, budget=budget))
 
 
 @cache
@@ -52,27 +61,27 @@ def require_planner(text: str | None) -> None:
         return
     search_program()
     if text is not None:
-        run_planner(MatrixTask((1, 3)), planner, budget, Limits(cpu_seconds=0.1))
+        run_planner(MatrixTask((1, 3)), planner, budget, Cutoffs(cpu_seconds=0.1))
 
 
 # These run in a worker, which alone takes the time to load unified-planning.
 
 
-def _solve_grounded(task: AnyTask, planner: Planner, limits: Limits) -> Iterator[Run]:
+def _solve_grounded(task: AnyTask, planner: Planner, cutoffs: Cutoffs) -> Iterator[PlannerRun]:
     start_quickly()
     from domains.problems import task_problem
 
-    return search(sas_text(task_problem(task)), planner, limits)
+    return search(sas_text(task_problem(task)), planner, cutoffs)
 
 
-def _solve_translated(task: AnyTask, planner: Planner, limits: Limits) -> Iterator[Run]:
+def _solve_translated(task: AnyTask, planner: Planner, cutoffs: Cutoffs) -> Iterator[PlannerRun]:
     start_quickly()
     from planning.external.worker import translated_strips
 
-    return search(translated_strips(task, planner), planner, limits)
+    return search(translated_strips(task, planner), planner, cutoffs)
 
 
-def _solve_by_engine(task: AnyTask, planner: Planner) -> Run:
+def _solve_by_engine(task: AnyTask, planner: Planner) -> PlannerRun:
     start_quickly()
     from planning.external.worker import solve
 
@@ -86,8 +95,8 @@ def _require_engine(planner: Planner) -> None:
     require_engine(planner)
 
 
-def _answer(call: Call) -> Run:
-    run = call.value or Run()
+def _answer(call: Call) -> PlannerRun:
+    run = call.value or PlannerRun()
     if call.ending is Ending.DONE or run.steps is not None:
         return run
     return replace(run, trouble=_TROUBLES[call.ending])

@@ -27,7 +27,7 @@ from domains.pddl_text import task_text
 from domains.plans import AnyTask
 from domains.problems import task_problem
 from domains.steps import steps_cost, steps_of
-from planning.external.answer import NO_MEMORY, NO_PLAN, NO_TIME, Run
+from planning.external.answer import NO_MEMORY, NO_PLAN, NO_TIME, PlannerRun
 from planning.external.downward import childrens_cpu_seconds
 from planning.external.logs import complaint, expansions
 from planning.external.planners import FAST_DOWNWARD, Planner, downward_folder
@@ -42,7 +42,7 @@ _TROUBLES = {
 _BAD_OPTIONS, _OUT_OF_MEMORY = ("33", "34", "36"), ("20", "22", "24", "-9")
 
 
-def solve(task: AnyTask, planner: Planner) -> Run:
+def solve(task: AnyTask, planner: Planner) -> PlannerRun:
     """By the unified-planning engine that the planner names."""
     require_engine(planner)
     log = io.StringIO()
@@ -57,7 +57,7 @@ def solve(task: AnyTask, planner: Planner) -> Run:
         return replace(_without_plan(result, planner), runs=runs)
     steps = steps_of(result.plan)
     is_optimal = keeps_costs and result.status is Status.SOLVED_OPTIMALLY
-    return Run(steps, least_cost=steps_cost(steps) if is_optimal else 0, runs=runs)
+    return PlannerRun(steps, least_cost=steps_cost(steps) if is_optimal else 0, runs=runs)
 
 
 def require_engine(planner: Planner) -> None:
@@ -123,14 +123,14 @@ def _problem(task: AnyTask, planner: Planner, engine: Engine) -> tuple[Problem, 
     raise InputError(f"the planner ({planner.label}) does not take STRIPS with types")
 
 
-def _without_plan(result: PlanGenerationResult, planner: Planner) -> Run:
+def _without_plan(result: PlanGenerationResult, planner: Planner) -> PlannerRun:
     if result.status in _TROUBLES:
         is_proved = result.status is Status.UNSOLVABLE_PROVEN
-        return Run(unsolvable=is_proved, trouble=_TROUBLES[result.status])
+        return PlannerRun(unsolvable=is_proved, trouble=_TROUBLES[result.status])
     printed = [message.message for message in result.log_messages or ()]
     code = "".join(re.findall(r"exit code: (-?\d+)", "\n".join(printed))[-1:])
     if code in _OUT_OF_MEMORY:
-        return Run(trouble=NO_MEMORY)
+        return PlannerRun(trouble=NO_MEMORY)
     if code in _BAD_OPTIONS or result.status is Status.UNSUPPORTED_PROBLEM:
         raise InputError(f"--planner {planner.engine!r} is refused: {complaint(printed)}")
     raise EngineError(

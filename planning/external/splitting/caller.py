@@ -14,7 +14,7 @@ from cnot_core.plan import NO_RUNS
 from cnot_core.task import SubgoalTask
 from domains.plans import AnyTask
 from domains.steps import Step, number
-from planning.external.answer import Limits, Run
+from planning.external.answer import Cutoffs, PlannerRun
 from planning.external.planners import FAST_DOWNWARD, Planner
 from planning.external.runs import run_planner
 
@@ -52,7 +52,7 @@ class Caller:
         """
         if not plain:
             return plain
-        steps = self._run(task, budget, search, Limits(_SUBGOAL_SECONDS, seconds)).steps
+        steps = self._run(task, budget, search, Cutoffs(_SUBGOAL_SECONDS, seconds)).steps
         with self._lock:
             self.subgoals += 1
             self.unplanned += steps is None
@@ -72,8 +72,8 @@ class Caller:
             self.unplanned += subgoals
 
     def replan(self, task: AnyTask, budget: Budget, search: str) -> list[Step] | None:
-        limits = Limits(_WINDOW_SECONDS if budget.is_timed else _SECONDS_FOR_THOSE)
-        run = self._run(task, budget, search, limits)
+        cutoffs = Cutoffs(_WINDOW_SECONDS if budget.is_timed else _SECONDS_FOR_THOSE)
+        run = self._run(task, budget, search, cutoffs)
         with self._lock:
             self.windows += run.runs.calls
         is_fair = budget.is_timed or self.named or (run.runs.expansions or 0) <= _WINDOW_EXPANSIONS
@@ -88,9 +88,9 @@ class Caller:
         plain = f"plain elimination, on {_counted(self.unplanned, 'subgoal')} left unsolved"
         return "; ".join(planned + [plain] * bool(self.unplanned)) or "splitting the task"
 
-    def _run(self, task: AnyTask, budget: Budget, search: str, limits: Limits) -> Run:
+    def _run(self, task: AnyTask, budget: Budget, search: str, cutoffs: Cutoffs) -> PlannerRun:
         planner = self.named or Planner(FAST_DOWNWARD, search)
-        run = run_planner(task, planner, budget, Limits(_NAMED_SECONDS) if self.named else limits)
+        run = run_planner(task, planner, budget, Cutoffs(_NAMED_SECONDS) if self.named else cutoffs)
         with self._lock:
             self.runs += run.runs
         return run

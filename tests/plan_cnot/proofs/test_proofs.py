@@ -19,7 +19,7 @@ from cnot_core.task import MatrixTask
 from plan_cnot.cli.main import main
 from plan_cnot.proofs import claims, running
 from sat_bridge.exchange import write_formula
-from sat_bridge.refuting import Verdict, refute_all
+from sat_bridge.refuting import ProofState, refute_all
 from tests.exhaustive import optimum
 
 HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[4];\n'
@@ -107,7 +107,7 @@ def test_a_small_circuit_is_proved_as_a_whole(solve, model, tmp_path):
     claim = claims.statement_of(result._record, result.blocks[0]).claim
     longer = [claim._replace(horizon=claim.horizon + 1)]
     assert call_in_child(refute_all, longer, tmp_path, 1e6, budget=Budget()).value == [
-        Verdict.FALSE
+        ProofState.FALSE
     ]
 
 

@@ -13,7 +13,7 @@ from cnot_core.task import MatrixTask
 from domains.steps import matrix_plan, sequential_plan
 from domains.strips import strips_steps
 from planning.external import downward, planners
-from planning.external.answer import NO_LIMITS
+from planning.external.answer import NO_CUTOFFS
 from planning.external.planners import planner_named
 from planning.external.runs import require_planner
 from planning.external.worker import solve
@@ -27,7 +27,7 @@ def search_with(script, monkeypatch, tmp_path):
     program.write_text(f"#!/bin/sh\n{script}")
     program.chmod(0o755)
     monkeypatch.setattr(downward, "search_program", lambda: program)
-    return list(downward.search("", planner_named(None), NO_LIMITS))[-1]
+    return list(downward.search("", planner_named(None), NO_CUTOFFS))[-1]
 
 
 def test_a_crash_is_named(monkeypatch, tmp_path):
