@@ -38,15 +38,18 @@ class Result:
 
     @cached_property
     def circuit(self) -> "QuantumCircuit":
-        """The result as a Qiskit circuit. One that was compiled for a device has its `layout`."""
+        """The result as a Qiskit circuit, with a `layout` if it was placed or its qubits move."""
         record = self._record
         if record.qasm is None:
             built = record.delivered.copy()  # `qasm` must not see the user's later edits
         else:
             built = converted_to_qiskit(record.circuit, routed=record.settings.route)
-        if record.input_qubits is not None and record.task.coupling:
-            layouts = self.initial_layout, self.final_layout
-            set_verified_layout(built, record.circuit, record.input_qubits, *layouts)
+        layouts, wires = (self.initial_layout, self.final_layout), tuple(range(built.num_qubits))
+        is_placed = record.settings.route or (record.scope == "compile" and record.task.coupling)
+        had_layout = getattr(getattr(record.circuit.origin, "empty", None), "layout", None)
+        if is_placed or had_layout or any(layout[: len(wires)] != wires for layout in layouts):
+            assert record.given_qubits is not None
+            set_verified_layout(built, record.circuit, record.given_qubits, *layouts)
         return built
 
     @property

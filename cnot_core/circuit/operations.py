@@ -90,6 +90,11 @@ def is_reset(operation: Operation) -> bool:
     return operation.kind is Kind.OTHER and len(operation.qubits) == 1 and not operation.clbits
 
 
+def acted_on(operations: Iterable[Operation]) -> frozenset[int]:
+    """The wires that have more than barriers."""
+    return frozenset(wire for op in operations if op.kind is not Kind.BARRIER for wire in op.qubits)
+
+
 def without_swaps(operations: Iterable[Operation]) -> Iterator[Operation]:
     """The operations, with each swap as three CNOTs."""
     swap = Kind.SWAP  # looking up an enum's member takes longer than the rest of a round

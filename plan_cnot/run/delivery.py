@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from cnot_core.circuit.operations import Circuit, Kind
+from cnot_core.circuit.gates import gate
+from cnot_core.circuit.operations import Circuit, Kind, Operation, acted_on
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
@@ -17,6 +18,7 @@ from plan_cnot.verify.conversions import Side, compare_formats, phases_differ
 from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.plain_text import plain_cnot_circuit
+from plan_cnot.verify.steps import are_alike
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -29,7 +31,9 @@ def verified_text(
     circuit: Circuit, initial: Layout, final: Layout, check: Check, *, routed: bool
 ) -> str:
     """Of a circuit that did not come from Qiskit."""
-    text = write_qasm(circuit, initial, final, routed=routed)
+    idle = _identities(circuit, final)
+    padded = circuit.with_operations([*idle, *circuit.operations])
+    text = write_qasm(padded, initial, final, routed=routed)
     try:
         written = plain_cnot_circuit(text) or parse_qasm(text, "the result")
     except InputError as error:
@@ -43,6 +47,9 @@ def verified_text(
             raise fault(reason)
         if given.version == 3 and phases_differ(circuit.phase, written.phase):
             raise fault("its text has another global phase")
+    if not are_alike(written.operations[: len(idle)], idle):
+        raise fault("its text leaves out a qubit")
+    written = written.with_operations(written.operations[len(idle) :])
     # Physical qubits have no declaration, so idle ones at the end leave no trace in the text.
     check(replace(written, width=max(written.width, circuit.width)))
     return text
@@ -81,15 +88,9 @@ def verified_qiskit(
 ) -> "QuantumCircuit":
     """Of a circuit that came from Qiskit."""
     from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-    from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
 
-    assert isinstance(circuit.origin, QiskitOrigin)
-    built = to_qiskit(circuit, routed=routed, final_layout=final)
+    built = to_qiskit(circuit, routed=routed)
     written = from_qiskit(built)
-    if built.layout:  # that of an earlier transpilation, which must now include ours
-        earlier = circuit.origin.empty.layout.routing_permutation()
-        if built.layout.routing_permutation() != [final[wire] for wire in earlier]:
-            raise fault("its layout does not say where its qubits end")
     if not built.parameters or written.operations == circuit.operations:
         check(written)
         return built
@@ -164,6 +165,20 @@ def as_text(circuit: Circuit) -> str:
     from plan_cnot.formats.qiskit_circuits import to_qiskit
 
     return converted_to_text(to_qiskit(circuit))
+
+
+def _identities(circuit: Circuit, final: Layout) -> list[Operation]:
+    """For the qubits whose gates have all cancelled, which Braket would no longer count."""
+    if not (isinstance(circuit.origin, QasmOrigin) and circuit.origin.interface.counted):
+        return []
+    interface, used = circuit.origin.interface, acted_on(circuit.operations)
+    counted = interface.counted_wires(final)
+    if interface.reads_all and used - counted:
+        raise InputError(
+            "a result pragma takes all qubits that the program acts on, which now include "
+            f"wire {min(used - counted)}: name the pragma's qubits"
+        )
+    return [gate("id", wire) for wire in sorted(counted - used)]
 
 
 def _sides(circuit: Circuit, written: Circuit, built: "QuantumCircuit") -> tuple[Side, Side]:

@@ -37,7 +37,16 @@ class Interface:
     classical: dict[str, Declared] = field(default_factory=dict)
     pragmas: list[list[str]] = field(default_factory=list)
     readouts: list[Readout] = field(default_factory=list)
+    # Of Braket's programs, the qubits acted on: its results count no others.
+    counted: frozenset[int] = frozenset()
     has_unknown_constants: bool = False  # their symbols are not free to take any value
+
+    def counted_wires(self, final: Sequence[int]) -> set[int]:
+        return {final[qubit] if qubit < len(final) else qubit for qubit in self.counted}
+
+    @property
+    def reads_all(self) -> bool:
+        return any(readout.of_all for readout in self.readouts)
 
     def disagreement(self, other: "Interface", final: Sequence[int] = ()) -> str | None:
         """Why the same operations might not mean the same in both files.
@@ -51,6 +60,8 @@ class Interface:
             return "their pragmas differ"
         if [r.meaning(final) for r in self.readouts] != [r.meaning() for r in other.readouts]:
             return "they ask for different results"
+        if self.reads_all and self.counted_wires(final) != other.counted:
+            return "they ask for a result on all the qubits that they act on, which differ"
         for name, either in (self.classical | other.classical).items():
             ours, theirs = self.classical.get(name), other.classical.get(name)
             if not (ours and theirs):

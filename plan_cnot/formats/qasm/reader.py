@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Operation
+from cnot_core.circuit.operations import Circuit, Operation, acted_on
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import read_text
 from plan_cnot.formats.limits import MAX_NESTING, check_limit
@@ -16,7 +16,7 @@ from plan_cnot.formats.qasm.angles import constants
 from plan_cnot.formats.qasm.declarations import Declarations
 from plan_cnot.formats.qasm.gate_table import GateTable, size_of
 from plan_cnot.formats.qasm.layouts import given_layouts
-from plan_cnot.formats.qasm.library import BUILT_IN, INCLUDES, is_global_phase
+from plan_cnot.formats.qasm.library import BRAKET, BUILT_IN, INCLUDES, is_global_phase
 from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin
 from plan_cnot.formats.qasm.pragmas import read_pragma
 from plan_cnot.formats.qasm.scope import TYPES, Scope
@@ -101,6 +101,8 @@ class Reader:
                 phase = angle if phase == Angle() else phase + angle
             else:
                 operations.append(operation)
+        if BRAKET in self.origin.gates.dialects or self.origin.interface.readouts:
+            self.origin.interface.counted = acted_on(operations)
         self.origin.layouts = given_layouts(self.cursor.text, self.declarations.width)
         return Circuit(self.declarations.width, tuple(operations), phase, self.origin)
 

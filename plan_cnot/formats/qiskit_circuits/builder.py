@@ -1,22 +1,26 @@
 """Qiskit's instruction for each of our operations."""
 
+import math
 from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, CircuitInstruction, Gate, IfElseOp, Instruction, Measure, Reset
 from qiskit.circuit.classical import expr
 from qiskit.circuit.classical.types import Uint
-from qiskit.circuit.library import C3XGate, C4XGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import C3XGate, C4XGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.terms import as_ladders
-from plan_cnot.formats.qasm.angles import as_integer
+from plan_cnot.formats.qasm.angles import as_integer, number
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
+from plan_cnot.formats.qasm.library import BRAKET
 from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.text import tokens
 from plan_cnot.formats.qiskit_circuits.names import unmistakable
@@ -31,6 +35,7 @@ _COMPARISONS = {
     ">": expr.greater,
     ">=": expr.greater_equal,
 }
+_POWERS = ("pow", "inv")
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 
 
@@ -100,11 +105,20 @@ class Builder:
             label = source.operation.label if isinstance(source, Kept) else None
             return _standard()[operation.name](*self._values(operation.params), label=label)
         if (key := (source, operation.params)) not in self._gates:
-            gate = self._called(source, operation.params)
-            for word, number in reversed(source.modifiers):
-                gate = _modified(gate, word, number)
-            self._gates[key] = gate
+            self._gates[key] = self._with_modifiers(source, operation.params)
         return self._gates[key]
+
+    def _with_modifiers(self, call: Call, params: tuple[Angle, ...]) -> Any:
+        assert self._table
+        gate, modifiers = self._called(call, params), call.modifiers
+        if BRAKET in self._table.dialects:
+            controls = tuple(one for one in modifiers if one[0].endswith("ctrl"))
+            powers = [-one if word == "inv" else one for word, one in modifiers if word in _POWERS]
+            if not any(power.symbols for power in powers) and None in map(as_integer, powers):
+                gate, modifiers = _principal_power(gate, math.prod(map(float, powers))), controls
+        for word, value in reversed(modifiers):
+            gate = _modified(gate, word, value)
+        return gate
 
     def _called(self, call: Call, params: tuple[Angle, ...]) -> Any:
         assert self._table
@@ -135,6 +149,16 @@ class Builder:
 def _standard() -> dict[str, Any]:
     classes = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
     return classes | {"gphase": classes["global_phase"], "c3x": C3XGate, "c4x": C4XGate}
+
+
+def _principal_power(gate: Any, exponent: float) -> Any:
+    """Braket takes that of the matrix, once for all modifiers, where Qiskit scales an angle."""
+    from scipy.linalg import fractional_matrix_power
+
+    scaled = _modified(gate, "pow", number(exponent))
+    matrix = fractional_matrix_power(Operator(gate).data, exponent)
+    is_same = np.allclose(Operator(scaled).data, matrix, rtol=0, atol=1e-12)
+    return scaled if is_same else UnitaryGate(matrix)
 
 
 def _modified(gate: Any, word: str, number: Angle) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AncillaRegister
+from qiskit.circuit import AncillaRegister, Qubit
 from qiskit.transpiler import Layout, TranspileLayout
 
 from plan_cnot.formats.qasm.text import fresh_name
@@ -16,6 +16,8 @@ def set_layout(
 
     If `given` was transpiled before, the layout starts from the circuit that it was made of.
     """
+    # Read from text, it ends at the last physical qubit in use.
+    built.add_bits([Qubit() for _ in range(built.num_qubits, len(initial))])
     virtual, count = list(given.qubits), given.num_qubits
     registers, starts, ends = list(given.qregs), list(initial), list(final)
     if earlier := given.layout:

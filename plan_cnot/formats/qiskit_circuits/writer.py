@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import ClassicalRegister, Parameter, ParameterExpression, QuantumRegister
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import Layout
 
 from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
@@ -26,24 +24,14 @@ _INPUT = re.compile(r"^input float\[64\] (\w++);", re.MULTILINE)
 _INCLUDED = {*LIBRARIES["stdgates.inc"].values(), *BUILT_IN[3].values()}
 
 
-def to_qiskit(
-    circuit: Circuit, *, routed: bool = False, final_layout: Sequence[int] | None = None
-) -> QuantumCircuit:
-    """Wires beyond the origin's go in one added register; `routed` puts all in a single one.
-
-    A circuit that Qiskit had transpiled keeps its layout, which then includes `final_layout`.
-    """
+def to_qiskit(circuit: Circuit, *, routed: bool = False) -> QuantumCircuit:
+    """Wires beyond the origin's go in one added register; `routed` puts all in a single one."""
     origin = circuit.origin
     if isinstance(origin, QiskitOrigin):
         built = Builder(None).filled(_widened(origin.empty, circuit.width, routed), circuit)
         # One whose rotations have cancelled stays, so that the same values can be bound.
         for parameter in origin.parameters.difference(built.parameters):
             built.global_phase += 0 * parameter
-        if built.layout and final_layout:
-            moved = Layout(dict(zip(built.qubits, final_layout, strict=True)))
-            earlier = built.layout.final_layout
-            total = earlier.compose(moved, built.qubits) if earlier else moved
-            built._layout = replace(built.layout, final_layout=total)
         return built
     assert origin is None or isinstance(origin, QasmOrigin)
     try:

@@ -1,7 +1,7 @@
 import pickle
 from dataclasses import replace
 
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit import Clbit, Gate, Parameter, Qubit
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import HGate, PermutationGate, UnitaryGate
@@ -78,13 +78,3 @@ def test_qasm_becomes_what_qiskit_reads():
     )
     assert Operator(ours) == Operator(theirs)
     assert to_qiskit(parse_qasm(HEAD_2 + "if(c==1) sx q[0];")).data[0].name == "if_else"
-
-
-def test_a_transpiled_circuits_layout_follows_moved_outputs():
-    circuit = QuantumCircuit(3)
-    circuit.cx([0, 1, 2], [1, 2, 0])
-    placed = transpile(circuit, coupling_map=[[0, 1], [1, 2]], seed_transpiler=1)
-    longer = placed.copy()
-    longer.swap([0, 1], [1, 2])
-    result = to_qiskit(from_qiskit(longer), final_layout=(2, 0, 1))
-    assert Operator.from_circuit(result) == Operator(circuit)
