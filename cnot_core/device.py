@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from statistics import median
@@ -13,6 +13,7 @@ from cnot_core.coupling import Coupling
 
 ENTANGLERS = ("cz", "ecr", "cx", "rzz")  # any of them makes a CNOT; ties go to the earlier
 ANY_ANGLE = (-math.inf, math.inf)
+QUARTER_TURN = (0.0, math.pi / 2)  # IBM refuses any other rzz, even where it states no bounds
 _BROKEN = 1 - 1e-9  # IBM reports a broken gate with error 1
 _ROUNDING = 1e-14  # of an angle
 
@@ -41,7 +42,7 @@ class PairGate(NamedTuple):
     qubits: tuple[int, int]
     error: float = 0.0
     duration: float = 0.0
-    angles: tuple[float, float] = ANY_ANGLE  # the least and the greatest, for rzz
+    angles: tuple[float, float] = QUARTER_TURN  # the least and the greatest, for rzz
 
     @property
     def makes_cnot(self) -> bool:
@@ -80,7 +81,10 @@ class Device:
     gates: tuple[PairGate, ...]
     name: str = ""
     instructions: frozenset[str] | None = None  # its others, such as reset; None if unknown
+    # The operands of those that it does not have everywhere.
+    only_on: dict[str, frozenset[tuple[int, ...]]] = field(default_factory=dict, hash=False)
     dt: float = 0.0  # the unit of delays
+    alignment: int = 1  # a delay is a multiple of so many dt
 
     @property
     def size(self) -> int:

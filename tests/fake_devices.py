@@ -3,12 +3,13 @@
 import math
 import random
 
-from qiskit.circuit import Delay, IfElseOp, Measure, Parameter, Reset
+from qiskit.circuit import Delay, IfElseOp, Instruction, Measure, Parameter, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 
 GATES = get_standard_gate_name_mapping()
+MEASURE_2 = Instruction("measure_2", 1, 1, [])
 
 
 def line(size, gate="cz", both_ways=True):
@@ -16,8 +17,21 @@ def line(size, gate="cz", both_ways=True):
     return {(gate, pair[::step]): None for pair in pairs for step in (1, -1)[: 1 + both_ways]}
 
 
-def target_with(size, pairs, singles=("rz", "sx", "x"), readouts=None, pulses=None, seed=0):
-    """`pairs` maps (gate, qubits) to its error, or to None for a random one."""
+def target_with(
+    size,
+    pairs,
+    singles=("rz", "sx", "x"),
+    readouts=None,
+    pulses=None,
+    seed=0,
+    *,
+    only_on=None,
+    angles=(0, math.pi / 2),
+):
+    """`pairs` maps (gate, qubits) to its error, or to None for a random one.
+
+    `only_on` gives the qubits that have measure, reset, delay or measure_2.
+    """
     draw, wires = random.Random(seed), range(size)
     times = [QubitProperties(t1=2e-4, t2=1e-4) for _ in wires]
     target = Target(num_qubits=size, dt=4e-9, qubit_properties=times)
@@ -34,12 +48,14 @@ def target_with(size, pairs, singles=("rz", "sx", "x"), readouts=None, pulses=No
             for (gate, qubits), error in pairs.items()
             if gate == name
         }
-        bounds = {"angle_bounds": [(0, math.pi / 2)]} if name == "rzz" else {}
+        bounds = {"angle_bounds": [angles]} if name == "rzz" and angles else {}
         target.add_instruction(GATES[name], entries, **bounds)
-    errors = {(w,): InstructionProperties(1e-6, (readouts or {}).get(w, 0.01)) for w in wires}
-    target.add_instruction(Measure(), errors)
-    target.add_instruction(Reset(), {(wire,): None for wire in wires})
-    target.add_instruction(Delay(Parameter("t")), {(wire,): None for wire in wires})
+    on = dict.fromkeys(("measure", "reset", "delay"), wires) | (only_on or {})
+    errors = {w: InstructionProperties(1e-6, (readouts or {}).get(w, 0.01)) for w in wires}
+    for other in (Measure(), Reset(), Delay(Parameter("t")), MEASURE_2):
+        if other.name in on:
+            figures = errors if other.name == "measure" else {}
+            target.add_instruction(other, {(w,): figures.get(w) for w in on[other.name]})
     target.add_instruction(IfElseOp, name="if_else")
     return target
 

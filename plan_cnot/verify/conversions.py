@@ -10,6 +10,8 @@ from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.steps import is_known, unfolded
 from plan_cnot.verify.valuation import Valuation
 
+_EXITS = ("break_loop", "continue_loop")  # which have qubits in Qiskit, and none in OpenQASM
+
 
 class Side(NamedTuple):
     circuit: Circuit
@@ -53,7 +55,7 @@ def _outline(side: Side, operations: Iterable[Operation]) -> Iterator[Operation]
             yield Operation(kind, name, qubits, needs, clbits=bits)
         elif kind is Kind.CUSTOM:
             yield _marker("an opaque gate", qubits)
-        elif kind is Kind.OTHER:
+        elif kind is Kind.OTHER and name not in _EXITS:
             yield from (_marker(name, [qubit]) for qubit in qubits)
 
 

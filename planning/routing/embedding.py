@@ -17,6 +17,7 @@ _STATES = 40_000  # over all steps of the beam, at normal effort
 _SHORT = 100  # two-qubit gates; a longer circuit has more to gain, and gets more
 _LEAST_WIDTH, _MOST_WIDTH = 32, 4096
 _DEAD = 1e9
+_DETOUR = 1.0  # the loss that is put on each use of an instruction that a wire lacks
 # Errors are measured, while decay is only modelled and can be suppressed. So they may grow for its
 # sake only where that saves so much loss.
 _CLEAR_GAIN = 0.03
@@ -33,10 +34,16 @@ def best_embedding(
     for (a, b), count in usage.pairs.items():
         neighbours[a][b] = neighbours[b][a] = count
     pulse, readout, waiting = _wire_losses(device)
+    lacking = {
+        name: np.array([_DETOUR * ((wire,) not in found) for wire in range(device.size)])
+        for name, found in device.only_on.items()
+    }
 
     def errors(wire: int) -> np.ndarray:
         pulses = _END_PULSES + sum(neighbours.get(wire, {}).values())
-        return pulses * pulse + usage.measurements[wire] * readout
+        uses = usage.instructions.get(wire, {}).items()
+        detours = sum(count * lacking[name] for name, count in uses if name in lacking)
+        return pulses * pulse + usage.measurements[wire] * readout + detours
 
     def decay(wire: int) -> np.ndarray:
         return usage.waiting.get(wire, 0) * waiting

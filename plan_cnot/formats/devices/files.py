@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
@@ -41,11 +41,13 @@ class _Gate(Struct, forbid_unknown_fields=True):
     qubits: tuple[int, int]
     error: _Error | None = None
     duration: _Seconds | None = None
-    angles: tuple[_Angle, _Angle] | None = None
+    angles: tuple[_Angle, _Angle] | Literal["any"] | None = None
 
     def __post_init__(self) -> None:
         if self.name not in ENTANGLERS:
             raise ValueError(f"name must be one of {', '.join(ENTANGLERS)}")
+        if self.angles == "any":
+            self.angles = ANY_ANGLE
         if self.angles and (self.name != "rzz" or self.angles[0] > self.angles[1]):
             raise ValueError("angles must be an rzz gate's least and greatest")
 
@@ -57,7 +59,9 @@ class _File(Struct, forbid_unknown_fields=True):
     gates: Annotated[list[_Gate], Meta(min_length=1, max_length=MAX_GATES)]
     name: str | float | None = None
     instructions: frozenset[str] | None = None
+    only_on: dict[str, frozenset[tuple[int, ...]]] | None = None
     dt: _Seconds | None = None
+    alignment: Annotated[int, Meta(ge=1, le=1 << 30)] | None = None
 
 
 def is_device_text(text: str) -> bool:
@@ -72,13 +76,18 @@ def device_text(device: Device) -> str:
         for qubit in device.qubits
     ]
     gates = [
-        {field: value for field, value in gate._asdict().items() if value != ANY_ANGLE}
+        {
+            field: "any" if value == ANY_ANGLE else value
+            for field, value in gate._asdict().items()
+            if field != "angles" or gate.name == "rzz"
+        }
         for gate in device.gates
     ]
     heading: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION}
-    heading |= {"name": device.name, "dt": device.dt}
+    heading |= {"name": device.name, "dt": device.dt, "alignment": device.alignment}
     if device.instructions is not None:
         heading["instructions"] = sorted(device.instructions)
+    heading["only_on"] = {name: sorted(found) for name, found in sorted(device.only_on.items())}
     entries = [f'  "{key}": {json.dumps(value)}' for key, value in heading.items()]
     for key, parts in (("qubits", qubits), ("gates", gates)):
         lines = ",\n".join(f"    {json.dumps(part)}" for part in parts)
@@ -95,10 +104,17 @@ def parse_device(text: str) -> Device:
         if (gate.name, gate.qubits) in seen:
             raise InputError(f"gate {number}: {gate.name} on {list(gate.qubits)} is listed twice")
         seen.add((gate.name, gate.qubits))
+    for name, found in (file.only_on or {}).items():
+        if name in ENTANGLERS or (file.instructions is not None and name not in file.instructions):
+            raise InputError(f"only_on: {name[:40]!r} is not among the device's other instructions")
+        if any(wire not in range(size) for wires in found for wire in wires):
+            raise InputError(f"only_on: qubits must be numbers from 0 to {size - 1}")
     return completed_device(
         [asdict(qubit) for qubit in file.qubits],
         [asdict(gate) for gate in file.gates],
         name=str(file.name or ""),
         instructions=file.instructions,
+        only_on=file.only_on or {},
         dt=file.dt or 0.0,
+        alignment=file.alignment or 1,
     )

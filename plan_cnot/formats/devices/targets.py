@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from cnot_core.device import ANY_ANGLE, ENTANGLERS, Device
+from cnot_core.device import ANY_ANGLE, ENTANGLERS, QUARTER_TURN, Device
 from cnot_core.errors import InputError
 from plan_cnot.formats.devices.gaps import Figures, completed_device
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
@@ -43,7 +43,17 @@ def device_of_target(target: Any, name: str = "") -> Device:
         qubit["gates"] = frozenset(qubit["gates"]) if has_gates else None
     gates = [gate for kind in ENTANGLERS if kind in names for gate in _pair_gates(target, kind)]
     others = frozenset(names.difference(PULSES, VIRTUAL, ENTANGLERS))
-    return completed_device(qubits, gates, name=name, instructions=others, dt=target.dt or 0.0)
+    everywhere = {(wire,) for wire in range(size)}
+    operands = {other: frozenset(target[other]) for other in others if None not in target[other]}
+    return completed_device(
+        qubits,
+        gates,
+        name=name,
+        instructions=others,
+        only_on={other: found for other, found in operands.items() if found != everywhere},
+        dt=target.dt or 0.0,
+        alignment=math.lcm(target.acquire_alignment or 1, target.pulse_alignment or 1),
+    )
 
 
 def _by_wire(target: Any, gate: str, size: int) -> dict[int, Any]:
@@ -60,7 +70,7 @@ def _pair_gates(target: Any, name: str) -> list[Figures]:
         if graph is None:
             raise InputError("this backend has no coupling graph: leave `coupling` out")
         entries = dict.fromkeys(graph.get_edges(), entries[None])
-    angles = _angles(target, name) if name == "rzz" else ANY_ANGLE
+    angles = _angles(target, name) if name == "rzz" else QUARTER_TURN
     return [
         {"name": name, "qubits": tuple(qubits), "angles": angles, **_figures(properties)}
         for qubits, properties in (entries.items() if angles else ())
@@ -84,6 +94,8 @@ def _angles(target: Any, name: str) -> tuple[float, float] | None:
     if isinstance(angle, int | float):
         return angle, angle
     if not target.gate_has_angle_bounds(name):
+        return QUARTER_TURN
+    if all(target.supported_angle_bound(name, [angle]) for angle in (-1e300, 1e300)):
         return ANY_ANGLE
     grid = (step * math.pi / _ANGLE_STEPS for step in range(-_ANGLE_STEPS, 2 * _ANGLE_STEPS + 1))
     allowed = [angle for angle in grid if target.supported_angle_bound(name, [angle])]

@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+from cnot_core.device import ANY_ANGLE
 from cnot_core.device_weights import weights_of
 from cnot_core.errors import InputError
 from plan_cnot.formats.couplings import as_coupling, as_graph
@@ -23,6 +24,16 @@ def test_a_target_survives_its_file(tmp_path):
     assert parse_device(device_text(device)) == device
     (tmp_path / "d.json").write_text(device_text(device))
     assert as_coupling(tmp_path / "d.json") == as_coupling("line-4")
+
+
+def test_so_do_its_partial_instructions_its_alignment_and_its_angles():
+    target = target_with(3, line(3) | line(3, "rzz"), only_on={"reset": [0, 2]}, angles=ANY_ANGLE)
+    target.acquire_alignment, target.pulse_alignment = 4, 6
+    device = parse_device(device_text(as_graph(target)))
+    assert device.only_on == {"reset": {(0,), (2,)}} and device.alignment == 12
+    assert device.rotations[0, 1].angles == ANY_ANGLE
+    unstated = parse_device(text(gates=[CZ | {"name": "rzz"}]))
+    assert unstated.rotations[0, 1].angles == (0, math.pi / 2)
 
 
 def test_missing_figures_are_the_median_of_the_rest():
@@ -57,6 +68,9 @@ def test_weights_follow_the_losses():
         ({"gates": [CZ | {"error": math.nan}]}, r">= 0.0 - at `\$.gates\[0\].error`"),
         ({"gates": [CZ | {"duration": 68}]}, r"<= 1.0 - at `\$.gates\[0\].duration`"),
         ({"gates": [CZ | {"angles": [0, 1]}]}, "angles must be"),
+        ({"only_on": {"reset": [[3]]}}, "from 0 to 2"),
+        ({"only_on": {"rest": [[0]]}, "instructions": ["reset"]}, "'rest' is not among"),
+        ({"alignment": 0}, ">= 1"),
     ],
 )
 def test_a_bad_file_is_refused(changes, message):
