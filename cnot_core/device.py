@@ -9,9 +9,9 @@ from statistics import median
 from typing import NamedTuple
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.forms import FORMS
 from cnot_core.coupling import Coupling
 
-ENTANGLERS = ("cz", "ecr", "cx", "rzz")  # any of them makes a CNOT; ties go to the earlier
 ANY_ANGLE = (-math.inf, math.inf)
 QUARTER_TURN = (0.0, math.pi / 2)  # IBM refuses any other rzz, even where it states no bounds
 _BROKEN = 1 - 1e-9  # IBM reports a broken gate with error 1
@@ -38,7 +38,7 @@ class Qubit(NamedTuple):
 
 
 class PairGate(NamedTuple):
-    name: str  # one of ENTANGLERS
+    name: str  # one of FORMS
     qubits: tuple[int, int]
     error: float = 0.0
     duration: float = 0.0
@@ -151,7 +151,7 @@ class Device:
 
 
 def _best_by_pair(gates: Iterable[PairGate]) -> dict[tuple[int, ...], PairGate]:
-    ranked = sorted(gates, key=lambda gate: (gate.error, ENTANGLERS.index(gate.name)))
+    ranked = sorted(gates, key=lambda gate: (gate.error, list(FORMS).index(gate.name)))
     best: dict[tuple[int, ...], PairGate] = {}
     for gate in ranked:
         pair = gate.qubits

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from cnot_core.device import ANY_ANGLE, ENTANGLERS, Device
+from cnot_core.circuit.forms import FORMS
+from cnot_core.device import ANY_ANGLE, Device
 from cnot_core.errors import InputError
 from plan_cnot.formats.devices.gaps import completed_device
 from plan_cnot.formats.documents import parse_document
@@ -44,8 +45,8 @@ class _Gate(Struct, forbid_unknown_fields=True):
     angles: tuple[_Angle, _Angle] | Literal["any"] | None = None
 
     def __post_init__(self) -> None:
-        if self.name not in ENTANGLERS:
-            raise ValueError(f"name must be one of {', '.join(ENTANGLERS)}")
+        if self.name not in FORMS:
+            raise ValueError(f"name must be one of {', '.join(FORMS)}")
         if self.angles == "any":
             self.angles = ANY_ANGLE
         if self.angles and (self.name != "rzz" or self.angles[0] > self.angles[1]):
@@ -105,7 +106,7 @@ def parse_device(text: str) -> Device:
             raise InputError(f"gate {number}: {gate.name} on {list(gate.qubits)} is listed twice")
         seen.add((gate.name, gate.qubits))
     for name, found in (file.only_on or {}).items():
-        if name in ENTANGLERS or (file.instructions is not None and name not in file.instructions):
+        if name in FORMS or (file.instructions is not None and name not in file.instructions):
             raise InputError(f"only_on: {name[:40]!r} is not among the device's other instructions")
         if any(wire not in range(size) for wires in found for wire in wires):
             raise InputError(f"only_on: qubits must be numbers from 0 to {size - 1}")

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from cnot_core.device import ANY_ANGLE, ENTANGLERS, QUARTER_TURN, Device
+from cnot_core.circuit.forms import FORMS
+from cnot_core.device import ANY_ANGLE, QUARTER_TURN, Device
 from cnot_core.errors import InputError
 from plan_cnot.formats.devices.gaps import Figures, completed_device
 from plan_cnot.formats.limits import MAX_QUBITS, check_limit
@@ -41,8 +42,8 @@ def device_of_target(target: Any, name: str = "") -> Device:
     has_gates = any(qubit["gates"] for qubit in qubits)
     for qubit in qubits:
         qubit["gates"] = frozenset(qubit["gates"]) if has_gates else None
-    gates = [gate for kind in ENTANGLERS if kind in names for gate in _pair_gates(target, kind)]
-    others = frozenset(names.difference(PULSES, VIRTUAL, ENTANGLERS))
+    gates = [gate for kind in FORMS if kind in names for gate in _pair_gates(target, kind)]
+    others = frozenset(names.difference(PULSES, VIRTUAL, FORMS))
     everywhere = {(wire,) for wire in range(size)}
     operands = {other: frozenset(target[other]) for other in others if None not in target[other]}
     return completed_device(

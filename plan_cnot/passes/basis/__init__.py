@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable, Collection, Container, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
+from cnot_core.circuit.forms import FORMS
 from cnot_core.circuit.gates import STANDARD_GATES, gate
 from cnot_core.circuit.measures import TwoQubitGates, two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
@@ -25,25 +25,6 @@ from plan_cnot.passes.one_qubit.spinors import noise_for
 
 Allows = Callable[[int, int], bool]
 _GRACE = 0.5  # seconds
-
-
-class _Recipe(NamedTuple):
-    """A CNOT as another gate, with the names of the gates around it on control and target."""
-
-    before: tuple[str, str]
-    entangler: Operation
-    after: tuple[str, str]
-    phase: Angle
-
-
-_RECIPES = {
-    "cx": _Recipe(("", ""), gate("cx"), ("", ""), Angle()),
-    "cz": _Recipe(("", "h"), gate("cz"), ("", "h"), Angle()),
-    "ecr": _Recipe(("sdg", "sxdg"), gate("ecr"), ("x", ""), pi_times(1, 4)),
-    "rzz": _Recipe(
-        ("", "h"), gate("rzz", params=(pi_times(1, 2),)), ("sdg", "sdg h"), pi_times(1, 4)
-    ),
-}
 
 
 def in_basis(
@@ -106,7 +87,7 @@ def _with_grace(budget: Budget) -> Budget:
 class _Translator:
     def __init__(self, basis: Basis, circuit: Circuit, noise: float) -> None:
         self._basis, self._noise = basis, noise
-        self._recipe = _RECIPES[basis.two_qubit_gate]
+        self._cnot_phase = FORMS[basis.two_qubit_gate].cnot_phase
         origin = circuit.origin
         self._names: Container[str] = STANDARD_GATES
         self._general = "u3" if origin is None else "u"
@@ -122,7 +103,7 @@ class _Translator:
             kind, wires = operation.kind, operation.qubits
             if kind is Kind.CNOT:
                 self._add_cnot(skeleton, wires, _is_against(allows, wires))
-                phase.add(self._recipe.phase)
+                phase.add(self._cnot_phase)
             elif kind is not Kind.STANDARD or operation.clbits:
                 skeleton.add(self._with_body(operation, allows) if operation.body else operation)
             elif len(wires) == 1:
@@ -163,12 +144,13 @@ _Beside = list[tuple[int, Operation]]  # gates on no wire yet; 0 is the control 
 
 @cache
 def _steps(name: str, turned: bool) -> tuple[_Beside, Operation, _Beside]:
-    before, entangler, after, _ = _RECIPES[name]
-    if turned and name in ("cx", "ecr"):
+    form = FORMS[name]
+    before, after = form.before, form.after
+    if turned and not form.is_symmetric:
         before = (f"h {before[1]}", f"h {before[0]}")
         after = (f"{after[1]} h", f"{after[0]} h")
     first, last = (
         [(side, gate(word)) for side, words in enumerate(both) for word in words.split()]
         for both in (before, after)
     )
-    return first, entangler, last
+    return first, gate(name, params=(pi_times(1, 2),) if form.angle is None else ()), last

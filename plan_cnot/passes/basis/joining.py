@@ -7,6 +7,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from cnot_core.circuit.forms import FORMS
 from cnot_core.circuit.gates import decomposition, gate, rotations_of
 from cnot_core.circuit.operations import Kind, Operation
 from cnot_core.pauli.letters import X, Z
@@ -16,7 +17,6 @@ from plan_cnot.passes.one_qubit import spinors
 from plan_cnot.passes.one_qubit.phase import PhaseSum
 from plan_cnot.passes.one_qubit.spinors import ONE
 
-_AXES = {"cx": (Z, X), "cz": (Z, Z), "rzz": (Z, Z), "ecr": (Z, X)}  # of what passes each operand
 _ROTATIONS = tuple(spinors.ROTATION_NAMES.values())
 _FLIP = spinors.turn(X, math.pi)
 
@@ -50,16 +50,16 @@ class Joiner:
         links: dict[int, _Link | None] = {}
         for stretch, (operation, gaps) in enumerate(skeleton.steps):
             is_gate = operation.kind in (Kind.CNOT, Kind.STANDARD) and not operation.clbits
-            axes = _AXES.get(operation.name) if is_gate else None
+            form = FORMS.get(operation.name) if is_gate else None
             for side, (wire, gap) in enumerate(zip(operation.qubits, gaps, strict=True)):
                 before = after = links.get(wire)
-                if not axes:
+                if not form:
                     after = None
-                elif not before or before.axis != axes[side]:
-                    after = _Link(stretch, axes[side], False)
+                elif not before or before.axis != form.axes[side]:
+                    after = _Link(stretch, form.axes[side], False)
                 if gap:
                     self._place(placed[wire], gap, before, after, id(gap) in measured)
-                if after and not side and operation.name == "ecr":
+                if form and after and form.flips(side):
                     after = after._replace(flipped=not after.flipped)
                 links[wire] = after
         for wire, gap in skeleton.ends.items():

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.endings import sealing_measurements
+from cnot_core.circuit.forms import FORMS
 from cnot_core.circuit.gates import gate, rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, without_swaps
 from cnot_core.circuit.rewriting import Translation
@@ -24,23 +25,6 @@ from plan_cnot.passes.one_qubit.spinors import ONE, Spinor, inverse, times, turn
 _QUARTER = math.pi / 2
 _FLIP, _UNFLIP = turn(X, math.pi), turn(X, -math.pi)
 _MEASURED = "measured"
-
-
-class _Form(NamedTuple):
-    """A gate as a rotation about a Pauli on each qubit, then a gate on each, and a phase."""
-
-    axes: tuple[int, int]
-    angle: float
-    after: tuple[Spinor, Spinor]
-    phase: float
-
-
-_FORMS = {
-    "cx": _Form((Z, X), -_QUARTER, (turn(Z, _QUARTER), turn(X, _QUARTER)), math.pi / 4),
-    "cz": _Form((Z, Z), -_QUARTER, (turn(Z, _QUARTER), turn(Z, _QUARTER)), math.pi / 4),
-    "ecr": _Form((Z, X), _QUARTER, (_FLIP, ONE), _QUARTER),
-    "rzz": _Form((Z, Z), 0, (ONE, ONE), 0),
-}
 # The gate that takes the first axis to the second.
 _ONTO = {(X, Z): turn(Y, -_QUARTER), (Y, Z): turn(X, _QUARTER), (Z, X): turn(Y, _QUARTER)}
 _CNOT_ANGLE = pi_times(-1, 2)
@@ -211,14 +195,14 @@ class _Writer:
 
     def _write_entangler(self, native: PairGate, step: _Step) -> None:
         _, wires, gaps, angle, row = step
-        form = _FORMS[native.name]
+        form = FORMS[native.name]
         gains = [
-            gain_of_flip(gaps[0], native.name == "ecr"),
-            gain_of_flip(gaps[1], False) if form.axes[1] == Z else -math.inf,
+            gain_of_flip(gap, form.flips(side)) if form.axes[side] == Z else -math.inf
+            for side, gap in enumerate(gaps)
         ]
         flips = [gains[0] > 0, gains[1] > 0]
         sign = 1 if flips[0] == flips[1] else -1
-        if native.name != "rzz":
+        if form.angle is not None:
             halves = round((form.angle + sign * _QUARTER) / math.pi)
             row.append(_entangler(native.name, wires))
         else:
@@ -228,13 +212,13 @@ class _Writer:
                 flips[cheaper], sign = not flips[cheaper], -sign
             halves = allowed[sign]
             turned = native.clamped(angle * sign + pi_times(halves))
-            row.append(gate("rzz", *wires, params=(turned,)))
+            row.append(gate(native.name, *wires, params=(turned,)))
         # The gate turns `halves` half turns too far, and each is i times a half turn on each qubit.
         self.phase.radians.append(-halves * _QUARTER)
         for side, (wire, gap) in enumerate(zip(wires, gaps, strict=True)):
             excess = _half_turns(form.axes[side], -halves)
             if form.axes[side] == Z:
-                self._pass_z(wire, gap, flips[side], excess, inverse(form.after[side]))
+                self._pass_z(wire, gap, flips[side], excess, inverse(_after(native.name, side)))
             else:
                 self._pass_x(wire, gap, excess)
 
@@ -287,12 +271,16 @@ def _sides(
 def _translation(
     name: str, native_name: str, is_turned: bool
 ) -> tuple[list[tuple[Spinor, Spinor, int]], float]:
-    given, native = _FORMS[name], _FORMS[native_name]
-    sides = [
-        (*_sides(given.axes[side ^ is_turned], given.after[side ^ is_turned], axis, after), axis)
-        for side, (axis, after) in enumerate(zip(native.axes, native.after, strict=True))
-    ]
+    given, native, sides = FORMS[name], FORMS[native_name], []
+    for side, axis in enumerate(native.axes):
+        own = given.axes[side ^ is_turned], _after(name, side ^ is_turned)
+        sides.append((*_sides(*own, axis, _after(native_name, side)), axis))
     return sides, given.phase - native.phase
+
+
+@cache
+def _after(name: str, side: int) -> Spinor:
+    return turn(*FORMS[name].turns[side])
 
 
 @cache

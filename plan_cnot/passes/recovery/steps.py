@@ -2,24 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.forms import FORMS
+from cnot_core.circuit.gates import decomposition
+from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot
 from cnot_core.circuit.unitaries import gate_matrix
-from plan_cnot.passes.recovery.one_qubit import HADAMARD, IDENTITY, matrix_of, plainest_gates
+from plan_cnot.passes.recovery.one_qubit import HADAMARD, IDENTITY, plainest_gates
 
-# The matrices before a CZ and after it, on each operand, that make up the gate.
-_AS_CZ = {
-    "cz": ((IDENTITY, IDENTITY), (IDENTITY, IDENTITY)),
-    "cx": ((IDENTITY, HADAMARD), (IDENTITY, HADAMARD)),
-    "ecr": (
-        (gate_matrix("s"), HADAMARD @ matrix_of((("rx", math.pi / 2),))),
-        (gate_matrix("x"), HADAMARD),
-    ),
-}
 _CZ, _SWAP = gate_matrix("cz").round(), gate_matrix("swap")
 
 
@@ -47,8 +40,8 @@ def steps_of(circuit: Circuit, *, keeps_rotations: bool = False) -> list[Step]:
                 continue
         step = Step("kept", wires, [pending[wire] for wire in wires], operation)
         after = [IDENTITY] * len(wires)
-        if plain and operation.name in _AS_CZ:
-            before, after = map(list, _AS_CZ[operation.name])
+        if plain and operation.name in FORMS and not operation.params:
+            before, after = map(list, _around_cz(operation.name))
             step = Step("cz", wires, [a @ b for a, b in zip(before, step.before, strict=True)])
         elif plain and operation.kind is Kind.SWAP:
             step.name = "swap"
@@ -68,6 +61,21 @@ def _is_plain(operation: Operation) -> bool:
         and not operation.clbits
         and not any(angle.symbols for angle in operation.params)
     )
+
+
+@cache
+def _around_cz(name: str) -> list[list[np.ndarray]]:
+    """The matrices before a CZ and after it, on each operand, that make up the gate."""
+    before, after = sides = [[IDENTITY, IDENTITY], [IDENTITY, IDENTITY]]
+    if name == "cz":
+        return sides
+    runs = before
+    for part in [cnot(0, 1)] if name == "cx" else decomposition(name).operations:
+        if part.kind is Kind.CNOT:
+            runs, before[1], after[1] = after, HADAMARD @ before[1], HADAMARD
+        else:
+            runs[part.qubits[0]] = gate_matrix(part.name, part.params) @ runs[part.qubits[0]]
+    return sides
 
 
 @lru_cache(maxsize=4096)
