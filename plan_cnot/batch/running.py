@@ -13,19 +13,18 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError, PlanCnotError
 from cnot_core.estimate import DeviceMeasures
 from plan_cnot.batch.dispatch import Work, perform_all, settings_of, variant_of
-from plan_cnot.batch.folder import TABLE_NAME, BatchFolder
 from plan_cnot.batch.sources import (
     Paths,
     Source,
     find_sources,
-    require_spared,
     result_name,
     self_contained,
 )
-from plan_cnot.batch.state import fingerprint
+from plan_cnot.batch.state import StateFolder, fingerprint
 from plan_cnot.batch.table import Row, csv_bytes
 from plan_cnot.compiler.job import CompileJob
-from plan_cnot.formats.files import PathLike, write_atomically
+from plan_cnot.formats.destinations import require_spared
+from plan_cnot.formats.files import PathLike, files_read
 from plan_cnot.formats.inputs import parse_matrix_or_circuit
 from plan_cnot.formats.sources import parse_for_compiling
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
@@ -34,6 +33,8 @@ from plan_cnot.run.job import Job
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session
 from plan_cnot.run.settings import CompileSettings, Settings
+
+TABLE_NAME = "results.csv"
 
 
 def _columns(kind: type[Measures]) -> tuple[str, ...]:
@@ -68,16 +69,25 @@ def run_batch(
 
     Returns the rows of results.csv. A file that fails has the status "failed" and a message.
     """
-    sources = find_sources(inputs, ignored=[folder, options.get("coupling")], to_compile=compile)
-    settings = settings_of(sources, CompileSettings if compile else Settings, options, scheduler)
-    batch = _Batch(sources, BatchFolder(Path(folder)), settings, on_row)
+    with files_read() as read:
+        ignored = [folder, options.get("coupling")]
+        sources = find_sources(inputs, ignored, to_compile=compile)
+        kind = CompileSettings if compile else Settings
+        settings = settings_of(sources, kind, options, scheduler)
+        batch = _Batch(sources, StateFolder(Path(folder)), settings, on_row)
+        keys = batch.fingerprints()
+    table = Path(folder, TABLE_NAME)
+    require_spared(read, [table, *(path for name in sources for path in batch.outputs(name))])
+    batch.folder.require_own_tables({table: batch.columns[:3]})
+    for name in sources:
+        batch.folder.require_own(name, batch.outputs(name))
     with batch.folder.claimed():
-        unfinished = batch.unfinished()
+        unfinished = batch.unfinished(keys)
         try:
             batch.solve(unfinished, scheduler)
         finally:
             rows = list(batch.rows.values())
-            write_atomically(batch.folder.path / TABLE_NAME, csv_bytes(batch.columns, rows))
+            batch.folder.save_tables({table: csv_bytes(batch.columns, rows)})
     return rows
 
 
@@ -85,19 +95,26 @@ class _Batch:
     def __init__(
         self,
         sources: dict[str, Source],
-        folder: BatchFolder,
+        folder: StateFolder,
         settings: dict[str, Settings],
         on_row: Callable[[Row], None] | None,
     ) -> None:
         self.sources, self.folder, self.settings, self._on_row = sources, folder, settings, on_row
         self.columns = _columns(_measures_of(next(iter(settings.values()))))
         self.rows = {name: self._filled(_row(name, "pending")) for name in sources}
-        written = [folder.path / TABLE_NAME, *(p for name in sources for p in folder.outputs(name))]
-        require_spared(sources, written)
 
-    def unfinished(self) -> list[str]:
-        for name, content in self._contents(list(self.sources)):
-            if row := self.folder.finished(name, fingerprint(content, self.settings[name])):
+    def outputs(self, name: str) -> tuple[Path, Path]:
+        """The result and its report."""
+        result = self.folder.path / result_name(name)
+        return result, result.with_name(f"{result.name}.json")
+
+    def fingerprints(self) -> dict[str, str]:
+        contents = self._contents(list(self.sources))
+        return {name: fingerprint(content, self.settings[name]) for name, content in contents}
+
+    def unfinished(self, fingerprints: dict[str, str]) -> list[str]:
+        for name, key in fingerprints.items():
+            if row := self.folder.recall(name, key, self.outputs(name)).row:
                 self._note(row)
         return [name for name, row in self.rows.items() if row["status"] == "pending"]
 
@@ -118,8 +135,9 @@ class _Batch:
                     self._save(work, *call.value)
 
     def _save(self, work: Work, texts: tuple[str, str], row: Row) -> None:
+        files = dict(zip(self.outputs(work.name), texts, strict=True))
         try:
-            self.folder.save(work.name, fingerprint(work.content, work.settings), texts, row)
+            self.folder.save(work.name, fingerprint(work.content, work.settings), files, row=row)
         except (InputError, OSError) as error:
             row = _row(work.name, "failed", message=str(error))
         self._note(row)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from cnot_core.cost import Metric
 from cnot_core.errors import InputError
 from plan_cnot.formats.files import PathLike, decode, read_bytes
+from plan_cnot.formats.matrices import NPY_MARK
 from plan_cnot.formats.qasm import includes_files, parse_qasm, write_qasm
 from plan_cnot.formats.set_index import Rules, read_set_index
 from plan_cnot.formats.sources import SUFFIXES
@@ -80,17 +81,11 @@ def _named(depths: dict[Source, int]) -> dict[str, Source]:
             depths[source] += 1
 
 
-def require_spared(sources: dict[str, Source], outputs: Iterable[PathLike]) -> None:
-    inputs = {os.path.realpath(source.path) for source in sources.values()}
-    if lost := inputs.intersection(map(os.path.realpath, outputs)):
-        raise InputError(f"{min(lost)}: this input would be overwritten; write elsewhere")
-
-
 def self_contained(path: Path) -> bytes:
     """With what it includes copied in: a worker cannot see those files, and they may change."""
     content = read_bytes(path)
-    if includes_files(content.decode(errors="replace")):
-        return write_qasm(parse_qasm(decode(content, str(path)), str(path))).encode()
+    if not content.startswith(NPY_MARK) and includes_files(text := decode(content, str(path))):
+        return write_qasm(parse_qasm(text, str(path))).encode()
     return content
 
 

@@ -41,8 +41,7 @@ def _gain(row: dict[str, Any], *, compiled: bool) -> str:
 
 
 def run(arguments: Namespace) -> int:
-    from plan_cnot.batch.folder import TABLE_NAME
-    from plan_cnot.batch.running import run_batch
+    from plan_cnot.batch.running import TABLE_NAME, run_batch
 
     def tell(row: dict[str, Any]) -> None:
         name, message = row["input"], row["message"]

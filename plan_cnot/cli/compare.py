@@ -8,7 +8,8 @@ from cnot_core.errors import InputError
 from plan_cnot.cli import options
 from plan_cnot.cli.batch import add_source_arguments, silence_dask
 from plan_cnot.cli.exit_codes import FAILED
-from plan_cnot.cli.output import require_writable, say, write_output
+from plan_cnot.cli.output import say, write_output
+from plan_cnot.formats.destinations import require_writable
 from plan_cnot.run.registry import SINGLE_ENGINES
 
 _HEADINGS = "input,engine,before,cost,proved,seconds,peak MB,variables,clauses"
@@ -51,8 +52,7 @@ def run(arguments: Namespace) -> int:
         if not arguments.quiet:
             say(f"{trial}: ended")
 
-    for path in (arguments.csv, arguments.plot):
-        require_writable(path)
+    require_writable("-")
     silence_dask()
     rows = compare_engines(
         arguments.inputs,

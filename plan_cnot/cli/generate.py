@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cnot_core.errors import InputError
-from plan_cnot.cli.output import say, write_output
+from plan_cnot.cli.output import check_output, say, write_output
 from plan_cnot.run.settings import METRICS
 
 
@@ -57,6 +57,7 @@ def run(arguments: Namespace) -> int:
 
 def _write_instance(arguments: Namespace) -> None:
     from plan_cnot.exchange.instances import Instance
+    from plan_cnot.formats.files import files_read
 
     if arguments.directed and not arguments.coupling:
         raise InputError("--directed needs a device: add --coupling")
@@ -68,6 +69,9 @@ def _write_instance(arguments: Namespace) -> None:
         is_circuit=arguments.circuits,
         seed=arguments.seed,
     )
+    with files_read() as inputs:
+        _ = instance.coupling
+    check_output(arguments.output, inputs)
     write_output(arguments.output, instance.text())
 
 

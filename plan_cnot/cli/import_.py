@@ -1,9 +1,7 @@
 """`plan-cnot import`: outside solvers' answers as a verified circuit."""
 
-import os
 from argparse import ArgumentParser, Namespace
 
-from cnot_core.errors import InputError
 from plan_cnot.cli import options
 
 
@@ -18,13 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from plan_cnot.cli.solving import check_destinations, write_record
+    from plan_cnot.exchange.answers import files_of_export
     from plan_cnot.exchange.importing import ImportSession, imported
     from plan_cnot.exchange.manifest import manifest_path
 
     session = ImportSession()
-    check_destinations(arguments)
-    manifest = os.path.realpath(manifest_path(arguments.input))
-    for path in filter(None, (arguments.output, arguments.report)):
-        if os.path.realpath(path) == manifest:
-            raise InputError(f"{path}: that would overwrite the manifest")
+    manifest = manifest_path(arguments.input)
+    check_destinations(arguments, [manifest, *files_of_export(manifest.parent)])
     return write_record(imported(arguments.input, session), arguments, session)

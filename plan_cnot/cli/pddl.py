@@ -1,11 +1,10 @@
 """`plan-cnot pddl`: solve any Boolean PDDL problem by SAT or QBF, or write its formula."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 from cnot_core.errors import InputError
-from plan_cnot.cli.output import require_writable, say, write_output
+from plan_cnot.cli.output import check_output, say, write_output
 
 if TYPE_CHECKING:
     from plan_cnot.any_domain import PddlPlan
@@ -61,10 +60,9 @@ def _check(arguments: Namespace) -> None:
         raise InputError(f"--{stray[0].replace('_', '-')} has no use {word} --format")
     if arguments.format and arguments.horizon is None:
         raise InputError("a formula needs --horizon, the most steps that a plan may have")
-    require_writable(output := arguments.output)
-    inputs = map(os.path.realpath, (arguments.domain, arguments.problem))
-    if output and output != "-" and os.path.realpath(output) in inputs:
-        raise InputError(f"{output}: this input would be overwritten")
+    check_output(
+        arguments.output, filter(None, (arguments.domain, arguments.problem, arguments.answer))
+    )
 
 
 def _summary(plan: "PddlPlan") -> str:

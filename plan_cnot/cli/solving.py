@@ -3,13 +3,15 @@
 import json
 import os
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cnot_core.errors import InputError
 from plan_cnot.cli.exit_codes import INTERRUPTED
-from plan_cnot.cli.output import require_writable, say, write_output
+from plan_cnot.cli.output import say, write_output
 from plan_cnot.cli.progress import TerminalSession
+from plan_cnot.formats.destinations import require_spared, require_writable
+from plan_cnot.formats.files import PathLike, files_read
 from plan_cnot.formats.inputs import Input
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.proofs.folder import INDEX
@@ -27,10 +29,14 @@ def solve_and_write(
     arguments: Namespace,
     options: type[Settings] = Settings,
 ) -> int:
-    settings = options.among(vars(arguments))
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
-    check_destinations(arguments)
-    record = run_and_prove(kind, load(arguments.input), settings, session, arguments.proof)
+    with files_read() as inputs:
+        settings = options.among(vars(arguments))
+        given, _ = load(arguments.input), settings.graph
+    # A circuit may be improved in place, but nothing may turn into a file of another format.
+    in_place = (given.stim_text if _is_stim(arguments.output) else given.text) is not None
+    check_destinations(arguments, inputs, arguments.input if in_place else None)
+    record = run_and_prove(kind, given, settings, session, arguments.proof)
     code = write_record(record, arguments, session)
     if arguments.proof and not arguments.quiet:
         say(f"{os.path.join(arguments.proof, INDEX)} lists the proofs.")
@@ -51,28 +57,28 @@ def write_record(record: Record, arguments: Namespace, session: Session) -> int:
     return INTERRUPTED if record.interrupted else 0
 
 
-def check_destinations(arguments: Namespace) -> None:
-    require_writable(arguments.output)
-    report = arguments.report
-    if proof := getattr(arguments, "proof", None):
-        taken = {os.path.realpath(path) for path in (proof, os.path.join(proof, INDEX))}
-        for path in filter(None, (arguments.output, report)):
-            if os.path.realpath(path) in taken:
-                raise InputError(f"{path}: --proof writes there too")
-    if report is None:
-        return
-    if Path(report).suffix.lower() not in (".json", ".html", ".htm"):
-        raise InputError(f"{report}: a report's name must end in .json or .html")
-    for role in ("input", "output", "coupling"):
-        other = getattr(arguments, role, None)
-        if other and os.path.realpath(other) == os.path.realpath(report):
-            raise InputError(f"{report}: the report would overwrite the {role} file")
-    require_writable(report)
+def check_destinations(
+    arguments: Namespace, inputs: Sequence[PathLike], replaceable: str | None = None
+) -> None:
+    """Only -o may name the input that is `replaceable`."""
+    output, report, proof = arguments.output, arguments.report, getattr(arguments, "proof", None)
+    others = [report, proof, proof and os.path.join(proof, INDEX)]
+    require_spared(inputs, others)
+    require_spared((path for path in inputs if path != replaceable), [output, *others])
+    require_writable("-" if output is None else output)
+    if report is not None:
+        if Path(report).suffix.lower() not in (".json", ".html", ".htm"):
+            raise InputError(f"{report}: a report's name must end in .json or .html")
+        require_writable(report)
+
+
+def _is_stim(path: str | None) -> bool:
+    return (path or "").lower().endswith(".stim")
 
 
 def _text_for(record: Record, path: str | None) -> str:
     assert record.qasm is not None
-    return record.stim() if (path or "").lower().endswith(".stim") else record.qasm
+    return record.stim() if _is_stim(path) else record.qasm
 
 
 def _report_text(record: Record, path: str) -> str:

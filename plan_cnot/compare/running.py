@@ -12,14 +12,15 @@ from typing import Any
 from cnot_core.budget import all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
 from plan_cnot.batch.dispatch import Work, perform_all, settings_of, variant_of
-from plan_cnot.batch.sources import Paths, Source, find_sources, require_spared, self_contained
+from plan_cnot.batch.sources import Paths, Source, find_sources, self_contained
 from plan_cnot.batch.state import StateFolder, fingerprint
-from plan_cnot.batch.table import Row, csv_bytes
+from plan_cnot.batch.table import Row, csv_bytes, is_table
 from plan_cnot.compare.coverage import COVERAGE_COLUMNS, coverage
 from plan_cnot.compare.entrants import Configuration, entrants
 from plan_cnot.compare.plot import plot_bytes, plot_format
 from plan_cnot.compare.trial import run_trial, slices_of
-from plan_cnot.formats.files import PathLike, write_atomically
+from plan_cnot.formats.destinations import require_spared, require_writable
+from plan_cnot.formats.files import PathLike, files_read, write_atomically
 from plan_cnot.run.registry import SINGLE_ENGINES
 from plan_cnot.run.settings import Settings
 
@@ -28,7 +29,7 @@ COLUMNS = (
     *("seconds", "peak_mb", "variables", "clauses", "message"),
     *("variant", "planner", "solved", "expansions", "cpu_seconds"),
 )
-_TABLE_NAMES = "comparison.csv", "coverage.csv"
+_TABLES = {"comparison.csv": COLUMNS, "coverage.csv": COVERAGE_COLUMNS}
 
 
 def compare_engines(
@@ -66,22 +67,35 @@ def compare_engines(
     ending = plot_format(plot) if plot else ""
     named = () if configurations and engines is SINGLE_ENGINES else engines
     rivals = entrants(named, configurations or {}, options)
-    tables = [Path(folder, name) for name in _TABLE_NAMES] if folder else []
-    sources = find_sources(inputs, ignored=[folder, csv, plot, options.get("coupling"), *tables])
-    require_spared(sources, filter(None, (csv, plot, *tables)))
+    tables = {Path(folder, name): columns[:5] for name, columns in _TABLES.items() if folder}
+    # An earlier run's table is no input, but any other file of that name is.
+    earlier = [
+        path
+        for path, first in [*tables.items(), (csv, COLUMNS[:5])]
+        if path and is_table(path, first)
+    ]
+    with files_read() as read:
+        sources = find_sources(inputs, ignored=[folder, options.get("coupling"), *earlier])
+        works = _works(sources, rivals, cpu_limit, scheduler)
+    require_spared(read, [*tables, csv, plot])
     state = StateFolder(Path(folder)) if folder else None
-    works = _works(sources, rivals, cpu_limit, scheduler)
+    if state:
+        state.require_own_tables(tables)
     trials = _Trials(works, cpu_limit, state, on_trial)
     with state.claimed() if state else nullcontext():
+        for path in filter(None, (csv, plot)):
+            require_writable(path)
         unfinished = trials.unfinished()
         try:
             trials.run(unfinished, options.get("jobs") or all_cores(), scheduler)
         finally:  # an interrupt keeps the trials that have ended
             rows = [row for trial in trials.rows.values() for row in trial]
-            for path in filter(None, (csv, *tables[:1])):
-                write_atomically(path, csv_bytes(COLUMNS, rows))
-            if tables:
-                write_atomically(tables[1], csv_bytes(COVERAGE_COLUMNS, coverage(rows)))
+            table = csv_bytes(COLUMNS, rows)
+            if state:
+                contents = table, csv_bytes(COVERAGE_COLUMNS, coverage(rows))
+                state.save_tables(dict(zip(tables, contents, strict=True)))
+            if csv:
+                write_atomically(csv, table)
     if plot:
         write_atomically(plot, plot_bytes(rows, ending))
     require_agreement(rows)
@@ -120,8 +134,8 @@ class _Trials:
     def unfinished(self) -> list[Work]:
         works = []
         for work in self._works:
-            rows = self._state.recall(*self._receipt(work)).get("rows") if self._state else None
-            if isinstance(rows, list):
+            rows = self._state.recall(*self._receipt(work)).rows if self._state else None
+            if rows is not None:
                 self._note(work, rows)
             else:
                 works.append(work)
@@ -137,7 +151,7 @@ class _Trials:
                 else:
                     rows = [row | {"peak_mb": round(call.peak_mb)} for row in call.value]
                 if self._state and all(row["status"] != "failed" for row in rows):
-                    self._state.remember(*self._receipt(work), rows=rows)
+                    self._state.save(*self._receipt(work), {}, rows=rows)
                 self._note(work, rows)
 
     def _receipt(self, work: Work) -> tuple[str, str]:

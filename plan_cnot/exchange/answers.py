@@ -14,13 +14,20 @@ from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import naming, read_text
 
 # Anytime planners number their plans: problem-001.plan.1, problem-001.plan.2, …
-_ANSWER = re.compile(r"(problem-\d+)(?:\.pddl|\.sas|\.cnf|\.qdimacs)?\.plan(?:\.\d+)?")
+_PROBLEM = r"(problem-\d+)(?:\.pddl|\.sas|\.cnf|\.qdimacs)"
+_ANSWER = re.compile(rf"{_PROBLEM}?\.plan(?:\.\d+)?")
+_OF_EXPORT = re.compile(rf"domain\.pddl|{_PROBLEM}|{_ANSWER.pattern}")
 # DepQBF prints an assignment even after "s cnf -1".
 _GAVE_UP = re.compile(
     r"(?im)^[ \t]*(?:s[ \t]+)?(?:cnf[ \t]+-1|unknown|indet\w*|time ?out|no (?:solution|plan))\b"
 )
 # All that a SAT solver prints until it has a verdict.
 _REMARK = re.compile(r"\s*(?:c(?:\s.*)?)?")
+
+
+def files_of_export(folder: Path) -> list[Path]:
+    """Its problems, their domain and their answers."""
+    return [path for path in folder.glob("*") if _OF_EXPORT.fullmatch(path.name.lower())]
 
 
 class Answer(NamedTuple):

@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from pathlib import Path
 
 import webencodings
@@ -14,6 +15,8 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_FILE_BYTES, check_limit
 
 PathLike = str | os.PathLike[str]
+
+_read: ContextVar[list[PathLike]] = ContextVar("read")
 
 
 def printable(text: str) -> str:
@@ -34,9 +37,20 @@ def naming(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def files_read() -> Iterator[list[PathLike]]:
+    """Those that are read meanwhile, in order: also the ones that only another file names."""
+    token = _read.set([])
+    try:
+        yield _read.get()
+    finally:
+        _read.reset(token)
+
+
 def read_bytes(path: PathLike) -> bytes:
     """A file, a pipe, or standard input for "-"."""
     content = bytearray()
+    _read.get([]).append(path)
     with naming(display_name(path)):
         try:
             with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:

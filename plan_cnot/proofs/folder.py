@@ -43,6 +43,9 @@ class ProofFolder:
         if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
             raise InputError(f"{nearest}: this is not a folder that can be written to")
         self._earlier = self._earlier_files()
+        for name in self._earlier:
+            if (file := self.path / name).is_symlink() or (file.exists() and _name(file) != name):
+                raise InputError(f"{file} has been changed: move it, or name a new folder")
 
     def _earlier_files(self) -> set[str]:
         index = self.path / INDEX
@@ -75,10 +78,13 @@ class ProofFolder:
                 (self.path / name).unlink(missing_ok=True)
 
     def _copied(self, source: Path) -> str:
-        content = source.read_bytes()
-        name = hashlib.sha256(content).hexdigest()[:16] + source.suffix
-        write_atomically(self.path / name, content)
+        name = _name(source)
+        write_atomically(self.path / name, source.read_bytes())
         return name
+
+
+def _name(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:16] + file.suffix
 
 
 def _text(index: dict[str, Any]) -> str:

@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Operator
 
 from cnot_core.errors import InputError
-from plan_cnot.batch.folder import BatchFolder
 from plan_cnot.batch.running import run_batch
 from plan_cnot.batch.sources import find_sources
+from plan_cnot.batch.state import StateFolder
 from plan_cnot.cli.main import main
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
@@ -82,7 +82,7 @@ def test_only_what_changed_is_redone(inputs, tmp_path):
         assert redone(coupling=edges) == everything
     assert redone(coupling=edges) == set()
 
-    first, second, _ = (out / ".plan-cnot").glob("*.json")
+    first, second, _ = (path for path in out.glob(".plan-cnot/*.json") if "row" in path.read_text())
     first.write_text("{")
     assert len(redone(coupling=edges)) == 1
     second.write_text('{"version": 2}')
@@ -119,7 +119,7 @@ def test_an_interrupt_still_writes_the_table(inputs, tmp_path):
 def test_inputs_and_other_batches_are_safe(inputs, tmp_path):
     with pytest.raises(InputError, match="overwritten"):
         run_batch(inputs, inputs, **SAT)
-    with BatchFolder(tmp_path).claimed(), pytest.raises(InputError, match="another batch"):
+    with StateFolder(tmp_path).claimed(), pytest.raises(InputError, match="another batch"):
         run_batch(inputs, tmp_path, **SAT)
 
 
@@ -182,7 +182,8 @@ def test_compiling_takes_every_kind_of_input_and_resumes(tmp_path, capsys):
     bell.h(0), bell.cx(0, 1), terms.rxx(0.5, 0, 1), terms.ryy(1.0, 0, 1)
     circuit = QuantumCircuit.from_qasm_str(TWO_CNOTS)
     for name, expected in (("c", circuit), ("s.stim", bell), ("t.paulis", terms)):
-        result = QuantumCircuit.from_qasm_file(out / f"{name}.qasm")
+        load = qasm3.load if name == "t.paulis" else QuantumCircuit.from_qasm_file
+        result = load(out / f"{name}.qasm")
         assert Operator(result).equiv(Operator(expected)) and "cx" not in result.count_ops()
 
     (inputs / "bad.paulis").unlink()
