@@ -12,6 +12,7 @@ from cnot_core.plan import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.qasm.wrapping import unwrapped
 from plan_cnot.formats.stim_circuits import RESET, layout_comments, parse_stim, write_stim
 from plan_cnot.passes.expand import one_gate_conditions
 from plan_cnot.verify.conversions import Side, compare_formats, phases_differ
@@ -109,6 +110,7 @@ def converted_to_qiskit(circuit: Circuit, *, routed: bool) -> "QuantumCircuit":
     built = to_qiskit(circuit, routed=routed)
     if isinstance(circuit.origin, QasmOrigin) and circuit.origin.version == 2:
         circuit = one_gate_conditions(circuit)  # as its text has them
+    circuit = circuit.with_operations(map(unwrapped, circuit.operations))
     _judge("a QuantumCircuit", compare_formats(*_sides(circuit, from_qiskit(built), built)))
     return built
 

@@ -25,7 +25,8 @@ def compare_formats(first: Side, second: Side) -> Verdict:
     The formats have no common form for conditions and classical statements, which are not read.
     """
     phases = [side.number(side.circuit.phase) for side in (first, second)]
-    if not any(phase.symbols for phase in phases) and phases_differ(*phases):
+    has_more = any(op.kind is Kind.CUSTOM and not op.qubits for op in first.circuit.operations)
+    if not (has_more or any(phase.symbols for phase in phases)) and phases_differ(*phases):
         return Verdict(Answer.DIFFERENT, "their global phases differ")
     outlines = (
         Circuit(side.circuit.width, tuple(_outline(side, side.circuit.operations)))

@@ -24,7 +24,7 @@ def first_foreign(operations: Iterable[Operation], device: Device) -> Operation 
     dead, qubits, gates = device.dead_qubits, device.qubits, device.live_gates
     for operation in _all(operations):
         kind, name, wires = operation[:3]
-        if kind is Kind.STANDARD and len(wires) == 1:
+        if (kind is Kind.STANDARD and len(wires) == 1) or _is_kept_rz(operation):
             fits = name in qubits[wires[0]].gates and wires[0] not in dead
         else:
             if kind in _GATES:
@@ -62,8 +62,13 @@ def _all(operations: Iterable[Operation]) -> Iterator[Operation]:
             yield from _all(inner.relabelled(operation.qubits) for inner in operation.body)
 
 
+def _is_kept_rz(operation: Operation) -> bool:
+    """One whose argument is not a float that we may calculate with."""
+    return operation.name == getattr(operation.source, "meaning", None) == "rz"
+
+
 def _is_unknown(operation: Operation, device: Device) -> bool:
-    if operation.kind in _GATES or device.instructions is None:
+    if operation.kind in _GATES or device.instructions is None or _is_kept_rz(operation):
         return False
     name = _INSTRUCTIONS.get(operation.name, operation.name)
     return name not in _EVERYWHERE and name not in device.instructions

@@ -31,6 +31,7 @@ class Call:
     meaning: str  # a standard gate's name, or a digest of the definition
     modifiers: tuple[tuple[str, Angle], ...] = ()  # outermost first, each with its number
     variables: tuple[str, ...] = ()  # the declarations of the changing values in its angles
+    wrapping: tuple[str, ...] | None = None  # its arguments' text, if it uses the type `angle`
     size: int = field(default=1, compare=False)  # in gates, with its definitions spelled out
 
 

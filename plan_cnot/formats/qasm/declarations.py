@@ -79,7 +79,9 @@ class Declarations:
         else:
             self._claim(name)
             wires = Wires(()) if read_only or self.scope.depth else self._new_wire()
-            variable, is_result = Variable(meaning, wires, read_only=read_only), not read_only
+            wraps = "angle" in (kind, *tokens(facts["size"] or ""))
+            variable = Variable(meaning, wires, read_only=read_only, wraps=wraps)
+            is_result = not read_only
         self._enter(name, variable, is_result=is_result, is_worked_out=known is not None)
         self.origin.interface.has_unknown_constants |= role == "const" and known is None
         self.scope.values[name] = known or unknown(name, integer=kind not in ("float", "angle"))
@@ -91,7 +93,7 @@ class Declarations:
 
     def loop_variable(self, name: str, kind: str) -> None:
         self._claim(name)
-        self.scope.variables[name] = Variable(f"for {kind}")
+        self.scope.variables[name] = Variable(f"for {kind}", wraps=kind == "angle")
         self.scope.values[name] = unknown(name, integer=kind not in ("float", "angle"))
 
     def alias(self, statement: str) -> bool:
@@ -142,6 +144,9 @@ class Declarations:
         outer = gates.defined[name].words().difference(gates.defined[name].parameters)
         if varying := sorted(filter(self.scope.varies, outer)):
             raise InputError(f"a gate can use the variable {varying[0]!r} only as an argument")
+        called = {head.name for head, _ in gates.defined[name].body or ()}
+        if gates.version == 3 and (any(map(self.scope.wraps, outer)) or called & gates.wrapping):
+            gates.wrapping.add(name)
         # The writer adds underscores to the name of a known gate that it finds taken.
         meant = name.rstrip("_")
         if meant in KNOWN_GATES and (name == meant or meant not in gates.standard.values()):

@@ -45,6 +45,7 @@ class GateTable:
     suspected: Dialect | None = BRAKET  # it is adopted once a gate is called that only it explains
     dialects: list[Dialect] = field(default_factory=list)
     controls_disputed_phase: bool = False
+    wrapping: set[str] = field(default_factory=set)  # the gates whose bodies use the type `angle`
 
     @property
     def is_quantinuum(self) -> bool:

@@ -13,6 +13,7 @@ from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.interface import Interface
 from plan_cnot.formats.qasm.text import tokens
+from plan_cnot.formats.qasm.wrapping import wrapped_definition
 
 _DELAY = re.compile(r"delay\s*\[\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\w+)\s*\]")
 _DISPUTED_PHASE = (
@@ -101,6 +102,9 @@ class QasmOrigin:
         call = operation.source
         if not isinstance(call, Call) or call.variables:
             return None
+        if call.wrapping is not None:
+            body = wrapped_definition(operation, self.gates)
+            return body and replace(body, origin=self)
         if call.modifiers or call.meaning in ("c3x", "c4x"):
             from plan_cnot.formats.qiskit_circuits.gates import modified_definition
 

@@ -41,6 +41,7 @@ class Variable(NamedTuple):
     is_bits: bool = False  # with a wire for each bit
     read_only: bool = False
     joins_qubits: bool = False  # it is a subroutine with a gate on several
+    wraps: bool = False  # it has the type `angle`
 
 
 class Scope:
@@ -70,6 +71,10 @@ class Scope:
     def varies(self, word: str) -> bool:
         """Whether it names a variable that can change during the run."""
         return word in self.variables and bool(self.variables[word].wires.numbers)
+
+    def wraps(self, word: str) -> bool:
+        """Whether it is a variable of the type `angle`, or a cast to that."""
+        return self.variables[word].wraps if word in self.variables else word == "angle"
 
     def integer(self, text: str) -> int:
         if text.isascii() and text.isdigit() and len(text) < 20:

@@ -15,6 +15,7 @@ from plan_cnot.formats.qasm.library import is_global_phase
 from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import REFERENCE, Scope, Wires
 from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
+from plan_cnot.formats.qasm.wrapping import wrapped
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+(?:\[[^=]*\])?\s*+(?:[-+*/&|^%~]|\*\*|<<|>>)?=(?!=)")
 _MEASUREMENT = re.compile(r"([^=]*+)=\s*+measure\b(.*)", re.DOTALL)
@@ -160,8 +161,12 @@ class Statements:
         params = zip(operation.params, spellings, strict=True)
         operation = operation._replace(params=tuple(replace(a, spelling=s) for a, s in params))
         if self.scope.version == 3:
-            names = [*filter(self.scope.varies, tokens(text.partition("(")[2]))]
-            if names:
+            words = tokens(text.partition("(")[2])
+            if head.name in self.gates.wrapping or any(map(self.scope.wraps, words)):
+                if self.gates.resets(operation):
+                    raise InputError(f"{name!r} resets qubits, so it cannot use the type angle")
+                operation = wrapped(operation, name, self.gates)
+            if names := [*filter(self.scope.varies, words)]:
                 operation = self._varying(self.gates.as_custom(operation, name), names)
         if self.gates.resets(operation):
             return operation  # the fast path must not take it for a gate
