@@ -13,6 +13,7 @@ from plan_cnot.formats.files import decode, display_name, printable, read_bytes,
 from plan_cnot.formats.matrices import as_matrix, parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.stim_circuits import StimFile
 from plan_cnot.formats.terms import Terms
 
 # No matrix file has these words.
@@ -39,6 +40,7 @@ class Input:
     terms: Terms | None = None
     generators: tuple[str, ...] = ()  # of a state, as in "-XIZ" with qubit 0 first
     stim_text: str | None = None
+    stim: StimFile | None = None  # of which `content` is the ideal circuit
     warnings: tuple[str, ...] = ()
 
     @property

@@ -33,7 +33,7 @@ from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_TABLEAU_QUBITS, check_l
 from plan_cnot.formats.matrices import NPY_MARK
 from plan_cnot.formats.pauli_text import numbered_lines
 from plan_cnot.formats.qasm.headers import with_header
-from plan_cnot.formats.stim_circuits import gates, parse_stim, without_leading_resets
+from plan_cnot.formats.stim_circuits import StimFile, exact_text, gates, without_leading_resets
 from plan_cnot.formats.terms import parse_terms
 from plan_cnot.verify.cliffords import check_encoder, check_tableau
 
@@ -118,8 +118,11 @@ def _from_terms(text: str, name: str) -> Input:
 
 
 def _from_stim(text: str, name: str) -> Input:
-    circuit, zeros = without_leading_resets(parse_stim(text, name))
-    return Input(printable(name), circuit, form=Form.CLIFFORD, zeros=zeros, stim_text=text)
+    stim = StimFile(text, name)
+    circuit, zeros = without_leading_resets(stim.ideal)
+    return Input(
+        printable(name), circuit, form=Form.CLIFFORD, zeros=zeros, stim_text=text, stim=stim
+    )
 
 
 def _from_stabiliser_text(text: str, name: str) -> Input:
@@ -169,7 +172,7 @@ def _from_object(source: Any) -> Input:
     if _is(source, "qiskit") or (items and all(_is(item, "qiskit") for item in items)):
         return _from_qiskit(source, items)
     if _is(source, "stim", "Circuit"):
-        return _from_stim(str(source), "the circuit")
+        return _from_stim(exact_text(source), "the circuit")
     if _is(source, "stim", "Tableau"):
         check_limit(len(source), MAX_TABLEAU_QUBITS, "qubits")
         rows = [row(q) for row in (source.x_output, source.z_output) for q in range(len(source))]

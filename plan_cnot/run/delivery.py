@@ -3,23 +3,25 @@
 import warnings
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 from cnot_core.circuit.gates import gate
-from cnot_core.circuit.operations import Circuit, Kind, Operation, acted_on
+from cnot_core.circuit.operations import Circuit, Operation, acted_on
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.qasm.wrapping import unwrapped
-from plan_cnot.formats.stim_circuits import RESET, layout_comments, parse_stim, write_stim
+from plan_cnot.formats.stim_circuits import RESET, StimFile, layout_comments, plain, write_stim
 from plan_cnot.passes.expand import one_gate_conditions
 from plan_cnot.verify.conversions import Side, compare_formats, phases_differ
 from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.plain_text import plain_cnot_circuit
 from plan_cnot.verify.steps import are_alike
+from plan_cnot.verify.stim_text import check_stim
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -32,6 +34,9 @@ def verified_text(
     circuit: Circuit, initial: Layout, final: Layout, check: Check, *, routed: bool
 ) -> str:
     """Of a circuit that did not come from Qiskit."""
+    if (standard := plain(circuit)) is not circuit:
+        check(circuit)
+        circuit, check = standard, partial(_check_same, standard)
     idle = _identities(circuit, final)
     padded = circuit.with_operations([*idle, *circuit.operations])
     text = write_qasm(padded, initial, final, routed=routed)
@@ -65,22 +70,13 @@ def verified_stim(
     """
     text = write_stim(circuit, initial, final, zeros)
     try:
-        written = parse_stim(text, "the result")
+        written = StimFile(text, "the result").whole
     except InputError as error:
         raise fault(str(error)) from error
     earlier = circuit.origin.layouts if isinstance(circuit.origin, QasmOrigin) else None
     _check_layout_lines(layout_comments(text), earlier, initial, final)
-    bits = sorted(op.clbits for op in circuit.operations if op.kind is Kind.MEASURE)
-    place = {bit: (index,) for index, bit in enumerate(bits)}
-    expected = [RESET.on([wire]) for wire in zeros]
-    for op in circuit.operations:  # Stim has no labels, and no gaps between its bits
-        is_kept = op.kind in (Kind.MEASURE, Kind.OTHER)
-        expected.append(
-            op._replace(clbits=place.get(op.clbits, ()), source=None) if is_kept else op
-        )
-    verdict = compare(circuit.with_operations(expected), written)
-    if verdict.answer is not Answer.EQUIVALENT:
-        raise fault(verdict.reason)
+    resets = [RESET.on([wire]) for wire in zeros]
+    check_stim(circuit.with_operations([*resets, *circuit.operations]), written)
     return text
 
 
@@ -107,6 +103,7 @@ def converted_to_qiskit(circuit: Circuit, *, routed: bool) -> "QuantumCircuit":
     """Of a circuit that did not come from Qiskit."""
     from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 
+    circuit = plain(circuit)
     built = to_qiskit(circuit, routed=routed)
     if isinstance(circuit.origin, QasmOrigin) and circuit.origin.version == 2:
         circuit = one_gate_conditions(circuit)  # as its text has them
@@ -163,7 +160,7 @@ def converted_to_text(
 def as_text(circuit: Circuit) -> str:
     """Of an input in either format."""
     if circuit.origin is None or isinstance(circuit.origin, QasmOrigin):
-        return write_qasm(circuit)
+        return write_qasm(plain(circuit))
     from plan_cnot.formats.qiskit_circuits import to_qiskit
 
     return converted_to_text(to_qiskit(circuit))
@@ -181,6 +178,12 @@ def _identities(circuit: Circuit, final: Layout) -> list[Operation]:
             f"wire {min(used - counted)}: name the pragma's qubits"
         )
     return [gate("id", wire) for wire in sorted(counted - used)]
+
+
+def _check_same(circuit: Circuit, written: Circuit) -> None:
+    verdict = compare(circuit, written, barriers=True)
+    if verdict.answer is not Answer.EQUIVALENT:
+        raise fault(verdict.reason)
 
 
 def _sides(circuit: Circuit, written: Circuit, built: "QuantumCircuit") -> tuple[Side, Side]:

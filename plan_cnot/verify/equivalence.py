@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
 
+from cnot_core.circuit.annotations import is_stims
 from cnot_core.circuit.branches import lone_gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.verify.ledger import TOLERANCE, Ledger
@@ -121,7 +122,7 @@ def _run(
             for letters, angle in reversed(rotations) if backwards else rotations:
                 rotate(letters, wires, direction * angle)
         else:
-            what = None if kind is Kind.BARRIER else identity(op)
+            what = None if kind is Kind.BARRIER and not is_stims(op) else identity(op)
             if not cancelling:
                 ledger.push(what, wires, op.needs, op.clbits)
             elif not (ledger.pop(what, wires, op.needs, op.clbits) or _pop_turned(ledger, op)):

@@ -1,11 +1,26 @@
-"""Stim's circuit format, as far as it is free of noise. Stim itself is not needed."""
+"""Stim's circuit format. Stim itself is not needed."""
 
+from plan_cnot.formats.stim_circuits.plain import lost_in_plain, plain
 from plan_cnot.formats.stim_circuits.reader import (
     RESET,
+    StimFile,
+    in_sequence,
     layout_comments,
     parse_stim,
     without_leading_resets,
 )
+from plan_cnot.formats.stim_circuits.syntax import exact_text
 from plan_cnot.formats.stim_circuits.writer import write_stim
 
-__all__ = ["RESET", "layout_comments", "parse_stim", "without_leading_resets", "write_stim"]
+__all__ = [
+    "RESET",
+    "StimFile",
+    "exact_text",
+    "in_sequence",
+    "layout_comments",
+    "lost_in_plain",
+    "parse_stim",
+    "plain",
+    "without_leading_resets",
+    "write_stim",
+]

@@ -35,35 +35,32 @@ TWO_QUBIT = {
     "SQRT_ZZ_DAG": "cz:01 sdg:0 sdg:1",
 }
 
-COLLAPSING = {
-    "M": "measure", "MX": "h measure h", "MY": "sx measure sxdg",
-    "R": "reset", "RX": "reset h", "RY": "reset sxdg",
-    "MR": "measure reset", "MRX": "h measure reset h", "MRY": "sx measure reset sxdg",
+# The gates that take a basis to Z, and back.
+BASES = {"": ("", ""), "Z": ("", ""), "X": ("h", "h"), "Y": ("sx", "sxdg")}
+COLLAPSING = ("M", "MX", "MY", "R", "RX", "RY", "MR", "MRX", "MRY")
+PAIR_MEASUREMENTS = ("MXX", "MYY", "MZZ")
+PRODUCTS = {"SPP": 1, "SPP_DAG": -1}  # quarter turns about a Pauli string
+# The Pauli that each applies, and the places in a pair where a bit may control it.
+FEEDBACK = {
+    "CX": ("x", (0,)), "CY": ("y", (0,)), "CZ": ("z", (0, 1)), "XCZ": ("x", (1,)),
+    "YCZ": ("y", (1,)),
 }  # fmt: skip
 
 ALIASES = {
     "CNOT": "CX", "ZCX": "CX", "ZCY": "CY", "ZCZ": "CZ", "SWAPCZ": "CZSWAP", "H_XZ": "H",
     "SQRT_Z": "S", "SQRT_Z_DAG": "S_DAG", "MZ": "M", "RZ": "R", "MRZ": "MR",
+    "CORRELATED_ERROR": "E",
 }  # fmt: skip
 
-PRODUCTS = {"SPP": 1, "SPP_DAG": -1}  # quarter turns about a Pauli string
-ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
+# With the number of probabilities that each takes, if that is fixed.
+NOISE = {
+    "DEPOLARIZE1": 1, "DEPOLARIZE2": 1, "E": 1, "ELSE_CORRELATED_ERROR": 1, "HERALDED_ERASE": 1,
+    "HERALDED_PAULI_CHANNEL_1": 4, "PAULI_CHANNEL_1": 3, "PAULI_CHANNEL_2": 15, "I_ERROR": None,
+    "II_ERROR": None, "X_ERROR": 1, "Y_ERROR": 1, "Z_ERROR": 1,
+}  # fmt: skip
+PARITIES = ("DETECTOR", "OBSERVABLE_INCLUDE")
+LAYOUT = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 
-_NOISE = (
-    "DEPOLARIZE1 DEPOLARIZE2 E CORRELATED_ERROR ELSE_CORRELATED_ERROR HERALDED_ERASE "
-    "HERALDED_PAULI_CHANNEL_1 PAULI_CHANNEL_1 PAULI_CHANNEL_2 I_ERROR II_ERROR X_ERROR Y_ERROR "
-    "Z_ERROR"
-)
-REFUSED = {
-    **dict.fromkeys(_NOISE.split(), "is noise, which has no place once the gates have changed"),
-    **dict.fromkeys(
-        ("DETECTOR", "OBSERVABLE_INCLUDE", "MPAD"), "cannot be kept; add it to the result"
-    ),
-    **dict.fromkeys(
-        ("MPP", "MXX", "MYY", "MZZ"), "cannot be kept; write it as gates and a measurement"
-    ),
-}
-
-NAMES = frozenset(
-    {*ONE_QUBIT, *TWO_QUBIT, *COLLAPSING, *ALIASES, *PRODUCTS, *ANNOTATIONS, *REFUSED, "REPEAT"}
-)
+ON_PAIRS = frozenset({*TWO_QUBIT, *PAIR_MEASUREMENTS, "DEPOLARIZE2", "PAULI_CHANNEL_2", "II_ERROR"})
+OPERATIONS = frozenset({*ONE_QUBIT, *TWO_QUBIT, *COLLAPSING, *PAIR_MEASUREMENTS, *PRODUCTS, "MPP"})
+NAMES = OPERATIONS | {*ALIASES, *NOISE, *PARITIES, *LAYOUT, "MPAD", "REPEAT"}

@@ -1,48 +1,94 @@
-"""Reads a .stim file. The n-th measurement writes classical bit n."""
+"""Reads a .stim file. The n-th result is classical bit n."""
 
 import re
-from collections.abc import Iterator
-from functools import cache
-from itertools import count
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
 
 from cnot_core.circuit.angle import pi_times
+from cnot_core.circuit.annotations import (
+    LITERAL,
+    RECORD,
+    TIMES,
+    Instruction,
+    Target,
+    annotated,
+    records,
+)
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.circuit.terms import rotation
 from cnot_core.errors import InputError
 from cnot_core.pauli import Pauli
+from cnot_core.pauli.letters import NAMES
 from plan_cnot.formats import limits
 from plan_cnot.formats.limits import check_limit
-from plan_cnot.formats.pauli_text import sparse_letters
 from plan_cnot.formats.qasm.headers import with_header
-from plan_cnot.formats.qasm.text import quoted
 from plan_cnot.formats.stim_circuits import gates
+from plan_cnot.formats.stim_circuits.syntax import Numbered, groups_of, instructions_in
 
 RESET = Operation(Kind.OTHER, "reset", (0,), (Need.BOTH,))
-_MEASURE = Operation(Kind.MEASURE, "measure", (0,), (Need.Z,))
-_FENCE = Operation(Kind.BARRIER, "barrier", (0, 1), (Need.BOTH,) * 2)
-_INSTRUCTION = re.compile(r"(\w++)(\[)?(?:\s*+\(([^()]*+)\))?(.*)")
+MEASURE = Operation(Kind.MEASURE, "measure", (0,), (Need.Z,))
+BARRIER = Operation(Kind.BARRIER, "barrier", (0, 1), (Need.BOTH,) * 2)
 _LAYOUT_COMMENT = re.compile(r"^# ?([io](?:[ \t]++[0-9]++)++)[ \t\r]*$", re.MULTILINE)
 
 
+class StimFile:
+    def __init__(self, text: str, name: str) -> None:
+        self._name, self.layout_lines = name, layout_comments(text)
+        try:
+            self._instructions = instructions_in(text)
+        except InputError as error:
+            raise InputError(f"{name}, {error}") from None
+        self._distinct = {id(one): one for _, one in self._instructions}.values()
+        self._used = sorted({qubit for one in self._distinct for qubit in one.qubits})
+        if not self._used:
+            raise InputError(f"{name}: the circuit has no qubits")
+
+    @cached_property
+    def whole(self) -> Circuit:
+        """Annotations are barriers, and a measurement or reset has its instruction as its source.
+
+        What has no standard gates, such as MPP, feedback or a gate with a tag, is opaque.
+        """
+        return self._circuit(self._read(self._instructions, is_ideal=False).operations())
+
+    @cached_property
+    def ideal(self) -> Circuit:
+        """Without noise, ticks, coordinates and loops, and with the detectors at its end."""
+        return self._circuit(
+            in_sequence(self._read(self._instructions, is_ideal=True).operations())
+        )
+
+    @property
+    def has_noise(self) -> bool:
+        return any(
+            one.name in gates.NOISE or (one.name[0] == "M" and any(one.arguments))
+            for one in self._distinct
+        )
+
+    @property
+    def is_annotated(self) -> bool:
+        """Whether it has noise, detectors, observables or tags."""
+        return self.has_noise or any(
+            one.tag or one.name in gates.PARITIES for one in self._distinct
+        )
+
+    def _read(self, instructions: list[Numbered], *, is_ideal: bool) -> "_Reader":
+        reader, line = _Reader(self._used, is_ideal), 0
+        try:
+            for line, instruction in instructions:
+                reader.read(instruction, line)
+        except InputError as error:
+            raise InputError(f"{self._name}, line {line}: {error}") from None
+        return reader
+
+    def _circuit(self, operations: Iterator[Operation] | list[Operation]) -> Circuit:
+        circuit = Circuit(self._used[-1] + 1, tuple(operations))
+        return with_header(circuit, layout_lines=self.layout_lines)
+
+
 def parse_stim(text: str, name: str) -> Circuit:
-    reader, number = _Reader(), 0
-    try:
-        for number, line in enumerate(text.removeprefix("\ufeff").split("\n"), 1):
-            for statement in re.findall(r"[^{}]++\{?|[{}]", line.partition("#")[0]):
-                if statement := statement.strip():
-                    reader.read(statement, number)
-        if reader.loops:
-            number = reader.loops[-1][2]
-            raise InputError("this REPEAT is never closed")
-    except InputError as error:
-        raise InputError(f"{name}, line {number}: {error}") from None
-    if not reader.width:
-        raise InputError(f"{name}: the circuit has no qubits")
-    measurements = sum(op.kind is Kind.MEASURE for op in reader.operations)
-    check_limit(measurements, limits.MAX_CLBITS, f"measurements in {name}")
-    circuit = Circuit(reader.width, tuple(_in_sequence(reader.operations)))
-    return with_header(circuit, layout_lines=layout_comments(text))
+    return StimFile(text, name).ideal
 
 
 def layout_comments(text: str) -> str:
@@ -62,121 +108,158 @@ def without_leading_resets(circuit: Circuit) -> tuple[Circuit, frozenset[int]]:
     return circuit.with_operations(kept), frozenset(zeros)
 
 
-class _Reader:
-    def __init__(self) -> None:
-        self.operations: list[Operation] = []
-        self.loops: list[tuple[int, int, int]] = []  # (first operation, repetitions, line)
-        self.width = 0
-
-    def read(self, statement: str, line: int) -> None:
-        if statement == "}":
-            return self._close()
-        found = _INSTRUCTION.fullmatch(statement)
-        if not found or found[1].upper() not in gates.NAMES:
-            raise InputError(f"{quoted(statement)} is not an instruction of Stim")
-        name, tagged, arguments, rest = found[1].upper(), *found.groups()[1:]
-        name = gates.ALIASES.get(name, name)
-        if name in gates.REFUSED:
-            raise InputError(f"{name} {gates.REFUSED[name]}")
-        if tagged:
-            raise InputError(f"the tag of {name} cannot be kept, and may change what it means")
-        if arguments and name not in gates.ANNOTATIONS and arguments.strip("0. "):
-            fault = "is noisy" if name[0] == "M" else "takes no arguments"
-            raise InputError(f"{name} {fault}: {quoted(statement)}")
-        if name == "REPEAT":
-            self._open(rest, line)
-        elif name in gates.PRODUCTS:
-            for product in re.sub(r"\s++", " ", rest).replace(" *", "*").replace("* ", "*").split():
-                self._turn(product, gates.PRODUCTS[name], line)
-        else:
-            self._apply(name, rest.split(), line)
-        check_limit(len(self.operations), limits.MAX_OPERATIONS, "operations or more")
-
-    def _apply(self, name: str, targets: list[str], line: int) -> None:
-        wires = [self._wire(t.removeprefix("!") if name[0] == "M" else t) for t in targets]
-        if name in gates.ANNOTATIONS:
-            if wires and name != "QUBIT_COORDS":
-                raise InputError(f"{name} takes no targets")
-            return
-        size = 2 if name in gates.TWO_QUBIT else 1
-        if len(wires) % size:
-            raise InputError(f"{name} takes pairs of qubits, but has {len(wires)} targets")
-        parts = len(_steps(name, False)) * len(wires) // size
-        check_limit(len(self.operations) + parts, limits.MAX_OPERATIONS, "operations or more")
-        for at in range(0, len(wires), size):
-            group = wires[at : at + size]
-            if size == 2 and group[0] == group[1]:
-                raise InputError(f"{name} has qubit {group[0]} twice in one pair")
-            for step in _steps(name, targets[at][0] == "!"):
-                qubits = tuple([group[position] for position in step.qubits])
-                self.operations.append(
-                    Operation(step.kind, step.name, qubits, step.needs, line=line)
-                )
-
-    def _turn(self, product: str, quarters: int, line: int) -> None:
-        axis = Pauli()
-        for factor in product.split("*"):
-            named = sparse_letters(factor.removeprefix("!"))
-            if len(named) != 1:
-                raise InputError(f"{quoted(product)} is not a product such as X0*Z1")
-            axis = axis.times(Pauli.of(named.items()), 2 * factor.startswith("!"))
-            self.width = max(self.width, max(named) + 1)
-        if axis.phase % 2:
-            raise InputError(f"{quoted(product)} is not Hermitian")
-        if axis.weight:
-            angle = pi_times(quarters * axis.sign, 2)
-            self.operations.append(rotation(axis.letters(), angle, line))
-
-    def _wire(self, target: str) -> int:
-        if not (target.isascii() and target.isdigit()):
-            if target.startswith(("rec[", "sweep[")):
-                raise InputError(f"a gate controlled by {quoted(target)} cannot be kept")
-            raise InputError(f"{quoted(target)} is not a qubit's number")
-        if (wire := int(target[:18])) >= self.width:
-            check_limit(wire + 1, limits.MAX_QUBITS, "qubits")
-            self.width = wire + 1
-        return wire
-
-    def _open(self, rest: str, line: int) -> None:
-        if not (found := re.fullmatch(r"\s++0*+([1-9][0-9]{0,18})\s*+\{", rest)):
-            raise InputError("a loop starts as in REPEAT 10 {")
-        check_limit(len(self.loops) + 1, limits.MAX_NESTING, "nested loops")
-        self.loops.append((len(self.operations), int(found[1]), line))
-
-    def _close(self) -> None:
-        if not self.loops:
-            raise InputError("this } closes no REPEAT")
-        start, repetitions, _ = self.loops.pop()
-        if body := self.operations[start:]:
-            size = start + len(body) * repetitions
-            check_limit(size, limits.MAX_OPERATIONS, "operations after unrolling")
-            self.operations += body * (repetitions - 1)
-
-
-@cache
-def _steps(name: str, inverted: bool) -> list[Operation]:
-    """On positions in its operands."""
-    recipe = (gates.ONE_QUBIT | gates.TWO_QUBIT | gates.COLLAPSING)[name]
-    if inverted:
-        recipe = recipe.replace("measure", "x measure x")
-    kept = {"measure": _MEASURE, "reset": RESET}
-    parts = (step.partition(":") for step in recipe.split())
-    return [kept.get(part) or gate(part, *map(int, at or "0")) for part, _, at in parts]
-
-
-def _in_sequence(operations: list[Operation]) -> Iterator[Operation]:
-    """Numbers the measurements, and keeps them in order, which is all that tells them apart.
+def in_sequence(operations: Sequence[Operation], fence: Operation = BARRIER) -> Iterator[Operation]:
+    """Keeps the measurements in order, which is all that tells them apart in Stim.
 
     A writer can put final ones in any order. Up to the last other one, barriers hold them.
     """
-    last_on = {wire: at for at, op in enumerate(operations) for wire in op.qubits}
-    measurements = [(at, op) for at, op in enumerate(operations) if op.kind is Kind.MEASURE]
-    end = max((at for at, op in measurements if last_on[op.qubits[0]] > at), default=-1)
-    bits, previous = count(), None
+    acting = [(at, op) for at, op in enumerate(operations) if op.kind is not Kind.BARRIER]
+    last_on = {wire: at for at, op in acting for wire in op.qubits}
+    end = max(
+        (
+            at
+            for at, op in acting
+            if op.clbits and (op.kind is not Kind.MEASURE or last_on[op.qubits[0]] > at)
+        ),
+        default=-1,
+    )
+    previous, behind = -1, set[int]()  # the last one's wire, and those that a barrier puts after it
     for at, op in enumerate(operations):
-        if op.kind is Kind.MEASURE:
-            if previous and at <= end:
-                wires = sorted({*previous, *op.qubits})
-                yield _FENCE._replace(qubits=tuple(wires), needs=_FENCE.needs[: len(wires)])
-            previous, op = op.qubits, op._replace(clbits=(next(bits),))
+        if op.kind is Kind.BARRIER and previous in op.qubits:
+            behind.update(op.qubits)
+        elif at <= end and records(op):
+            if previous >= 0 and op.qubits[0] not in behind:
+                wires = tuple(sorted({previous, op.qubits[0]}))
+                yield fence._replace(qubits=wires, needs=fence.needs[: len(wires)])
+            previous, behind = op.qubits[0], set()
         yield op
+
+
+def product_of(name: str, targets: Sequence[Target]) -> Pauli:
+    """That which a measurement of several qubits reads, or SPP turns about."""
+    product = Pauli()
+    for prefix, wire in targets:
+        if prefix != TIMES:
+            letter = NAMES.index(prefix.lstrip("!") or name[1])
+            product = product.times(Pauli.on(wire, letter), 2 * prefix.startswith("!"))
+    if product.phase % 2:
+        raise InputError(f"a product of {name} is not Hermitian")
+    return product
+
+
+def gates_of(name: str, targets: Sequence[Target]) -> list[Operation]:
+    """Of one application of a unitary instruction."""
+    if name not in gates.PRODUCTS:
+        wires = [target.number for target in targets]
+        return [step.relabelled(wires) for step in _steps(name)]
+    axis = product_of(name, targets)
+    angle = pi_times(gates.PRODUCTS[name] * axis.sign, 2)
+    return [rotation(axis.letters(), angle)] if axis.weight else []
+
+
+def turns_of(name: str, inverted: bool) -> tuple[list[str], list[str]]:
+    """The gates before and after a measurement or reset in Z that make it this one."""
+    there, back = gates.BASES[name.lstrip("MR")]
+    return there.split() * (name[0] == "M") + ["x"] * inverted, ["x"] * inverted + back.split()
+
+
+class _Reader:
+    def __init__(self, used: list[int], is_ideal: bool) -> None:
+        self._used, self._is_ideal, self._results = used, is_ideal, 0
+        self._operations: list[Operation] = []
+        self._notes: list[Instruction] = []  # since the last operation
+        self._postponed: list[tuple[int, Instruction]] = []  # with the results before each
+
+    def operations(self) -> list[Operation]:
+        if any(one.name in gates.PARITIES for _, one in self._postponed):
+            for results, one in self._postponed:
+                later = [Target(RECORD, t.number + self._results - results) for t in one.targets]
+                self._notes.append(one._replace(targets=tuple(later)))
+        self._annotate()
+        return self._operations
+
+    def read(self, instruction: Instruction, line: int) -> None:
+        name, tag, arguments, targets = instruction
+        if any(prefix == RECORD and back > self._results for prefix, back in targets):
+            raise InputError(f"{name} looks back beyond the first measurement")
+        if name not in gates.OPERATIONS:
+            self._note(instruction)
+        elif name in gates.COLLAPSING:
+            self._annotate()
+            for target in targets:
+                self._collapse(instruction, target, line)
+        else:
+            self._annotate()
+            for group in groups_of(instruction):
+                if tag or name[0] == "M" or (len(group) == 2 and _has_bits(group)):
+                    noise = () if self._is_ideal else arguments
+                    self._keep(Instruction(name, tag, noise, group), line)
+                else:
+                    self._operations += [op._replace(line=line) for op in gates_of(name, group)]
+        check_limit(len(self._operations), limits.MAX_OPERATIONS, "operations or more")
+        check_limit(self._results, limits.MAX_CLBITS, "measurements or more")
+
+    def _note(self, instruction: Instruction) -> None:
+        name, _, _, targets = instruction
+        if not self._is_ideal:
+            self._notes.append(instruction)
+        elif instruction.padding:  # a herald never fires
+            bits = (t if name == "MPAD" else Target(LITERAL, len(t.prefix)) for t in targets)
+            self._notes.append(Instruction("MPAD", targets=tuple(bits)))
+        elif name in gates.PARITIES and instruction.qubits:
+            self._notes.append(instruction)
+        elif name in gates.PARITIES or name == "SHIFT_COORDS":
+            self._postponed.append((self._results, instruction))
+        self._results += instruction.padding
+
+    def _annotate(self) -> None:
+        """Noise fences only its own qubits. All else has its place among all operations."""
+        notes, self._notes = self._notes, []
+        is_local = all(
+            one.name in gates.NOISE and one.qubits and not one.padding and one.name[0] != "E"
+            for one in notes
+        )
+        if notes:
+            wires = {qubit for one in notes for qubit in one.qubits} if is_local else self._used
+            self._operations.append(annotated(notes, sorted(wires)))
+
+    def _collapse(self, instruction: Instruction, target: Target, line: int) -> None:
+        name, tag, arguments, _ = instruction
+        before, after = turns_of(name, target.prefix == "!")
+        source = Instruction(name, tag, arguments, (Target(target.prefix),))
+        steps = [MEASURE._replace(clbits=(self._results,))] * (name[0] == "M")
+        self._results += len(steps)
+        if "R" in name:
+            steps, after = [*steps, RESET], turns_of(name, False)[1]
+        steps = [step._replace(source=None if self._is_ideal else source) for step in steps]
+        for step in (*map(gate, before), *steps, *map(gate, after)):
+            self._operations.append(step._replace(qubits=(target.number,), line=line))
+
+    def _keep(self, instruction: Instruction, line: int) -> None:
+        name, wires, targets = instruction.name, instruction.qubits, instruction.targets
+        if not wires:  # a gate between two bits does nothing
+            self._notes.append(instruction)
+            return self._annotate()
+        bits = [self._results - back for prefix, back in targets if prefix == RECORD]
+        if name[0] == "M" or name in gates.PRODUCTS:
+            product_of(name, targets)
+        elif _has_bits(targets) and targets[0].is_qubit not in gates.FEEDBACK[name][1]:
+            raise InputError(f"a bit can only be the control of {name}")
+        if name[0] == "M":
+            bits, self._results = [self._results], self._results + 1
+        # On two qubits it is routed like a gate.
+        kind = Kind.CUSTOM if len(wires) == 2 else Kind.OTHER
+        source = instruction.relabelled({wire: at for at, wire in enumerate(wires)})
+        needs = (Need.BOTH,) * len(wires)
+        self._operations.append(Operation(kind, name, wires, needs, (), (*bits,), (), source, line))
+
+
+def _has_bits(targets: Sequence[Target]) -> bool:
+    return not all(target.is_qubit or target.prefix == TIMES for target in targets)
+
+
+@cache
+def _steps(name: str) -> list[Operation]:
+    """On positions in its operands."""
+    parts = (step.partition(":") for step in (gates.ONE_QUBIT | gates.TWO_QUBIT)[name].split())
+    return [gate(part, *map(int, at or "0")) for part, _, at in parts]

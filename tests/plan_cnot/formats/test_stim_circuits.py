@@ -5,15 +5,24 @@ import pytest
 import stim
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford, Operator
+from qiskit_aer import AerSimulator
 
 from cnot_core.circuit.operations import Kind
 from cnot_core.errors import EngineError, InputError
-from plan_cnot.formats.qasm import parse_qasm
+from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
-from plan_cnot.formats.stim_circuits import gates, parse_stim, write_stim
+from plan_cnot.formats.stim_circuits import (
+    StimFile,
+    gates,
+    lost_in_plain,
+    parse_stim,
+    plain,
+    write_stim,
+)
 from plan_cnot.run import delivery
 from plan_cnot.run.delivery import verified_stim
+from tests.experiments import EVERYTHING, FAMILIES, generated
 
 DATA = stim.gate_data()
 HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3]; opaque box a;\n'
@@ -26,7 +35,7 @@ def tableau_of(circuit):
     return stim.Tableau.from_conjugated_generators(xs=rows[:n], zs=rows[n:])
 
 
-def test_every_instruction_of_stim_is_read_or_refused_by_name():
+def test_every_instruction_of_stim_is_known():
     assert {alias for data in DATA.values() for alias in data.aliases} == gates.NAMES
 
 
@@ -74,12 +83,18 @@ def test_only_measurements_that_could_lose_their_order_are_fenced():
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        ("DEPOLARIZE1(0.01) 0", "noise"),
-        ("M(0.01) 0", "noisy"),
-        ("DETECTOR rec[-1]", "cannot be kept"),
-        ("MPP X0*X1", "cannot be kept"),
-        ("CX rec[-1] 0", "controlled by"),
-        ("S[T] 0", "tag"),
+        ("DEPOLARIZE1(1.5) 0", "from 0 to 1"),
+        ("DEPOLARIZE2(0.1) 0", "pairs"),
+        ("PAULI_CHANNEL_1(0.1) 0", "takes 3"),
+        ("M(often) 0", "must be numbers"),
+        ("H(0.1) 0", "no arguments"),
+        ("DETECTOR rec[-1]", "looks back"),
+        ("DETECTOR 0", "cannot take"),
+        ("OBSERVABLE_INCLUDE(0.5)", "number"),
+        ("MPAD 2", "cannot take"),
+        ("MPP X0*", "not a product"),
+        ("MPP X0*Z0", "not Hermitian"),
+        ("CX 0 sweep[0]", "only be the control"),
         ("T 0", "not an instruction"),
         ("CX 0 1 2", "pairs"),
         ("CZ 1 1", "twice"),
@@ -143,10 +158,67 @@ def test_what_stim_cannot_hold_is_refused(body, said):
 
 
 @pytest.mark.parametrize(
-    "change", [("S ", "S_DAG "), ("0 1\n", "1 0\n"), ("R 0\n", ""), ("o 1 0", "o 0 1")]
+    "change", [("C_ZYX ", "C_XYZ "), ("0 1\n", "1 0\n"), ("R 0\n", ""), ("o 1 0", "o 0 1")]
 )
 def test_a_wrong_text_is_caught(change, monkeypatch):
     circuit = parse_stim("H 0\nS 0\nCX 0 1\nM 0 1", "")
     monkeypatch.setattr(delivery, "write_stim", lambda *given: write_stim(*given).replace(*change))
     with pytest.raises(EngineError):
         verified_stim(circuit, (0, 1), (1, 0), [0])
+
+
+def written_again(text, form="whole"):
+    circuit = getattr(StimFile(text, ""), form)
+    wires = tuple(range(circuit.width))
+    return stim.Circuit(verified_stim(circuit, wires, wires))
+
+
+@pytest.mark.parametrize("kind", [None, *FAMILIES])
+def test_all_that_stim_has_is_written_as_it_was_read(kind):
+    text = str(generated(kind)) if kind else EVERYTHING
+    assert written_again(text) == stim.Circuit(text)
+
+
+def test_an_object_keeps_all_digits_and_its_tags():
+    circuit = stim.Circuit("REPEAT[a\\Cb)] 2 {\nX_ERROR[(\\B)](0.123456789012) 0\n}")
+    assert stim.Circuit(write_stim(load_for_compiling(circuit).stim.whole)) == circuit
+
+
+@pytest.mark.parametrize("kind", FAMILIES)
+def test_the_ideal_circuit_keeps_its_detectors_and_loses_its_noise(kind):
+    given = generated(kind)
+    found = written_again(str(given), "ideal")
+    assert found == found.without_noise()
+    assert found.get_detector_coordinates() == given.get_detector_coordinates()
+    assert not found.compile_detector_sampler().sample(20, append_observables=True).any()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("rec[-1] rec[-2]", "rec[-2] rec[-2]"),
+        ("X_ERROR(0.125) 0 1", "X_ERROR(0.125) 0 2"),
+        ("M(0.25)", "M"),
+        ("S[T]", "S"),
+        ("REPEAT[outer] 3", "REPEAT[outer] 2"),
+        ("TICK\n", ""),
+        ("MPAD 0 1", "MPAD 1 1"),
+        ("CX rec[-2] 1", "CX rec[-1] 1"),
+        ("MRX", "MX"),
+    ],
+)
+def test_a_wrong_annotation_is_caught(change, monkeypatch):
+    monkeypatch.setattr(delivery, "write_stim", lambda *given: write_stim(*given).replace(*change))
+    with pytest.raises(EngineError):
+        written_again(EVERYTHING)
+
+
+def test_products_and_feedback_become_standard_operations():
+    text = "H 0\nCX 0 1\nMPP X0*X1 !Z0*Z1 Y0*Y1\nMZZ !0 1\nCX rec[-1] 2\nXCZ 3 rec[-4]\n"
+    text += "X[tag] 4\nCX sweep[0] 4\nM(0) 2 3 4"
+    circuit = StimFile(text, "").whole
+    built = to_qiskit(parse_qasm(write_qasm(plain(circuit))))
+    (wanted,) = stim.Circuit(text).compile_sampler().sample(1)
+    counts = AerSimulator().run(built, shots=20).result().get_counts()
+    assert counts == {"".join(str(int(bit)) for bit in wanted[::-1]): 20}
+    assert lost_in_plain(circuit) == ["sweep bits", "tags"]
