@@ -17,7 +17,7 @@ from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.formats.qiskit_circuits.parameters import as_angle
 from plan_cnot.toolkits.steps import Role, Step, phase
 
-_TURN = "turn"  # a mark that holds an operation's place among the users of its bits
+_TURN = "nop"  # a mark that holds an operation's place among the users of its bits
 
 
 class Carrier:

@@ -16,7 +16,7 @@ _FIXED = {
     **{"h": cirq.H, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "s": cirq.S, "t": cirq.T},
     **{"sdg": cirq.S**-1, "tdg": cirq.T**-1, "sx": cirq.X**0.5, "sxdg": cirq.X**-0.5},
     **{"cx": cirq.CX, "cz": cirq.CZ, "swap": cirq.SWAP},
-    **{"ccx": cirq.CCX, "ccz": cirq.CCZ, "cswap": cirq.CSWAP},
+    **{"ccx": cirq.CCX, "ccz": cirq.CCZ, "cswap": cirq.CSWAP, "reset": cirq.ResetChannel()},
 }
 _ROTATIONS = {
     **{"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate},
@@ -27,7 +27,7 @@ _MAX_OPENED_QUBITS = 6  # of a gate whose decomposition must be checked by its m
 
 def steps_of(op: cirq.Operation, ignored: set[Any], *, deep: bool) -> Iterator[Step]:
     """Operations with an `ignored` tag stay, and so do subcircuits unless `deep`."""
-    is_free, qubits = ignored.isdisjoint(op.tags), op.qubits
+    is_free, qubits = ignored.isdisjoint(op.tags) and not _waits(op.gate), op.qubits
     parts = _known(op.gate, qubits) if is_free and op.gate is not None else None
     if parts is not None and (len(qubits) != 2 or _is_basic(parts)):
         yield from parts
@@ -37,6 +37,7 @@ def steps_of(op: cirq.Operation, ignored: set[Any], *, deep: bool) -> Iterator[S
         parts = [step for each in inner for step in steps_of(each, ignored, deep=deep)]
     if parts is None:
         role = Role.READOUT if isinstance(op.gate, cirq.MeasurementGate) else Role.OPAQUE
+        role = Role.FENCE if _waits(op.gate) else role
     else:
         role = Role.PAIR if len(qubits) == 2 and op.gate is not None else Role.BOX
     written = cirq.measurement_key_objs(op)
@@ -76,6 +77,12 @@ def operations_of(steps: Iterable[Step]) -> Iterator[cirq.Operation]:
         yield cirq.global_phase_operation(cmath.exp(1j * math.pi * float(total)))
 
 
+def _waits(given: cirq.Gate | None) -> bool:
+    """Such a gate decomposes to nothing, and is there for the time that it takes."""
+    inner = getattr(given, "sub_gate", None)
+    return isinstance(given, cirq.WaitGate) or (inner is not None and _waits(inner))
+
+
 def _is_basic(parts: list[Step]) -> bool:
     return [part.name for part in parts if part.qubits] in (["cx"], ["cz"], ["swap"], ["rzz"])
 
@@ -106,6 +113,8 @@ def _known(given: cirq.Gate, qubits: Sequence[cirq.Qid]) -> list[Step] | None:
         pi = sympy.pi if cirq.is_parameterized(given) else math.pi
         swapping = [gate(name, qubits, given.theta / pi) for name in ("rxx", "ryy")]
         return [*swapping, gate("cp", qubits, -given.phi / pi)]
+    if isinstance(given, cirq.ResetChannel):
+        return [gate("reset", qubits)]
     if given == cirq.CSWAP:
         return [gate("cswap", qubits)]
     if isinstance(given, cirq.EigenGate) and (steps := _power(given, qubits)):

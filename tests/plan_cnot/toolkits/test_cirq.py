@@ -145,3 +145,22 @@ def test_a_wrongly_written_circuit_is_not_returned(monkeypatch):
 def test_bad_input_is_refused(given):
     with pytest.raises(InputError):
         compiled(given)
+
+
+@pytest.mark.parametrize(
+    "wait",
+    [
+        cirq.wait(A, nanos=500),
+        cirq.wait(A, C, nanos=S),
+        cirq.ParallelGate(cirq.WaitGate(cirq.Duration(nanos=3)), 2)(A, C),
+    ],
+)
+def test_a_wait_stays_between_the_gates_around_it(wait):
+    inner = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(A), wait, cirq.H(A)))
+    circuit = cirq.Circuit(WASTEFUL, inner, cirq.measure(A, key="m"))
+    result = compiled(circuit, context=cirq.TransformerContext(deep=True))
+    on_a = [op for op in result.all_operations() if A in op.qubits]
+    assert len(pairs(result)) < 5 + len(pairs(cirq.Circuit(wait))) and on_a.count(wait) == 1
+    assert cirq.equal_up_to_global_phase(
+        cirq.Circuit(on_a[on_a.index(wait) + 1 : -1]).unitary(), cirq.unitary(cirq.H)
+    )
