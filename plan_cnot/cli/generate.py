@@ -42,10 +42,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.format:
-        from domains.startup import start_quickly
-
-        start_quickly()
     grades = arguments.qubits, arguments.density, arguments.coupling
     is_set = arguments.count is not None or arguments.variant or arguments.format
     if is_set or max(map(len, grades)) > 1:
