@@ -17,7 +17,12 @@ from tests import public_interface
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CIRCUIT, MATRIX = FIXTURES / "inputs" / "small.qasm", FIXTURES / "inputs" / "matrix.txt"
-INTERFACE = json.loads((FIXTURES / "interface-0.1.0.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in sorted(FIXTURES.glob("interface-*.json"))]
+
+
+def released(part):
+    entries = [entry for release in RELEASES for entry in release[part].items()]
+    return pytest.mark.parametrize(("name", "old"), entries, ids=[name for name, _ in entries])
 
 
 def fields_of(value, path=""):
@@ -30,8 +35,8 @@ def fields_of(value, path=""):
     return found
 
 
-def table(folder):
-    with (folder / "results.csv").open(newline="") as stream:
+def table(folder, name="results.csv"):
+    with (folder / name).open(newline="") as stream:
         return list(csv.DictReader(stream))
 
 
@@ -62,15 +67,59 @@ def test_an_export_of_version_1_imports_with_its_answers(name, cnots):
     assert Operator(restored.to_gate()) == Operator(expected)
 
 
-def test_a_batch_of_version_1_resumes_with_nothing_done_again(tmp_path):
-    old, folder = FIXTURES / "batch-v1", shutil.copytree(FIXTURES / "batch-v1", tmp_path / "out")
-    (folder / "results.csv").unlink()
-    options = ["--engine", "sat", "--permute", "--time-limit", "60", "--jobs", "1"]
-    assert main(["batch", str(FIXTURES / "inputs"), "-o", str(folder), *options]) == 0
+@pytest.mark.parametrize(
+    ("name", "inputs", "options"),
+    [
+        ("batch-v1", "inputs", "--engine sat --permute --time-limit 60"),
+        (
+            "batch-compile-v1",
+            "inputs/small.qasm",
+            "--compile --engine planner --coupling device-v1.json --metric count --time-limit 5",
+        ),
+    ],
+)
+def test_a_batch_of_version_1_resumes_with_nothing_done_again(
+    name, inputs, options, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(FIXTURES)
+    old, folder = FIXTURES / name, shutil.copytree(name, tmp_path / "out")
+    assert main(["batch", inputs, "-o", str(folder), "--jobs=1", *options.split()]) == 0
+    assert (folder / "results.csv").stat().st_mtime > (old / "results.csv").stat().st_mtime
     for written in old.glob("*.qasm*"):
         assert (folder / written.name).stat().st_mtime_ns == written.stat().st_mtime_ns
     for before, after in zip(table(old), table(folder), strict=True):
         assert before.items() <= after.items()
+
+
+def test_a_comparison_of_version_1_resumes_with_its_own_figures(tmp_path):
+    old = FIXTURES / "compare-v1"
+    folder = shutil.copytree(old, tmp_path / "out")
+    rows = plan_cnot.compare_engines(FIXTURES / "inputs", ["sat"], cpu_limit=60, folder=folder)
+    assert [row["cost"] for row in rows] == [6, 3, 2, 1, 1]
+    for name in ("comparison.csv", "coverage.csv"):  # with times that no new run would repeat
+        for before, after in zip(table(old, name), table(folder, name), strict=True):
+            assert before.items() <= after.items()
+
+
+def test_a_device_file_of_version_1_keeps_every_figure(tmp_path):
+    plan_cnot.write_device(FIXTURES / "device-v1.json", tmp_path / "device.json")
+    old = json.loads((FIXTURES / "device-v1.json").read_text())
+    new = json.loads((tmp_path / "device.json").read_text())
+    for key in ("qubits", "gates"):
+        for before, after in zip(old.pop(key), new[key], strict=True):
+            assert before.items() <= after.items()
+    assert old.items() <= new.items()
+
+
+def test_proofs_of_version_1_give_way_to_new_ones_with_the_same_fields(tmp_path):
+    folder = shutil.copytree(FIXTURES / "proofs-v1", tmp_path / "proofs")
+    old = json.loads((folder / "index.json").read_text())
+    plan_cnot.synthesize([[1, 0], [0, 1]], engine="sat", proof=folder)
+    assert [path.name for path in folder.iterdir()] == ["index.json"]
+    plan_cnot.optimize(CIRCUIT, engine="sat", jobs=1, proof=folder)
+    new = json.loads((folder / "index.json").read_text())
+    assert fields_of(old) <= fields_of(new)
+    assert [one["cost"] for one in new["proved"]] == [one["cost"] for one in old["proved"]]
 
 
 def test_a_set_of_version_1_is_generated_again(tmp_path):
@@ -96,9 +145,9 @@ def test_the_instances_of_a_set_of_version_1_are_read():
         assert LinearFunction(result.circuit).linear.tolist() == rows
 
 
-@pytest.mark.parametrize("name", INTERFACE["objects"])
-def test_a_released_name_keeps_its_arguments_and_attributes(name):
-    old, thing = INTERFACE["objects"][name], public_interface.public_objects()[name]
+@released("objects")
+def test_a_released_name_keeps_its_arguments_and_attributes(name, old):
+    thing = public_interface.public_objects()[name]
     new = public_interface.arguments(thing)
     assert set(old["attributes"]) <= set(public_interface.attributes(thing))
     for position, (argument, (kind, default)) in enumerate(old["arguments"].items()):
@@ -108,8 +157,8 @@ def test_a_released_name_keeps_its_arguments_and_attributes(name):
     assert all(default or kind.startswith("VAR") for kind, default in added)
 
 
-@pytest.mark.parametrize("command", INTERFACE["commands"])
-def test_a_released_command_keeps_its_flags_and_choices(command):
-    new = public_interface.flags(command)
-    for flag, choices in INTERFACE["commands"][command].items():
+@released("commands")
+def test_a_released_command_keeps_its_flags_and_choices(name, old):
+    new = public_interface.flags(name)
+    for flag, choices in old.items():
         assert set(choices) <= set(new[flag])

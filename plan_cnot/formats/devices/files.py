@@ -85,10 +85,13 @@ def device_text(device: Device) -> str:
         for gate in device.gates
     ]
     heading: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION}
-    heading |= {"name": device.name, "dt": device.dt, "alignment": device.alignment}
+    heading |= {"name": device.name, "dt": device.dt}
+    if device.alignment != 1:  # defaults are left out, since batches' receipts digest this text
+        heading["alignment"] = device.alignment
     if device.instructions is not None:
         heading["instructions"] = sorted(device.instructions)
-    heading["only_on"] = {name: sorted(found) for name, found in sorted(device.only_on.items())}
+    if device.only_on:
+        heading["only_on"] = {name: sorted(on) for name, on in sorted(device.only_on.items())}
     entries = [f'  "{key}": {json.dumps(value)}' for key, value in heading.items()]
     for key, parts in (("qubits", qubits), ("gates", gates)):
         lines = ",\n".join(f"    {json.dumps(part)}" for part in parts)
