@@ -113,7 +113,7 @@ def test_no_qubit_or_one(width, basis):
     for zero in (None, "all"):
         result = compiled(source, basis=basis, zero=zero)
         assert result.after.two_qubit_gates == 0
-        assert not width or is_right(source, result, [0] if zero else [], phase=False)
+        assert not width or is_right(source, result, [0] if zero else [])
 
 
 @pytest.mark.parametrize(("width", "on_a_graph"), [(64, False), (66, True), (130, False)])

@@ -122,7 +122,7 @@ def test_symbols_stay_symbols():
     assert np.allclose(matrix(weighted, t=0.3, a=2), product(bound))
     written = write_qasm(load_for_compiling("a*t Y1 X2\n(t) []\n-(a+1) Z0 Z1\n0*pi X0").content)
     read = qasm3.loads(written).assign_parameters({"t_": 0.3, "a": 2})
-    assert Operator(read).equiv(product(bound))
+    assert Operator(read) == Operator(product(bound))
 
 
 @pytest.mark.parametrize(
