@@ -1,7 +1,7 @@
 """A lower bound: its value, the plans that it holds for, and why."""
 
 from dataclasses import dataclass, replace
-from enum import Enum, auto
+from enum import Enum, Flag, auto
 
 
 class Evidence(Enum):
@@ -12,12 +12,30 @@ class Evidence(Enum):
     PLANNER = auto()  # an optimal planner's search has got so far
 
 
-class Scope(Enum):
-    """The plans that cannot cost less."""
+class Freedom(Flag):
+    """What a result may do beyond the plainest task. Each can make it cheaper, so a bound is
+    reported only if it covers all that the options allow."""
 
-    OWN_WIRES = auto()  # those on the task's wires
-    ALL_WIRES = auto()  # also those that borrow any other wire of the circuit or device
-    KEPT_GATES = auto()  # those for a whole circuit that keep its other operations
+    NONE = 0
+    SPARE_WIRES = auto()  # use any wire of the circuit or device
+    PERMUTATION = auto()  # end its outputs on any wires
+    PLACEMENT = auto()  # start its qubits on any wires
+    TURNING = auto()  # go against a one-way edge, between one-qubit gates
+    MERGING = auto()  # merge one-qubit gates in any way
+    KNOWN_STATES = auto()  # be right only where some qubits start in |0⟩
+    TERM_ORDER = auto()  # apply Pauli terms in any order
+    RZZ = auto()  # use an rzz of any angle as one gate
+
+    def where(self, is_allowed: object) -> "Freedom":
+        return self if is_allowed else Freedom.NONE
+
+
+# An argument that never looks at the graph covers these.
+ANY_GRAPH = Freedom.SPARE_WIRES | Freedom.PLACEMENT | Freedom.TURNING
+
+
+class Scope(Enum):
+    KEPT_GATES = auto()
 
 
 @dataclass(frozen=True)
@@ -25,14 +43,15 @@ class Bound:
     value: int = 0
     evidence: Evidence = Evidence.NONE
     reason: str = ""  # in a few words, for reports alone
-    scope: Scope = Scope.OWN_WIRES
+    covers: Freedom = Freedom.NONE
+    scope: Scope | None = None
 
     def __post_init__(self) -> None:
         if self.value > 0 and self.evidence is Evidence.NONE:
             raise ValueError("a lower bound needs evidence")
 
-    def within(self, scope: Scope) -> "Bound":
-        return replace(self, scope=scope)
+    def covering(self, freedoms: Freedom) -> "Bound":
+        return replace(self, covers=self.covers | freedoms)
 
 
 NO_BOUND = Bound()

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from cnot_core.bound import NO_BOUND, Bound
+from cnot_core.bound import NO_BOUND, Bound, Freedom
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.cost import Cost
 
@@ -129,6 +129,14 @@ class Block:
     planner_seconds: float = 0.0  # of CPU time
     # Of a slice: its CNOTs in the result. Reports leave them out.
     cnots: tuple[tuple[int, int], ...] | None = field(default=None, repr=False, compare=False)
+    covers: Freedom = field(default=Freedom.NONE, repr=False)  # what `lower_bound` allows for
+
+    def with_bound(self, bound: Bound) -> "Block":
+        return replace(self, lower_bound=bound.value, bound_by=bound.reason, covers=bound.covers)
+
+    def under(self, freedoms: Freedom) -> "Block":
+        """Without its bound, unless that covers them all."""
+        return self if freedoms in self.covers else self.with_bound(NO_BOUND)
 
     @property
     def runs(self) -> PlannerRuns:

@@ -11,7 +11,7 @@ from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Outcome
-from cnot_core.task import CircuitTask, MatrixTask
+from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.compiler.named import OneProblem, Solved
 from plan_cnot.compiler.version import Version
@@ -21,6 +21,7 @@ from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, naming
 from plan_cnot.formats.inputs import Input
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
+from plan_cnot.optimizer.outcomes import bound_for
 from plan_cnot.result import Result
 from plan_cnot.run.job import Candidate, Job
 from plan_cnot.run.record import Record
@@ -131,7 +132,7 @@ class _ImportedMatrix(MatrixJob):
         self.item, self.answer = item, answer
 
     def plan(self, budget: Budget) -> Candidate:
-        plan, block = self.answer.plan, _block(self.item, self.answer, is_used=True)
+        plan, block = self.answer.plan, _block(self.task, self.item, self.answer, is_used=True)
         return Candidate(self._as_circuit(plan), self.item.qubits, plan.layout, [block])
 
 
@@ -153,7 +154,10 @@ class _ImportedCircuit(CircuitJob):
         else:
             picks = _picks(self.slicing, self.task, self.answered)
             plan, used = self.slicing.rebuilt(picks), [pick is not None for pick in picks]
-        blocks = [_block(*pair, is_used) for pair, is_used in zip(self.answered, used, strict=True)]
+        blocks = [
+            _block(self.task, *pair, is_used)
+            for pair, is_used in zip(self.answered, used, strict=True)
+        ]
         return Candidate(plan.circuit, wires, plan.layout, blocks)
 
 
@@ -166,16 +170,17 @@ def _picks(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Repl
     return [pick if pick == offer else None for pick, offer in zip(picks, given, strict=True)]
 
 
-def _block(item: Exported, answer: Answer, is_used: bool) -> Block:
+def _block(rules: Task, item: Exported, answer: Answer, is_used: bool) -> Block:
     """A solver's claim of optimality cannot be checked, so the bound is our own."""
-    bound = lower_bound(item.task) if isinstance(item.task, MatrixTask) else NO_BOUND
+    bound = NO_BOUND
+    if isinstance(item.task, MatrixTask):
+        task = replace(item.task, permute=rules.permute)  # a slice may have been posed without
+        bound = bound_for(task, lower_bound(task), on_all_wires=task.size == rules.size)
     if is_used:
         after, found_by = answer.plan.cost(item.task.metric), answer.source
     else:
         after, found_by = item.before, _why_kept(answer)
-    return Block(
-        item.qubits, item.before, after, bound.value, "import", 0.0, found_by, bound.reason
-    )
+    return Block(item.qubits, item.before, after, 0, "import", 0.0, found_by).with_bound(bound)
 
 
 def _why_kept(answer: Answer) -> str:

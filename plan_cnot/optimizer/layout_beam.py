@@ -16,7 +16,7 @@ from cnot_core.engine import MatrixEngine
 from cnot_core.gf2 import matrix_of
 from cnot_core.plan import Block, Layout, Outcome, Plan
 from cnot_core.task import MatrixTask
-from plan_cnot.optimizer.outcomes import block_of, unsearched
+from plan_cnot.optimizer.outcomes import block_of, bound_for, unsearched
 from plan_cnot.optimizer.wires import with_paths
 from planning.bounds import is_solvable, lower_bound
 from problem_gen.slices import Replacement, Slice, Slicing, stay_on_edges
@@ -122,7 +122,8 @@ class LayoutBeam:
             plan = Plan(plan.cnots, tuple(local[qubit] for qubit in qubits))
             outcome = replace(unsearched(free, plan, outcome.engine), found_by=outcome.found_by)
         written = Plan(piece.cnots, ())
-        block = block_of(outcome, tuple(wires), written, time.monotonic() - began)
+        bound = bound_for(free, outcome.bound)
+        block = block_of(outcome, bound, tuple(wires), written, time.monotonic() - began)
         return SliceChoice(Replacement(qubits, plan), block)
 
     def _solved(self, task: MatrixTask, below: int, budget: Budget) -> Outcome[Plan] | None:

@@ -10,13 +10,13 @@ from cnot_core.gf2 import bits
 from cnot_core.plan import Block, Outcome, Plan
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import MatrixTask
-from plan_cnot.optimizer.outcomes import best_of, block_of, is_settled, unsearched
+from plan_cnot.optimizer.outcomes import best_of, block_of, bound_for, is_settled, unsearched
 from plan_cnot.optimizer.outside import Reordering
 from plan_cnot.optimizer.widening import Claim, widened
 from plan_cnot.optimizer.wires import busy_wires, plan_back, plan_on, with_paths
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import engine_for, is_compiled, require_support
-from planning.bounds import is_solvable
+from planning.bounds import is_solvable, lower_bound
 
 _FEW_WIRES = 6  # any engine can take this many, idle or not
 _WIDEST_CORE = 16
@@ -49,11 +49,13 @@ def solve_matrix(
         search = _AT_ONCE.run(search, budget)
     claim = search.claim
     outcome = search.outcome_on_all_wires()
-    qubits = wires if claim.holds_on_all_wires else tuple(sorted(claim.qubits))
+    # What was proved on fewer wires says nothing of a circuit that takes a way round.
+    holds = claim.holds_on_all_wires or len(claim.qubits) == task.size
+    bound = bound_for(task, outcome.bound if holds else lower_bound(task), on_all_wires=True)
     if outcome.plan is None:
         why = f": {outcome.trouble}" if outcome.trouble else ""
         raise NoPlanError(f"no circuit was found within the limits{why}")
-    return outcome.plan, [block_of(outcome, qubits, start, time.monotonic() - began)]
+    return outcome.plan, [block_of(outcome, bound, wires, start, time.monotonic() - began)]
 
 
 def _core(task: MatrixTask, start: Plan | None) -> list[int] | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from itertools import starmap
 
+from cnot_core.bound import ANY_GRAPH
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.gf2 import matrix_of
@@ -11,8 +12,10 @@ from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.optimizer.incumbent import Incumbent
 from plan_cnot.optimizer.matrix import solve_matrix
+from plan_cnot.optimizer.outcomes import bound_for
 from plan_cnot.optimizer.route import route
 from plan_cnot.run.choice import EngineChoice
+from planning.bounds import lower_bound
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,10 @@ def route_matrix(
     task: MatrixTask, choice: EngineChoice, budget: Budget, shell: Circuit, start: Plan | None
 ) -> RoutedMatrix:
     """The result has the registers of `shell`. `start` need not be on the device."""
-    return _PRESET.run(_Request(task, choice, shell, start), budget)
+    routed = _PRESET.run(_Request(task, choice, shell, start), budget)
+    # A proof for the placement that was chosen says nothing of the others.
+    bound = bound_for(task, lower_bound(replace(task, coupling=None))).covering(ANY_GRAPH)
+    return replace(routed, blocks=[block.with_bound(bound) for block in routed.blocks])
 
 
 def _synthesized(request: _Request, budget: Budget) -> RoutedMatrix:

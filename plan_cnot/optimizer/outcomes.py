@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from cnot_core.bound import Bound, Freedom
 from cnot_core.errors import EngineError
 from cnot_core.plan import Block, Outcome, P, Plan, Status
-from cnot_core.task import MatrixTask
+from cnot_core.task import MatrixTask, Task
 from planning.bounds import lower_bound
 
 
@@ -39,17 +40,24 @@ def is_settled(outcome: Outcome[Plan]) -> bool:
     return outcome.status in (Status.OPTIMAL, Status.UNSOLVABLE)
 
 
+def bound_for(task: Task, bound: Bound, *, on_all_wires: bool = False) -> Bound:
+    """An engine's bound covers what the very task that it was given allows."""
+    spare = Freedom.SPARE_WIRES.where(on_all_wires)
+    return bound.covering(spare | Freedom.PERMUTATION.where(task.permute))
+
+
 def block_of(
-    outcome: Outcome[P], qubits: tuple[int, ...], start: P | None, seconds: float
+    outcome: Outcome[P], bound: Bound, qubits: tuple[int, ...], start: P | None, seconds: float
 ) -> Block:
     assert outcome.cost is not None
     return Block(
         qubits=qubits,
         before=start.cost(outcome.metric) if start else None,
         after=outcome.cost,
-        lower_bound=outcome.lower_bound,
+        lower_bound=bound.value,
         engine=outcome.engine,
         seconds=seconds,
         found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
-        bound_by=outcome.bound.reason,
+        bound_by=bound.reason,
+        covers=bound.covers,
     ).with_runs(outcome.runs)

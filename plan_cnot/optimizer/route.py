@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Self
 
+from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
@@ -56,8 +57,8 @@ def route(
         plan = _route_then_replan(place, choice, spent).run(Incumbent.of(posed), budget).plan
     else:
         plan = with_merging(two_way, budget, place, replanned) if merge else place(two_way, budget)
-    # The bound ignores the graph, so it holds for every placement.
-    bound = whole_circuit_bound(replace(two_way, circuit=plan.circuit))
+    # Of the input, since what a route adds to a body depends on the placement.
+    bound = NO_BOUND if merge else whole_circuit_bound(two_way)
     plan = CircuitPlan(turn_cnots(plan.circuit, device), plan.layout)
     engine = "search" if searches else choice.name
     runs = sum((block.runs for block in spent), NO_RUNS)

@@ -14,12 +14,13 @@ from cnot_core.task import CircuitTask, MatrixTask, Variant
 from plan_cnot.optimizer.layout_beam import LayoutBeam, SliceChoice
 from plan_cnot.optimizer.many import Workload
 from plan_cnot.optimizer.matrix import matrix_engine
-from plan_cnot.optimizer.outcomes import block_of, unsearched
+from plan_cnot.optimizer.outcomes import block_of, bound_for, unsearched
 from plan_cnot.optimizer.outside import FaultTolerant
 from plan_cnot.optimizer.widening import Claim, widened
 from plan_cnot.optimizer.wires import plan_back
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import engine_for, is_compiled, require_support
+from planning.bounds import lower_bound
 from problem_gen.selection import chosen
 from problem_gen.slices import Posed, Replacement, Slice, Slicing, cut_into_slices
 
@@ -180,11 +181,15 @@ def _steps(
         outcome, everywhere = claim.outcome, claim.holds_on_all_wires
         if pick.plan != outcome.plan:
             outcome = replace(outcome, plan=pick.plan, found_by="the input")
-        if task.permute and not claim.task.permute:  # then its proof is not about these rules
-            free = unsearched(replace(claim.task, permute=True), pick.plan, outcome.engine)
-            outcome, everywhere = replace(outcome, bound=free.bound), False
+        posed, bound = claim.task, outcome.bound
+        if task.permute and not posed.permute:  # then its proof is not about these rules
+            posed = replace(posed, permute=True)
+            bound, everywhere = lower_bound(posed), False
+        bound = bound_for(posed, bound, on_all_wires=posed.size == task.size)
         wires = (everywhere and all_wires) or tuple(sorted(layout[q] for q in claim.qubits))
-        steps.append(SliceChoice(pick, block_of(outcome, wires, written.plan, claim.seconds)))
+        steps.append(
+            SliceChoice(pick, block_of(outcome, bound, wires, written.plan, claim.seconds))
+        )
         pick.place(layout)
     return steps
 

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Kind
@@ -12,7 +13,7 @@ from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask
 from plan_cnot.optimizer.incumbent import Incumbent
 from plan_cnot.optimizer.merging import with_merging, with_rotations_merged
-from plan_cnot.optimizer.outcomes import block_of
+from plan_cnot.optimizer.outcomes import block_of, bound_for
 from plan_cnot.optimizer.slices import optimize_slices
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import engine_for, is_compiled, require_support
@@ -29,7 +30,7 @@ def optimize_whole(
             with_rotations_merged(task, budget) if merge else task, choice, budget
         )
     elif _is_one_matrix(task):
-        return optimize_slices(task, choice, budget)
+        return _as_one_matrix(task, choice, budget)
     else:
         plan = (
             with_merging(task, budget, _from_slices, replanned)
@@ -44,7 +45,8 @@ def optimize_whole(
 
 def whole_block(task: CircuitTask, outcome: Outcome[CircuitPlan], began: float) -> Block:
     given = CircuitPlan.of(task.circuit)
-    return block_of(outcome, given.layout, given, time.monotonic() - began)
+    bound = bound_for(task, outcome.bound, on_all_wires=True)
+    return block_of(outcome, bound, given.layout, given, time.monotonic() - began)
 
 
 def replanned(task: CircuitTask, budget: Budget, effort: float | None = None) -> CircuitPlan:
@@ -66,6 +68,16 @@ def _by_one_engine(task: CircuitTask, choice: EngineChoice, budget: Budget) -> O
 def _is_one_matrix(task: CircuitTask) -> bool:
     body, _ = split_ending(task.circuit.operations)
     return bool(body) and all(operation.kind in (Kind.CNOT, Kind.SWAP) for operation in body)
+
+
+def _as_one_matrix(
+    task: CircuitTask, choice: EngineChoice, budget: Budget
+) -> tuple[CircuitPlan, list[Block]]:
+    plan, (block,) = optimize_slices(task, choice, budget)
+    if Freedom.SPARE_WIRES not in block.covers:
+        bound = bound_for(task, whole_circuit_bound(task))
+        block = replace(block, qubits=tuple(range(task.size))).with_bound(bound)
+    return plan, [block]
 
 
 def _from_slices(task: CircuitTask, budget: Budget) -> CircuitPlan:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from cnot_core.bound import Scope
+from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.gf2 import identity
 from cnot_core.plan import Outcome, Plan
@@ -31,17 +31,18 @@ class Claim(NamedTuple):
 
     @property
     def holds_on_all_wires(self) -> bool:
-        return self.outcome.bound.scope is Scope.ALL_WIRES
+        return Freedom.SPARE_WIRES in self.outcome.bound.covers
 
-    def within(self, scope: Scope) -> "Claim":
-        return self._replace(outcome=replace(self.outcome, bound=self.outcome.bound.within(scope)))
+    def on_all_wires(self, holds: bool = True) -> "Claim":
+        bound = self.outcome.bound.covering(Freedom.SPARE_WIRES.where(holds))
+        return self._replace(outcome=replace(self.outcome, bound=bound))
 
 
 def widened(
     claims: Sequence[Claim], device: CircuitTask | MatrixTask, budget: Budget | None
 ) -> list[Claim]:
     """Widens each proof as far as argument goes, and with a budget, as a short search goes."""
-    claims = [c.within(Scope.ALL_WIRES) if _reach(c, device) == 0 else c for c in claims]
+    claims = [c.on_all_wires(_reach(c, device) == 0) for c in claims]
     if budget is None:
         return claims
     from planning.exact.engine import ExactSearch
@@ -59,7 +60,7 @@ def widened(
         if is_settled(outcome):
             known = attempt.outcome if outcome.plan == attempt.outcome.plan else outcome
             proved = attempt._replace(outcome=known, seconds=attempt.seconds + seconds)
-            claims[position] = proved.within(attempt.outcome.bound.scope)
+            claims[position] = proved.on_all_wires(attempt.holds_on_all_wires)
     return claims
 
 
@@ -100,4 +101,4 @@ def _with_spare_wires(claim: Claim, device: CircuitTask | MatrixTask) -> Claim |
     )
     plan = plan_back(claim.outcome.plan, range(claim.task.size), task.size)
     wider = claim._replace(qubits=qubits, task=task, outcome=replace(claim.outcome, plan=plan))
-    return wider.within(Scope.ALL_WIRES if is_complete and len(spare) <= room else Scope.OWN_WIRES)
+    return wider.on_all_wires(is_complete and len(spare) <= room)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cnot_core.bound import Freedom
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.errors import InputError
 from cnot_core.gf2 import Cnot, matrix_of
 from cnot_core.plan import Block, CircuitPlan
-from cnot_core.task import CircuitTask, MatrixTask, Task
+from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
 from plan_cnot.compiler.rules import Rules
 from plan_cnot.formats.matrices import write_matrix
@@ -28,12 +29,15 @@ class Statement(NamedTuple):
     claim: HorizonClaim
     qubits: tuple[int, ...]  # the result's wire for each of the formula's
     facts: dict[str, Any]  # for the index: enough to build the formula again
+    covers: Freedom
 
 
 def statement_of(record: Record, block: Block) -> Statement:
     """For a matrix or slice, on the wires that it touches. Raises Unprovable."""
     if record.settings.route:
         raise Unprovable("no formula covers the choice of where the qubits start")
+    if Freedom.MERGING in record.freedoms:
+        raise Unprovable("no formula covers the ways to merge rotations")
     cnots = _cnots(record, block)
     touched = {wire for cnot in cnots or () for wire in cnot}
     _require_small(len(touched) or record.circuit.width, block.after - 1)
@@ -41,7 +45,7 @@ def statement_of(record: Record, block: Block) -> Statement:
         if isinstance(record.task, Rules):
             statement = _in_pauli_frame(record, record.task, block)
         elif cnots is not None:
-            statement = _of_matrix(record.task, cnots, ())
+            statement = _of_matrix(record, cnots, ())
         else:
             statement = _of_circuit(record)
     except InputError as error:  # the model cannot hold it
@@ -60,14 +64,15 @@ def widened(record: Record, block: Block, narrow: Statement) -> Statement | None
     cnots = _cnots(record, block)
     if cnots is None or not len(narrow.qubits) < len(block.qubits) <= _MOST_WIRES_TO_WIDEN:
         return None
-    return _of_matrix(record.task, cnots, block.qubits)
+    return _of_matrix(record, cnots, block.qubits)
 
 
 def _cnots(record: Record, block: Block) -> Sequence[Cnot] | None:
     return CircuitPlan.of(record.circuit).cnots if record.scope == "matrix" else block.cnots
 
 
-def _of_matrix(rules: Task, cnots: Sequence[Cnot], spare: Sequence[int]) -> Statement:
+def _of_matrix(record: Record, cnots: Sequence[Cnot], spare: Sequence[int]) -> Statement:
+    rules = record.task
     # Wires are numbered as they are met, so that like slices share a proof.
     qubits = tuple(dict.fromkeys([*(wire for cnot in cnots for wire in cnot), *spare]))
     local = {wire: number for number, wire in enumerate(qubits)}
@@ -79,7 +84,7 @@ def _of_matrix(rules: Task, cnots: Sequence[Cnot], spare: Sequence[int]) -> Stat
         metric=rules.metric,
     )
     facts = {"model": "matrix", "matrix": write_matrix(task.rows).split(), "cnots": plan}
-    return _stated(task, task.metric.of(plan) - 1, qubits, facts)
+    return _stated(record, task, task.metric.of(plan) - 1, qubits, facts)
 
 
 def _of_circuit(record: Record) -> Statement:
@@ -92,7 +97,9 @@ def _of_circuit(record: Record) -> Statement:
     placings = Placings(replace(record.task, circuit=record.circuit))
     steps = placings.steps(CircuitPlan.of(record.circuit))
     wires = tuple(range(record.circuit.width))
-    return _stated(placings.stand_in_task(), len(steps) - 1, wires, {"model": "whole circuit"})
+    return _stated(
+        record, placings.stand_in_task(), len(steps) - 1, wires, {"model": "whole circuit"}
+    )
 
 
 def _in_pauli_frame(record: Record, rules: Rules, block: Block) -> Statement:
@@ -106,11 +113,14 @@ def _in_pauli_frame(record: Record, rules: Rules, block: Block) -> Statement:
     if not cost or steps.bound(cost) != block.after:
         raise Unprovable("the planning model counts this circuit's gates differently")
     wires = tuple(range(task.size))
-    return _stated(steps.stand_in_task(), cost - 1, wires, {"model": "Pauli frame"})
+    return _stated(record, steps.stand_in_task(), cost - 1, wires, {"model": "Pauli frame"})
 
 
-def _stated(task: Any, horizon: int, qubits: tuple[int, ...], facts: dict[str, Any]) -> Statement:
+def _stated(
+    record: Record, task: Any, horizon: int, qubits: tuple[int, ...], facts: dict[str, Any]
+) -> Statement:
     arcs = task.coupling and sorted(task.coupling.arcs)
-    return Statement(
-        HorizonClaim(task, horizon), qubits, facts | {"arcs": arcs, "horizon": horizon}
-    )
+    covers = Freedom.PERMUTATION.where(task.permute)
+    covers |= Freedom.SPARE_WIRES.where(task.size == record.circuit.width)
+    facts = facts | {"arcs": arcs, "horizon": horizon}
+    return Statement(HorizonClaim(task, horizon), qubits, facts, covers)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from cnot_core.bound import NO_BOUND, Bound, Evidence, Freedom
 from cnot_core.budget import Budget
 from cnot_core.errors import EngineError
 from cnot_core.plan import Block
@@ -45,7 +46,7 @@ def run_with_proofs(
     return replace(
         record,
         settings=settings,
-        blocks=tuple(case.revised() for case in cases),
+        blocks=tuple(case.revised(record.freedoms) for case in cases),
         seconds=session.seconds,
         interrupted=session.stop.is_set(),
         warnings=(*record.warnings, *_warnings(record, cases, folder.path / INDEX)),
@@ -65,14 +66,16 @@ class _Case:
         claimed = self.block.lower_bound == self.block.after
         return bool(is_matrix) and claimed and self.trouble == _SHORTER
 
-    def revised(self) -> Block:
+    def revised(self, freedoms: Freedom) -> Block:
         block = self.block
         if self.is_contradicted:
-            return replace(block, lower_bound=0, bound_by="")
+            return block.with_bound(NO_BOUND)
         if not (self.stem and self.statement) or block.lower_bound == block.after:
             return block
-        qubits = tuple(sorted(self.statement.qubits))
-        return replace(block, qubits=qubits, lower_bound=block.after, bound_by="a DRAT refutation")
+        if freedoms not in self.statement.covers:
+            return block
+        bound = Bound(block.after, Evidence.REFUTATION, "a DRAT refutation", self.statement.covers)
+        return replace(block, qubits=tuple(sorted(self.statement.qubits))).with_bound(bound)
 
     def entry(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"cost": self.block.after}

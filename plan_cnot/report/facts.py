@@ -49,6 +49,7 @@ def _timed(costs: Iterable[tuple[float, int]]) -> list[dict[str, float]]:
 
 def _block(block: Block) -> dict[str, Any]:
     facts = {field.name: getattr(block, field.name) for field in fields(block) if field.repr}
+    facts["covers"] = [str(freedom.name).lower() for freedom in block.covers]
     return facts | {"qubits": list(block.qubits), "seconds": round(block.seconds, 3)}
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from cnot_core.bound import Freedom
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.circuit.unplanned import unplanned_entanglers
@@ -45,6 +46,26 @@ class Record:
     term_order: tuple[int, ...] | None = None
     input_qubits: int | None = None  # of a compiled circuit, before it was widened to a device
 
+    def __post_init__(self) -> None:
+        blocks = tuple(block.under(self.freedoms) for block in self.blocks)
+        object.__setattr__(self, "blocks", blocks)
+
+    @cached_property
+    def freedoms(self) -> Freedom:
+        """Those that a block's bound must cover. A slice is a matrix on the wires it names."""
+        task, settings = self.task, self.settings
+        if self.scope == "compile":
+            return Freedom.NONE
+        freedoms = Freedom.PERMUTATION.where(task.permute)
+        if self.scope == "slices":
+            return freedoms
+        freedoms |= Freedom.SPARE_WIRES | Freedom.PLACEMENT.where(settings.route)
+        freedoms |= Freedom.TURNING.where(
+            settings.route and task.coupling and task.coupling.is_directed
+        )
+        gates = self.source.operations if self.source and settings.merge_rotations else ()
+        return freedoms | Freedom.MERGING.where(any(op.kind is Kind.STANDARD for op in gates))
+
     @cached_property
     def unplanned(self) -> int:
         """The result's operations that hold two-qubit gates of which no bound says anything."""
@@ -82,10 +103,10 @@ class Record:
     def _rivals(self) -> str:
         if self.scope == "slices":
             return "for this slicing, on each slice's qubits"
-        wires = {qubit for block in self.blocks for qubit in block.qubits}
-        where = f"on {len(wires)} qubits"
+        where = f"on {self.circuit.width} qubits" + " in any placement" * self.settings.route
         if self.scope == "compile":
             return f"among circuits {where} with these merged rotations and this overall Clifford"
         if self.scope == "matrix":
             return f"among CNOT circuits {where}"
-        return f"among circuits {where} that keep the other gates"
+        gates = "the other gates" + " as they were expanded" * bool(self.unexpanded)
+        return f"among circuits {where} that keep {gates}"

@@ -2,7 +2,7 @@
 
 import random
 
-from cnot_core.bound import Bound, Evidence, Scope
+from cnot_core.bound import ANY_GRAPH, Bound, Evidence
 from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Kind, Need, Operation, flattened, without_swaps
 from cnot_core.task import CircuitTask
@@ -20,9 +20,7 @@ def whole_circuit_bound(task: CircuitTask) -> Bound:
     count += max(_vectors_to_make(task, body, need) for need in (Need.Z, Need.X))
     layers = -(-count // max(1, task.size // 2))
     value = layers if task.metric.by_depth else count
-    return Bound(
-        value, Evidence.ARGUMENT, "the distinct vectors that the gates need", Scope.KEPT_GATES
-    )
+    return Bound(value, Evidence.ARGUMENT, "the distinct vectors that the gates need", ANY_GRAPH)
 
 
 def _vectors_to_make(task: CircuitTask, body: list[Operation], need: Need) -> int:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from cnot_core.bound import Bound, Evidence, Scope
+from cnot_core.bound import Bound, Evidence
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import measure
 from cnot_core.cost import Metric
@@ -124,9 +124,7 @@ class CircuitPlannerEngine(_OutsideEngine):
         least = placings.bound(outcome.lower_bound)
         # With no word from the planner, what is left is the CNOTs in bodies, which are kept.
         evidence = Evidence.PLANNER if outcome.lower_bound else Evidence.ARGUMENT
-        return replace(
-            outcome, bound=Bound(least, evidence, outcome.bound.reason, Scope.KEPT_GATES)
-        )
+        return replace(outcome, bound=Bound(least, evidence, outcome.bound.reason))
 
 
 class PauliPlannerEngine(_OutsideEngine):

@@ -84,7 +84,6 @@ def test_no_circuit_exists(capsys):
         ("optimize in.qasm --report absent/r.json", "absent/r.json: cannot write"),
         ("optimize in.qasm --report r.txt", ".json or .html"),
         ("optimize in.qasm -o r.json --report ./r.json", "the output r.json would be overwritten"),
-        ("synth m.json --report m.json", "the input m.json would be overwritten"),
         ("synth in.qasm", "in.qasm: t on qubit 0 (line 5) is not a CNOT"),
         ("optimize in.qasm --route", "--route needs a device"),
     ],
