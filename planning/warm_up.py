@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cnot_core.budget import Budget
-from planning.kernels.cache import cache_folder, is_ready, mark_ready
+from planning.kernel_cache import cache_folder, is_ready, mark_ready, sources
 
 _PLANNING = Path(__file__).parent
 _STALE_KEPT = 2  # other installations may share the user's cache
@@ -51,8 +51,7 @@ def _shares(families: list[str], jobs: int) -> list[list[str]]:
 
 
 def _kernel_bytes(family: str) -> int:
-    sources = (path.read_bytes() for path in (_PLANNING / family).rglob("*.py"))
-    return sum(len(text) for text in sources if b"@kernel" in text or b"@inner" in text)
+    return sum(path.stat().st_size for path in sources(family))
 
 
 def _compile_in_turn(families: Iterable[str]) -> None:
@@ -93,7 +92,7 @@ def _installation(family: str) -> str:
     features = ""
     with suppress(RuntimeError):  # LLVM cannot tell on every system
         features = binding.get_host_cpu_features().flatten()
-    ages = sorted(path.stat().st_mtime for path in (_PLANNING / family).rglob("*.py"))
+    ages = sorted(path.stat().st_mtime for path in sources(family))
     facts = _PLANNING, ages, binding.get_host_cpu_name(), features
     return f"for-{hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]}"
 

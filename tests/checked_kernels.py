@@ -19,7 +19,7 @@ from llvmlite import ir
 from cnot_core.budget import Budget
 from cnot_core.gf2 import matrix_of
 from cnot_core.task import CircuitTask, MatrixTask
-from planning.kernels import cache
+from planning import kernel_cache
 from tests.exhaustive import graphs, random_task
 
 FLAGS = defaultdict(lambda: np.zeros(1, np.uint8))
@@ -133,7 +133,7 @@ def whole():
 
 
 if __name__ == "__main__":
-    cache.kernel_folder = lambda family, name: None
+    kernel_cache.kernel_folder = lambda family, name: None
     for operation in ("add", "sub", "mul"):
         setattr(ir.IRBuilder, operation, checking(operation))
     check_the_check()

@@ -21,7 +21,7 @@ class TerminalSession(ProgressSession):
         say(message)
 
     def compiling(self) -> None:
-        from planning.kernels.cache import cache_folder
+        from planning.kernel_cache import cache_folder
 
         if not self._quiet or cache_folder("matrix") is None:
             super().compiling()

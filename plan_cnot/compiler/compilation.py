@@ -13,11 +13,12 @@ from plan_cnot.compiler import rewrites
 from plan_cnot.compiler.posing import Posed, posed
 from plan_cnot.compiler.rules import Rules
 from plan_cnot.compiler.version import Version
+from planning.annealing.pacing import workers_of
+from planning.annealing.rounds import anneal_for
 from planning.pauli.building.rebuilder import Rebuilder
 from planning.pauli.engine import Contest
-from planning.pauli.pacing import lanes_of, work_for
-from planning.pauli.windows.annealer import Annealer
-from planning.pauli.windows.knockout import anneal_for
+from planning.pauli.pacing import work_for
+from planning.pauli.windows.annealer import PauliAnnealer
 
 _LONGEST_LADDERS = 2_000  # CNOTs of a list of terms that the CNOT engines are tried on
 _NO_ROOM = "more qubits interact than the device's largest connected part has"
@@ -35,7 +36,7 @@ class Compilation:
     _unprepared: Version | None = None  # which may fit the device better than `current`
     _compact: Version | None = None
     _posed: dict[int, Posed] = field(default_factory=dict)  # by the id of the network
-    _own: list[Annealer] = field(default_factory=list)  # for `current`, off the device if it is
+    _own: list[PauliAnnealer] = field(default_factory=list)  # off the device if `current` is
 
     @property
     def cost(self) -> int | None:
@@ -87,9 +88,9 @@ class Compilation:
             self._own = [*self._own, winner] if winner else self._own
             return self
         for one in self._own:
-            one.lanes = lanes_of(budget)
+            one.workers = workers_of(budget)
             anneal_for(one, work_for(one.cnots, budget) / len(self._own), budget)
-            one.lanes = 1
+            one.workers = 1
         return self
 
     def suits_cnot_engines(self, budget: Budget) -> bool:
@@ -150,7 +151,7 @@ class Compilation:
         ):
             self.rules = replace(self.rules, any_order=False)
             again = self._annealer(self.current, budget, on_device=True)
-            again.lanes, key = lanes_of(budget), again.key
+            again.workers, key = workers_of(budget), again.key
             anneal_for(again, work_for(again.cnots, budget) / 2, budget.share(0.5))
             if again.key < key:
                 self._adopt(again)
@@ -166,15 +167,15 @@ class Compilation:
     def _in_time(self, budget: Budget, cnots: int) -> Budget:
         return budget.at_most(budget.seconds_left - self.overrun(cnots))
 
-    def _adopt(self, winner: Annealer) -> None:
+    def _adopt(self, winner: PauliAnnealer) -> None:
         self.current = self._posed[id(winner.task.network)].solved_by(winner.schedule(), self.rules)
         self.legal, self._own = [self.current], []
 
-    def _annealer(self, version: Version, budget: Budget, *, on_device: bool) -> Annealer:
+    def _annealer(self, version: Version, budget: Budget, *, on_device: bool) -> PauliAnnealer:
         problem = posed(version, self.rules, on_device=on_device)
         self._posed[id(problem.network)] = problem
         task = self.rules.pauli_task(problem.network, on_device=on_device)
-        return Annealer(task, problem.network.given, budget.seed)
+        return PauliAnnealer(task, problem.network.given, budget.seed)
 
     def _rebuilder(self, task: PauliTask) -> Rebuilder:
         return Rebuilder(task, task.network.given, is_placed=not task.moves_inputs)
@@ -185,12 +186,12 @@ class Compilation:
         rules, seed = self.rules, 2 * budget.seed
         best = min(self._own, key=lambda one: one.key)
         sources = [Routes(rules, best.task.network, best.schedule(), budget)]
-        contest.starts = [partial(sources[0].drifted, best)] * 3
+        contest.starts = [("drift", partial(sources[0].drifted, best))] * 3
         # What shortened it may have spoilt its fit, or the pairs of gates that commute.
         for network in {id(one.task.network): one.task.network for one in self._own}.values():
             if len(network.given.cnots) <= 2 * best.cnots + 100:
                 sources.append(as_given := Routes(rules, network, network.given, budget))
-                contest.starts += [as_given.with_swaps, as_given.by_sabre]
+                contest.starts += [("swaps", as_given.with_swaps), ("SABRE", as_given.by_sabre)]
         found = [routes.without_swaps(seed) for routes in sources]
         if not any(found):
             found = [routes.with_swaps(seed) for routes in sources]

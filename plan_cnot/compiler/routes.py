@@ -11,11 +11,11 @@ from cnot_core.circuit.operations import cnot
 from cnot_core.coupling import Coupling
 from cnot_core.network import Network, Schedule, Step
 from plan_cnot.compiler.rules import Rules
-from planning.pauli.building.graphs import Graph
-from planning.pauli.building.regions import best_regions
-from planning.pauli.routing.router import CommutingRouter
-from planning.pauli.windows.annealer import Annealer
-from planning.pauli.windows.knockout import anneal_for
+from planning.annealing.rounds import anneal_for
+from planning.pauli.windows.annealer import PauliAnnealer
+from planning.routing.commuting.router import CommutingRouter
+from planning.routing.graphs import Graph
+from planning.routing.placing import best_regions
 from planning.routing.usage import Usage
 
 # Work for each CNOT: by which one route's start differs from the next, and of finding a route.
@@ -36,16 +36,16 @@ class Routes:
         self._device = Graph(task.coupling, task.metric)
         self._degrees = Counter(w for pair in set(map(frozenset, schedule.cnots)) for w in pair)
 
-    def without_swaps(self, seed: int) -> Annealer | None:
+    def without_swaps(self, seed: int) -> PauliAnnealer | None:
         coupling = self._device.coupling
         if max(self._degrees.values(), default=0) > max(map(len, coupling.neighbours)):
             return None
         from plan_cnot.compiler.stand_ins import ScheduleRouter
 
         found = ScheduleRouter(self._task, self._schedule).without_swaps()
-        return Annealer(self._task, self._on_good_wires(found), seed) if found else None
+        return PauliAnnealer(self._task, self._on_good_wires(found), seed) if found else None
 
-    def with_swaps(self, seed: int) -> Annealer | None:
+    def with_swaps(self, seed: int) -> PauliAnnealer | None:
         """Ours gains where gates commute. On arithmetic, SABRE's are as often the better."""
         gates = self._task.network.gates
         if not (self._regions and all(gate.is_rotation for gate in gates)):
@@ -54,9 +54,9 @@ class Routes:
         graph = self._device.restricted_to(wires).without_dear_edges()
         work = _ROUTING * min(len(self._schedule.cnots), _LONG)
         found = self._router.routed(graph, wires, work, Random(seed), self._budget)
-        return Annealer(self._task, found, seed)
+        return PauliAnnealer(self._task, found, seed)
 
-    def by_sabre(self, seed: int) -> Annealer | None:
+    def by_sabre(self, seed: int) -> PauliAnnealer | None:
         from plan_cnot.compiler.stand_ins import ScheduleRouter
 
         task = self._task
@@ -67,9 +67,9 @@ class Routes:
             good = frozenset((wires[a], wires[b]) for a, b in arcs)
             task = replace(task, coupling=Coupling(task.size, good))
         found = ScheduleRouter(task, self._schedule).by_sabre(seed)
-        return Annealer(self._task, found, seed) if found else None
+        return PauliAnnealer(self._task, found, seed) if found else None
 
-    def drifted(self, source: Annealer, seed: int) -> Annealer | None:
+    def drifted(self, source: PauliAnnealer, seed: int) -> PauliAnnealer | None:
         """From where `source` gets to: equally short schedules can differ much in how they fit."""
         fork, random = source.forked(seed), Random(seed)
         anneal_for(fork, _DRIFT * min(fork.cnots, _LONG), self._budget.share(jobs=1))

@@ -1,10 +1,10 @@
-"""Placing and routing: a knockout among first routes, each shortened by whole-circuit planning."""
+"""Placing and routing: successive halving of first routes, each shortened as a whole circuit."""
 
+import math
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 from typing import Self
 
 from cnot_core.bound import NO_BOUND
@@ -21,15 +21,14 @@ from plan_cnot.optimizer.whole import optimize_whole, replanned, whole_block
 from plan_cnot.passes.turning import turn_cnots
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import is_compiled, require_support
+from planning.annealing.halving import FACTOR, successive_halving
 from planning.bounds.whole_circuit import whole_circuit_bound
 from planning.routing.router import Routed, Router
 from planning.whole.engine import WholeSearch
 
 _UNROUTED_VERSIONS = 4
 _UNROUTED_EFFORT, _ENTRY_EFFORT = 0.1, 0.02  # for each version and each entrant
-_HEAT_SHARE = 0.5  # of the time left
 _MOST_ENTRANTS, _FIXED_ENTRANTS = 729, 12
-_KNOCKOUT = 3  # one in so many goes on to the next heat, which has so many times the effort
 
 
 def route(
@@ -47,8 +46,8 @@ def route(
     spent: list[Block] = []  # by an engine that works alone
 
     def place(task_now: CircuitTask, part: Budget) -> CircuitPlan:
-        knockout = _Knockout(task_now, device)
-        initial, plan = knockout.winner(part) if searches else knockout.first_route(part)
+        routes = _Routes(task_now, device)
+        initial, plan = routes.winner(part) if searches else routes.first_route(part)
         placements.append(initial)
         return plan
 
@@ -86,7 +85,7 @@ def _route_then_replan(
     return Preset("routing", (Stage("first route", placed, 0.1), slices))
 
 
-class _Knockout:
+class _Routes:
     def __init__(self, task: CircuitTask, device: Coupling) -> None:
         """The task's graph is the device's, made two-way."""
         self.task, self._edges = task, device.two_way()
@@ -104,7 +103,7 @@ class _Knockout:
         return min(entrants, key=self._rank)
 
     def winner(self, budget: Budget) -> Routed:
-        return _KNOCKOUT_PRESET.run(self, budget)._field[0]
+        return _ROUTING.run(self, budget)._field[0]
 
     def with_versions(self, budget: Budget) -> Self:
         self._versions = [*self._unrouted_versions(budget), *self._versions]
@@ -114,18 +113,18 @@ class _Knockout:
         self._field = self._entrants(self._versions, budget, _ENTRY_EFFORT)
         return self
 
-    def after_heats(self, budget: Budget) -> Self:
-        field, effort = self._field, _ENTRY_EFFORT
-        while True:
-            field = sorted(field, key=self._rank)[: max(1, len(field) // _KNOCKOUT)]
-            budget.on_improvement(field[0].plan.cost(self.task.metric))
-            if len(field) == 1 or budget.expired:
-                self._field = [self._shortened(field[0], budget, None)]
-                return self
-            effort *= _KNOCKOUT
-            heat = partial(self._shortened, budget=budget.share(_HEAT_SHARE, jobs=1), effort=effort)
-            with ThreadPoolExecutor(budget.jobs) as pool:
-                field = list(pool.map(heat, field))
+    def after_halving(self, budget: Budget) -> Self:
+        def shortened(routed: Routed, effort: float, rung: Budget) -> Routed:
+            return self._shortened(routed, rung.share(jobs=1), effort)
+
+        count = len(self._field)
+        work = [_ENTRY_EFFORT * count] * int(math.log(count / 2, FACTOR) + 1e-9)
+        best = successive_halving(
+            self._field, self._rank, shortened, work, budget, lambda _: budget.jobs
+        )
+        budget.on_improvement(best.plan.cost(self.task.metric))
+        self._field = [self._shortened(best, budget, None)]
+        return self
 
     def _unrouted_versions(self, budget: Budget) -> Iterable[CircuitPlan]:
         """Equally short circuits can differ much in how well they fit a graph."""
@@ -174,11 +173,11 @@ class _Knockout:
         return routed.plan.key(self.task.metric)
 
 
-_KNOCKOUT_PRESET = Preset[_Knockout, _Knockout](
+_ROUTING = Preset[_Routes, _Routes](
     "routing",
     (
-        Stage("off the device", _Knockout.with_versions, 0.1, work=1),
-        Stage("first routes", _Knockout.with_entrants, 0.225, work=1),
-        Stage("knockout", _Knockout.after_heats, 0.675, work=1, reports_progress=True),
+        Stage("off the device", _Routes.with_versions, 0.1, work=1),
+        Stage("first routes", _Routes.with_entrants, 0.225, work=1),
+        Stage("successive halving", _Routes.after_halving, 0.675, work=1, reports_progress=True),
     ),
 )

@@ -6,7 +6,7 @@ from cnot_core.coupling import Coupling
 from cnot_core.gf2 import bits
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
-from planning.kernels.steiner_tree import partial_steiner_tree
+from planning.steiner_tree import partial_steiner_tree
 
 _WIDEST_SORTED = 32  # wider slices seldom recur under other labels
 

@@ -24,7 +24,7 @@ class ProgressSession(Session):
             print(message, file=sys.stderr, flush=True)
 
     def compiling(self) -> None:
-        from planning.kernels.cache import cache_folder
+        from planning.kernel_cache import cache_folder
 
         if cache_folder("matrix") is None:
             advice = "set NUMBA_CACHE_DIR to a folder that can be written"

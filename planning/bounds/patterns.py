@@ -21,7 +21,7 @@ class Patterns(NamedTuple):
 
     projections: np.ndarray  # of the state, one for each pattern
     distances: np.ndarray  # [pattern, projection] -> CNOTs to the goal
-    lanes: int  # bit 0 of each input's bits
+    low_bits: int  # bit 0 of each input's bits
 
 
 def no_patterns() -> Patterns:
@@ -48,19 +48,19 @@ def patterns_of(state: Matrix, arcs: Sequence[Cnot], permute: bool) -> Patterns:
         for pattern, group in enumerate(groups)
         for wires in (permutations(range(size), width) if permute else [group])
     ]
-    lanes = packed([1] * width)
+    low_bits = packed([1] * width)
     distances = np.full((len(groups), 1 << size * width), _UNREACHABLE, np.uint8)
-    _fill(distances.reshape(-1), np.array(goals), arcs, lanes)
+    _fill(distances.reshape(-1), np.array(goals), arcs, low_bits)
     projections = [packed([carriers[i] for i in group]) for group in groups]
-    return Patterns(np.array(projections, np.int64), distances, lanes)
+    return Patterns(np.array(projections, np.int64), distances, low_bits)
 
 
-def _fill(distances: np.ndarray, frontier: np.ndarray, arcs: Sequence[Cnot], lanes: int) -> None:
+def _fill(distances: np.ndarray, frontier: np.ndarray, arcs: Sequence[Cnot], low_bits: int) -> None:
     """Breadth-first from the goals; a CNOT undoes itself, so that is also the way to them."""
     distances[frontier] = 0
     for distance in count(1):
         for control, target in arcs:
-            reached = frontier ^ (frontier >> control & lanes) << target
+            reached = frontier ^ (frontier >> control & low_bits) << target
             distances[reached[distances[reached] == _UNREACHABLE]] = distance
         frontier = np.flatnonzero(distances == distance)
         if not frontier.size:

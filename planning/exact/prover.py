@@ -54,7 +54,7 @@ class Prover:
 
     def plan_within(self, cnots: int, layers: int = 0) -> Plan | None:
         """None if there is no such plan; 0 layers is no limit. The matrix must not be a goal."""
-        if not self._patterns.lanes and self._patterns_would_pay():
+        if not self._patterns.low_bits and self._patterns_would_pay():
             self._patterns = patterns_of(self._state, self._arcs, self.task.permute)
         patterns = self._patterns._replace(projections=self._patterns.projections.copy())
         walk, placed = self._new_walk(cnots, layers), 0

@@ -74,7 +74,9 @@ def _toggle(walk: Walk, patterns: Patterns, arc: int) -> None:
     walk.z[target] ^= walk.z[control]
     walk.x[control] ^= walk.x[target]
     for i in range(len(patterns.projections)):
-        patterns.projections[i] ^= (patterns.projections[i] >> control & patterns.lanes) << target
+        patterns.projections[i] ^= (
+            patterns.projections[i] >> control & patterns.low_bits
+        ) << target
 
 
 @inner

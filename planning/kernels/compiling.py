@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from planning.kernel_cache import kernel_folder
 from planning.kernels import numba_internals
-from planning.kernels.cache import kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 

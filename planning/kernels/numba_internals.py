@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 
-from planning.kernels.cache import discard_if_damaged, record_checksum
+from planning.kernel_cache import discard_if_damaged, record_checksum
 
 _TESTED_RELEASE = (0, 68)
 _config_lock = threading.Lock()

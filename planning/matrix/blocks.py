@@ -8,9 +8,9 @@ import numpy as np
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Matrix, bits
 from cnot_core.task import MatrixTask
-from planning.kernels.steiner_tree import steiner_tree
 from planning.matrix.draft import Array, Draft, gate_array
 from planning.matrix.reach import reachable_layout
+from planning.steiner_tree import steiner_tree
 
 _WHOLE_DEVICE_UP_TO = 10  # wires; so few are searched together, since a detour may be shorter
 

@@ -14,11 +14,11 @@ from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Cnot, bits
 from cnot_core.graphs import loose_wires
-from planning.kernels.steiner_tree import Neighbours, Tree, steiner_tree
 from planning.matrix.device import distances
 from planning.matrix.draft import Ends, gate_array
 from planning.matrix.problem import Problem
 from planning.matrix.reach import sources
+from planning.steiner_tree import Neighbours, Tree, steiner_tree
 
 _RIM = 1.05  # wires within this factor of the remotest may go first
 

@@ -1,5 +1,6 @@
 """The search in the Pauli frame: build afresh, and anneal what was built beside what was given."""
 
+import logging
 import math
 from dataclasses import dataclass, field
 from random import Random
@@ -8,17 +9,22 @@ from cnot_core.budget import Budget
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.plan import Outcome
 from cnot_core.preset import Preset, Stage
+from planning.annealing.pacing import workers_of
+from planning.annealing.rounds import anneal_for
 from planning.pauli.building.race import BuildRace, Entry
 from planning.pauli.building.rebuilder import Rebuilder
-from planning.pauli.pacing import lanes_of, work_for
-from planning.pauli.windows.annealer import Annealer
-from planning.pauli.windows.knockout import Start, anneal_for, knockout
+from planning.pauli.pacing import work_for
+from planning.pauli.starts import Start, best_of
+from planning.pauli.windows.annealer import PauliAnnealer
 
 # Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
 # much longer is not worth a wider beam.
 _HOPELESS, _UNPROMISING = 4.0, 1.25
 _LONGEST_PILOT = 1.2, 1.5  # times the shortest entrant; on a graph, annealing takes more off it
 _CLOSE = 1.15  # times the best build, up to which others are annealed too
+_BUILDING = "building"
+
+LOG = logging.getLogger("plan_cnot.starts")
 
 
 @dataclass
@@ -26,7 +32,7 @@ class Contest:
     """Schedules for one circuit, perhaps through several networks, and ways to get more."""
 
     rebuilder: Rebuilder | None
-    entrants: list[Annealer] = field(default_factory=list)
+    entrants: list[PauliAnnealer] = field(default_factory=list)
     starts: list[Start] = field(default_factory=list)  # besides forks of the entrants
     _race: BuildRace | None = None
     _overall: Budget = field(default_factory=Budget)
@@ -40,14 +46,18 @@ class Contest:
     def _built(self) -> list[Entry]:
         return self._race.entries if self._race else []
 
-    def winner(self, budget: Budget) -> Annealer | None:
-        """None if there was no entrant, and no start gave one."""
+    def winner(self, budget: Budget) -> PauliAnnealer | None:
+        """Its `name` says which start won. None if there was no entrant, and no start gave one."""
         self._overall = budget
         is_heavy = self.rebuilder and self.rebuilder.has_heavy_terms
         preset = _FOR_HEAVY_TERMS if is_heavy else _FOR_LIGHT_TERMS
         given = [one.forked(0) for one in self.entrants]  # annealing may leave as many, but deeper
         found = preset.run(self, budget).entrants
-        return min(found + given, key=lambda one: one.key, default=None)
+        winner = min(found + given, key=lambda one: one.key, default=None)
+        if winner:
+            facts = {"start": winner.name, "cost": winner.key[0]}
+            LOG.info("the start %(start)r won, at %(cost)s", facts, extra=facts)
+        return winner
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:
@@ -63,9 +73,9 @@ class Contest:
         if self._built and self.entrants:
             best = min(self.entrants, key=lambda one: one.key)
             if best.key[0] < _HOPELESS * self._built[0].key[0]:
-                best.lanes = lanes_of(budget)
+                best.workers = workers_of(budget)
                 anneal_for(best, work_for(best.cnots, budget), budget)
-                best.lanes = 1
+                best.workers = 1
         return self
 
     def is_worth_building(self, budget: Budget) -> bool:
@@ -83,24 +93,24 @@ class Contest:
         if self._built:
             entrants += [self._as_entrant(self._built[0])]
             if self._built[0].key[0] < _UNPROMISING * lowest:
-                starts += [self._runner_up] * (1 + len(starts) // 3)
+                starts += [(_BUILDING, self._runner_up)] * (1 + len(starts) // 3)
         entrants = sorted(entrants, key=lambda one: one.key)
         entrants = [one for one in entrants if one.key[0] <= _HOPELESS * entrants[0].key[0]]
         promising = [one for one in entrants if one.key[0] <= _UNPROMISING * entrants[0].key[0]]
-        starts += [one.forked(0).forked for one in promising]
+        starts += [(one.name, one.forked(0).forked) for one in promising]
         Random(budget.seed).shuffle(starts)
-        winner = knockout(entrants, starts, entrants[0].cnots if entrants else 0, budget)
+        winner = best_of(entrants, starts, entrants[0].cnots if entrants else 0, budget)
         self.entrants, self._race = [winner] if winner else [], None
         return self
 
-    def _runner_up(self, seed: int) -> Annealer:
+    def _runner_up(self, seed: int) -> PauliAnnealer:
         """A build's length says little of how far annealing will take it."""
         close = [e for e in self._built if e.key[0] <= _CLOSE * self._built[0].key[0]]
         return self._as_entrant(Random(seed).choice(close)).forked(seed)
 
-    def _as_entrant(self, entry: Entry) -> Annealer:
+    def _as_entrant(self, entry: Entry) -> PauliAnnealer:
         assert self._race is not None
-        return Annealer(self._race.task, entry.schedule, entry.recipe.seed)
+        return PauliAnnealer(self._race.task, entry.schedule, entry.recipe.seed, _BUILDING)
 
 
 def _preset(building: float) -> Preset[Contest, Contest]:
@@ -126,7 +136,7 @@ class PauliSearch:
     def solve(self, task: PauliTask, budget: Budget) -> Outcome[Schedule]:
         """The network's own schedule keeps to the task's graph, and the result is no worse."""
         given = task.network.given
-        contest = Contest(Rebuilder(task, given), [Annealer(task, given, budget.seed)])
+        contest = Contest(Rebuilder(task, given), [PauliAnnealer(task, given, budget.seed)])
         winner = contest.winner(budget)
         assert winner is not None
         return Outcome(winner.schedule(), task.metric, self.name, found_by="replanning windows")

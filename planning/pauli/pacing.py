@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cnot_core.budget import Budget
-from planning.kernels.rounds import Pace
+from planning.annealing.pacing import Pace
 
 # One core does about so much in a second. Only first guesses under a deadline rest on it.
 WORK_PER_SECOND = 50_000_000
@@ -45,8 +45,3 @@ def work_for(cnots: int, budget: Budget) -> float:
 def threads_for(work: float, budget: Budget) -> int:
     """For tasks of so much work each. Small ones are mostly Python, which threads only slow."""
     return budget.jobs if work >= _WORTH_A_THREAD else 1
-
-
-def lanes_of(budget: Budget) -> int:
-    """How many searches to run side by side: fixed, unless the clock decides the result anyway."""
-    return budget.jobs if budget.is_timed else 2

@@ -7,10 +7,10 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.pauli import X, Y, Z
-from planning.kernels.steiner_tree import steiner_tree
 from planning.states.light_rows import light_rows
 from planning.states.problem import Problem
 from planning.states.rows import Move, clocks_after, entangle, entangled
+from planning.steiner_tree import steiner_tree
 
 _MAX_DECODED_WIRES = 1500
 _OTHER = {Z: X, X: Z, Y: Z}  # a letter that anticommutes; it keeps a CSS state so

@@ -23,8 +23,8 @@ _BY_RANK = attrgetter("rank")
 
 
 class _Round(NamedTuple):
-    lanes: int
-    parents: int  # the lanes go on from this many of the best plans
+    workers: int
+    parents: int  # the workers go on from this many of the best plans
     afresh: bool  # they take only the style, and none of the moves
     keeping: float  # the chance of each trait of that style
     widths: tuple[int, int]
@@ -80,27 +80,27 @@ class _Race:
 
         with ThreadPoolExecutor(budget.jobs) as pool:
             for number, stage in enumerate(_ROUNDS):
-                lanes = stage.lanes + (-stage.lanes % budget.jobs if budget.is_timed else 0)
-                work = int(total * stage.share / sum(one.share for one in _ROUNDS) / lanes)
+                workers = stage.workers + (-stage.workers % budget.jobs if budget.is_timed else 0)
+                work = int(total * stage.share / sum(one.share for one in _ROUNDS) / workers)
                 seconds = stage.share / sum(later.share for later in _ROUNDS[number:])
-                seconds *= budget.seconds_left / math.ceil(lanes / budget.jobs)
+                seconds *= budget.seconds_left / math.ceil(workers / budget.jobs)
                 parents = field[: stage.parents]
                 running = [
                     pool.submit(
-                        self._lane,
+                        self._worker,
                         stage,
-                        parents[lane % len(parents)],
+                        parents[worker % len(parents)],
                         work,
                         seconds,
-                        self._draw(number, lane),
+                        self._draw(number, worker),
                     )
-                    for lane in range(lanes)
+                    for worker in range(workers)
                 ]
-                results = filter(None, [lane.result() for lane in running])
+                results = filter(None, [worker.result() for worker in running])
                 field = sorted([*parents, *results], key=_BY_RANK)
         return field[0].moves
 
-    def _lane(
+    def _worker(
         self, stage: _Round, current: _Found, work: int, seconds: float, draw: np.random.Generator
     ) -> _Found | None:
         """The best plan that it made itself. It moves on to any that costs no more."""
@@ -112,7 +112,7 @@ class _Race:
             left = min(work, share.seconds_left * _WORK_PER_SECOND if is_timed else work)
             affordable = left / (2 * self._pace * (len(current.moves) - len(start)))
             width = max(1, int(min(affordable, math.exp(draw.uniform(*np.log(stage.widths))))))
-            # A run may outlast its lane somewhat, since one that is cut short is of little use.
+            # A run may outlast its worker somewhat, since one that is cut short is of little use.
             found, spent = self._attempt(current, start, style, width, 3 * left, draw)
             work -= spent + _OVERHEAD
             if found:

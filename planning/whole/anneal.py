@@ -36,7 +36,7 @@ from planning.whole.wires import NeighbourTable, choose_wires, find_arcs
 CURRENT, TRIAL, BEST = range(3)  # the annealer's tape buffers
 
 
-class Annealer(Record):
+class Run(Record):
     """All of one run's state that has a fixed size."""
 
     window: Window
@@ -72,7 +72,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def anneal(
-    runs: Records[Annealer],
+    runs: Records[Run],
     buffers: Int64Array,  # a TapeBuffer in each row
     moves: Records[MoveKind],
     around: Surroundings,
@@ -110,7 +110,7 @@ def anneal(
 
 @inner
 def _open_window(
-    run: Annealer, current: TapeBuffer, move: MoveKind, around: Surroundings, scratch: Scratch
+    run: Run, current: TapeBuffer, move: MoveKind, around: Surroundings, scratch: Scratch
 ) -> bool:
     """False if the window drawn has no CNOT."""
     window, beam, random, wires = run.window, run.beam, run.random, scratch.wires
@@ -142,7 +142,7 @@ def _open_window(
 
 @inner
 def _write_trial(
-    run: Annealer, current: TapeBuffer, trial: TapeBuffer, length: int, scratch: Scratch
+    run: Run, current: TapeBuffer, trial: TapeBuffer, length: int, scratch: Scratch
 ) -> None:
     window, last = run.window, scratch.levels[0][0]
     tape_buffer.copy_all_but_tape(current, trial)
@@ -157,7 +157,7 @@ def _write_trial(
 
 
 @inner
-def _measure(run: Annealer, measured: TapeBuffer, beyond: Int64Array, clocks: Clocks) -> bool:
+def _measure(run: Run, measured: TapeBuffer, beyond: Int64Array, clocks: Clocks) -> bool:
     """Whether the tape keeps to the limits on depth."""
     if not (run.by_depth or run.keep_depth):
         return True

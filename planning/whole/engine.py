@@ -6,14 +6,9 @@ from dataclasses import dataclass
 from cnot_core.budget import Budget
 from cnot_core.plan import CircuitPlan, Layout, Outcome
 from cnot_core.task import CircuitTask
+from planning.annealing.rounds import run_rounds
 from planning.bounds.whole_circuit import whole_circuit_bound
-from planning.kernels.rounds import Pace, run_rounds
-from planning.whole.replanner import Replanner
-
-# One core does about 15 million a second.
-_PACE = Pace(
-    first_round=500, longest_round=600_000, normal=400_000, past_long=20_000, patience=100_000
-)
+from planning.whole.annealer import CircuitAnnealer
 
 
 @dataclass(frozen=True)
@@ -43,10 +38,10 @@ class WholeSearch:
         self, task: CircuitTask, budget: Budget, *, moves_inputs: bool
     ) -> tuple[Layout, CircuitPlan]:
         began = time.monotonic()
-        replanner = Replanner(task, budget.seed, moves_inputs=moves_inputs)
-        in_bodies = len(CircuitPlan.of(task.circuit).cnots) - replanner.cnots
+        annealer = CircuitAnnealer(task, budget.seed, moves_inputs=moves_inputs)
+        in_bodies = len(CircuitPlan.of(task.circuit).cnots) - annealer.cnots
         floor = 0 if task.metric.by_depth else whole_circuit_bound(task).value - in_bodies
         # Turning the tape back into a circuit and weighing it takes as long again.
         budget = budget.at_most(budget.seconds_left - (time.monotonic() - began))
-        run_rounds(replanner, _PACE, budget, self.effort, floor)
-        return replanner.initial_layout, replanner.plan()
+        run_rounds(annealer, budget, self.effort, floor)
+        return annealer.initial_layout, annealer.plan()

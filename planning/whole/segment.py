@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cnot_core.budget import Budget
+from planning.annealing.goals import Goal
 from planning.kernels.arrays import BoolArray, Int64Array, Records
-from planning.kernels.goals import Goal
 from planning.kernels.pins import Tape
 from planning.kernels.steiner_table import all_to_all_table
 from planning.whole import tape_buffer
-from planning.whole.anneal import BEST, Annealer, Scratch, Surroundings, anneal
+from planning.whole.anneal import BEST, Run, Scratch, Surroundings, anneal
 from planning.whole.beam import new_levels
 from planning.whole.moves import moves_for
 from planning.whole.window import MAX_WIRES
@@ -60,8 +60,8 @@ class Segment:
             anneal(runs, buffers, moves, self.around, scratch, temperature, work * step // steps)
         return Rewrite(*tape_buffer.unpacked(buffers[BEST]))
 
-    def _new_run(self, goal: Goal, seed: int) -> Records[Annealer]:
-        runs = Annealer.zeros(1)
+    def _new_run(self, goal: Goal, seed: int) -> Records[Run]:
+        runs = Run.zeros(1)
         run = runs[0]
         run.table[:], run.random[0] = _ALL_TO_ALL_TABLE, seed
         run.on_graph, run.by_depth = self.around.graph.size > 0, goal.energy[1] > 0

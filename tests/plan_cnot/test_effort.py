@@ -10,7 +10,7 @@ import plan_cnot
 from plan_cnot.batch.state import fingerprint
 from plan_cnot.run.settings import EFFORTS, Settings
 from planning.matrix.race import Race
-from planning.whole.replanner import Replanner
+from planning.whole.annealer import CircuitAnnealer
 from problem_gen.generators import uniform_matrix
 
 MATRIX = [[row >> j & 1 for j in range(12)] for row in uniform_matrix(random.Random(1), 12)]
@@ -36,7 +36,7 @@ def test_fixed_work_gives_one_result_whatever_the_cores_or_a_far_limit():
 
 def test_each_level_does_more_work_and_normal_is_the_default(monkeypatch):
     work = []
-    monkeypatch.setattr(Replanner, "run_round", lambda self, goal, size, _: work.append(size))
+    monkeypatch.setattr(CircuitAnnealer, "run_round", lambda self, goal, size, _: work.append(size))
     monkeypatch.setattr(Race, "_attempt", lambda self, turn: work.append(turn.attempt.work))
     for solve, source in ((plan_cnot.optimize, phase_circuit(30)), (plan_cnot.synthesize, MATRIX)):
         totals = {}

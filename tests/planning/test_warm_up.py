@@ -13,7 +13,7 @@ def compiled(monkeypatch):
     """The families whose warm_up has been called; none really compiles."""
     calls = []
     monkeypatch.setattr(warm_up, "_ready_here", set())
-    for family in ("exact", "matrix", "pauli", "states", "whole"):
+    for family in ("exact", "matrix", "pauli", "routing", "states", "whole"):
         stand_in = SimpleNamespace(warm_up=lambda family=family: calls.append(family))
         monkeypatch.setitem(sys.modules, f"planning.{family}.warm_up", stand_in)
     return calls

@@ -14,7 +14,7 @@ from cnot_core.gf2 import Cnot, apply_cnots, bits, inverse, transpose
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask, SubgoalTask
 from planning.external.splitting.caller import Caller
-from planning.kernels.steiner_tree import steiner_tree
+from planning.steiner_tree import steiner_tree
 
 _COLUMNS_WEIGHED = 8
 _NAMED_CNOTS = 6  # in one subgoal, for a planner that we do not know

@@ -7,10 +7,10 @@ from cnot_core.graphs import loose_wires
 from cnot_core.pauli import Pauli, X, Z
 from planning.kernels.arrays import BoolArray
 from planning.pauli.building.builder import Builder
-from planning.pauli.building.graphs import Graph
 from planning.pauli.building.topology import topology_of
 from planning.pauli.letters import move_of
 from planning.pauli.pacing import Breadth
+from planning.routing.graphs import Graph
 
 _OTHERS_WEIGHT = 1.0  # of all other outputs together, beside the one that is being gathered
 

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from cnot_core.budget import Budget
 from cnot_core.network import Schedule
+from planning.annealing.pacing import workers_of
 from planning.pauli.building.rebuilder import Built, Rebuilder
 from planning.pauli.building.recipes import Recipe, first_recipes, shaken
 from planning.pauli.frontier import MAX_WIDTH
-from planning.pauli.pacing import WORK_PER_SECOND, Breadth, lanes_of, threads_for, work_for
+from planning.pauli.pacing import WORK_PER_SECOND, Breadth, threads_for, work_for
 
 _WAVE, _MOST_WAVES, _PILOT_WIDTH = 8, 8, 3
 _PARENTS = 3  # of a wave
 _LEEWAY = 1.5  # times the entanglers of the best so far
 _NARROWEST = 1 / 32
 _OVERDRAFT = 8  # times the pilots' work, past which a frame is too dear to close
-_HEAT_SHARE = 0.25  # of what the pilots leave; the final has the rest
+_FIRST_RUNG_SHARE = 0.25  # of what the pilots leave; the final has the rest
 _BEAM_WORK = 500  # for each entangler and unit of width, roughly
 _PYTHON_WORK = 150  # for each step of a schedule that is built
 
@@ -40,16 +41,16 @@ class BuildRace:
 
     def run_pilots(self, due: Budget, budget: Budget) -> None:
         """As many as `due` affords. The first may take all of `budget`, or nothing is gained."""
-        rebuilder, lanes = self._rebuilder, lanes_of(due)
+        rebuilder, workers = self._rebuilder, workers_of(due)
         total = work_for(rebuilder.likely_cnots, due)
-        width = total / lanes / rebuilder.closing_work
+        width = total / workers / rebuilder.closing_work
         is_heavy = rebuilder.has_heavy_terms
         if width < 1 / _OVERDRAFT and not is_heavy:
             return
         width = min(1.0, max(_NARROWEST, width))
         untried = first_recipes(self.task, self._random, has_light_terms=not is_heavy)
-        spent = self._run(untried[:lanes], width, due, budget)
-        untried, each = untried[lanes:], spent / lanes
+        spent = self._run(untried[:workers], width, due, budget)
+        untried, each = untried[workers:], spent / workers
         wider = min(_PILOT_WIDTH, max(1.0, (total - spent) / each / (2 * _WAVE)) // 1)
         for _ in range(_MOST_WAVES):
             if not untried and self.entries:
@@ -61,8 +62,8 @@ class BuildRace:
             spent += self._run(wave, width * wider, due, due)
 
     def run_finals(self, budget: Budget) -> None:
-        lanes, spent = lanes_of(budget), 0.0
-        for rivals, share in ((max(4, 2 * lanes), _HEAT_SHARE), (lanes, 1.0)):
+        workers, spent = workers_of(budget), 0.0
+        for rivals, share in ((max(4, 2 * workers), _FIRST_RUNG_SHARE), (workers, 1.0)):
             total = work_for(self._rebuilder.likely_cnots, budget)
             left = 0.85 * self._speed * total if budget.is_timed else total - spent
             best = list({entry.recipe: entry for entry in self.entries[::-1]}.values())

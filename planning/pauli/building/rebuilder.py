@@ -11,13 +11,13 @@ from cnot_core.cost import Cost
 from cnot_core.network import ENTANGLER, PauliTask, Pin, Schedule, Step
 from planning.pauli.building.builder import Builder
 from planning.pauli.building.closing import close_on_graph
-from planning.pauli.building.graphs import Graph
 from planning.pauli.building.recipes import Recipe
-from planning.pauli.building.regions import best_regions, placement
 from planning.pauli.building.sections import Section, sections_of
 from planning.pauli.building.topology import topology_of
 from planning.pauli.cliffords.search import CliffordSearch
 from planning.pauli.pacing import Breadth
+from planning.routing.graphs import Graph
+from planning.routing.placing import best_regions, placement
 
 _FEWEST_ENTANGLERS = 8  # windows do as well on a section with fewer
 _CLOSING_WIRES = 32  # on fewer, closing is cheap beside building and gets a wider beam

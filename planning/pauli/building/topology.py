@@ -13,10 +13,10 @@ from planning.kernels import inner, kernel, lowest_bit, popcount
 from planning.kernels.arrays import Int64Array, UInt8Array, UInt16Array
 from planning.kernels.bits import as_int
 from planning.kernels.steiner_table import fill_steiner_table, gaining_wires
-from planning.pauli.building.graphs import Graph
 from planning.pauli.building.table import Table
 from planning.pauli.frontier import EXCESS_SHIFT, excess_of
 from planning.pauli.letters import move_of
+from planning.routing.graphs import Graph
 
 _MOST_IN_A_TABLE = 16
 NO_HOME = -1

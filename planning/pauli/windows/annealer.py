@@ -1,10 +1,6 @@
-"""Improves a schedule in rounds: cut its tape into segments, anneal them in parallel, join them."""
+"""The annealer of a schedule in the Pauli frame."""
 
-import random
-from concurrent.futures import ThreadPoolExecutor
-from copy import copy
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,42 +8,40 @@ from cnot_core.budget import Budget
 from cnot_core.loss import Loss, as_loss
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
+from planning.annealing.annealer import Annealer
+from planning.annealing.goals import FEWEST_CNOTS, Goal, Goals
+from planning.annealing.segments import Cut
 from planning.kernels import pins
-from planning.kernels.arrays import BoolArray, Int64Array
-from planning.kernels.goals import BY_COUNT, BY_DEPTH, FEWEST_CNOTS, Goal, Goals
-from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT, Tape
-from planning.kernels.segments import cuts, shuffled
-from planning.pauli.building.graphs import Graph
+from planning.kernels.arrays import Int64Array
+from planning.kernels.pins import CNOT_DEPTH, WIRE_BITS, WIRE_SHIFT
 from planning.pauli.frontier import excess_of
-from planning.pauli.pacing import threads_for
+from planning.pauli.pacing import PACE, threads_for
 from planning.pauli.windows.segment import Rewrite, Segment
 from planning.pauli.windows.tape import Codec
 from planning.pauli.windows.window import EXCESS, NEIGHBOUR
+from planning.routing.graphs import Graph
 
-_SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE = 400, 16
 _HOTTEST, _HOTTEST_ON_A_GRAPH = 0.2, 0.7
 _LABEL = WIRE_BITS | 3  # a pin's wire and letter
 
 
-class Annealer:
-    """Holds a valid schedule at all times."""
+class PauliAnnealer(Annealer):
+    pace = PACE
+    _SEGMENT_PINS, _LEAST_WORK, _ALL_CLOCKS = (400, 16), 0, False
+    task: PauliTask
 
-    def __init__(self, task: PauliTask, schedule: Schedule, seed: int) -> None:
-        self.task, self.metric = task, as_loss(task.metric, task.size)
-        self.lanes = 1  # of a round, unless the clock decides: fixed, so that the result is too
-        self._random = random.Random(seed)
-        self._codec = Codec(task.network, task)
-        self._tape, self._wires = self._codec.tape(schedule), self._codec.wires
+    def __init__(self, task: PauliTask, schedule: Schedule, seed: int, name: str = "given") -> None:
+        """`name` is that of the start which the schedule came from. Forks keep it."""
+        self.task, self.metric, self.name = task, as_loss(task.metric, task.size), name
+        self._codec = codec = Codec(task.network, task)
+        tape = codec.tape(schedule)
+        super().__init__(tape, codec.wires, task.size, seed, moves_inputs=task.moves_inputs)
         self._initial = np.array(schedule.initial, np.int64)
         self._graph, self._weights = _edge_tables(task, self._wires)
         self._typical = 1.0  # the weight of one of its entanglers
         if isinstance(self.metric, Loss) and self.cnots:
             self._typical = self._weight() / self.cnots
             self._graph[: task.size, :, EXCESS] = excess_of(self._weights, self._typical)
-
-    @property
-    def cnots(self) -> int:
-        return pins.count_cnots(self._tape)
 
     @property
     def key(self) -> tuple[int, int]:
@@ -63,7 +57,7 @@ class Annealer:
             FEWEST_CNOTS, hottest=_HOTTEST_ON_A_GRAPH if self.task.coupling else _HOTTEST
         )
         if not isinstance(self.metric, Loss):
-            usual = BY_DEPTH if self.metric.by_depth else BY_COUNT
+            usual = super().goals
             return tuple((fewest if goal is FEWEST_CNOTS else goal, share) for goal, share in usual)
         layer = self.metric.waiting * len(np.unique(self._pairs())) / self._typical
         least_loss = Goal("least loss", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest)
@@ -77,73 +71,38 @@ class Annealer:
             count = (self._weight() + readout) / self._typical
         return count, depth
 
-    def forked(self, seed: int) -> "Annealer":
-        """Another that goes on from here in its own way."""
-        other = copy(self)
-        other._random = random.Random(seed)
-        return other
-
     def schedule(self) -> Schedule:
         return Schedule(self._codec.steps(self._tape), tuple(self._initial.tolist()))
 
     def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
-        """Spend `work`, summed over the threads. It never ranks worse afterwards."""
+        """It never ranks worse afterwards."""
         before = goal.rank_of(*self.count_and_depth()), self._tape, self._initial
-        self._tape = shuffled(self._tape, self._wires, self._random)
-        lanes = budget.jobs if budget.is_timed else self.lanes
-        places = cuts(self._tape, _SEGMENT_PINS, _SEGMENT_PINS_PER_WIRE, lanes, self._random)
-        names, segments = zip(*self._segments(places), strict=True)
-        total, copies = max(1, self.cnots), max(1, lanes // len(segments))
-        runs = []
-        with ThreadPoolExecutor(min(lanes, threads_for(work, budget))) as pool:
-            for segment in segments:
-                share = work * pins.count_cnots(segment.tape) // (total * copies)
-                seeds = [self._random.getrandbits(62) for _ in range(copies)]
-                runs.append([pool.submit(segment.annealed, goal, share, s, budget) for s in seeds])
-        best = [min((run.result() for run in tries), key=lambda r: r.rank) for tries in runs]
-        self._join(names, best)
+        super().run_round(goal, work, budget)
         # Each segment was judged beside its old neighbours, so the depth may yet have grown.
         if goal.rank_of(*self.count_and_depth()) > before[0]:
             _, self._tape, self._initial = before
 
-    def _segments(self, places: list[int]) -> list[tuple[Int64Array, Segment]]:
-        """Each with the wires that it has of the whole."""
-        task, tapes = self.task, [self._tape[start:end] for start, end in pairwise(places)]
-        beyond = np.zeros((len(tapes), 2, self._wires), np.int64)
-        for i in range(1, len(tapes)):
-            beyond[i, 0] = self._clocks(tapes[i - 1], beyond[i - 1, 0])
-            beyond[~i, 1] = self._clocks(pins.reversed_tape(tapes[-i]), beyond[-i, 1])
-        usable = np.arange(self._wires) < task.size
-        found = []
-        for i, tape in enumerate(tapes):
-            loose = task.permute, task.permute
-            if task.coupling:
-                loose = task.moves_inputs and i == 0, task.permute and i == len(tapes) - 1
-            found.append(self._segment(tape, usable, loose, beyond[i]))
-            usable[pins.wires_of(tape[tape & pins.SEALS != 0])] = False
-        return found
+    def _threads(self, workers: int, work: int, budget: Budget) -> int:
+        return min(workers, threads_for(work, budget))
 
-    def _segment(
-        self, tape: Tape, usable: BoolArray, loose: tuple[bool, bool], beyond: Int64Array
-    ) -> tuple[Int64Array, Segment]:
+    def _segment(self, cut: Cut) -> Segment:
         """On its own wires and their neighbours."""
-        own = np.unique(pins.wires_of(tape))
+        own = np.unique(pins.wires_of(cut.tape))
         names = np.setdiff1d(np.union1d(own, self._graph[own, :, NEIGHBOUR]), [-1])
         local = np.full(self._wires + 1, -1)
         local[names] = np.arange(len(names))
-        graph, beyond = self._graph[names], np.ascontiguousarray(beyond[:, names])
+        graph, beyond = self._graph[names], np.ascontiguousarray(cut.beyond[:, names, CNOT_DEPTH])
         graph[:, :, NEIGHBOUR] = local[graph[:, :, NEIGHBOUR]]
-        segment = Segment(
-            pins.relabelled(tape, local), graph, usable[names], loose, beyond, self.task.any_order
-        )
-        return names, segment
+        tape, usable = pins.relabelled(cut.tape, local), cut.usable[names]
+        return Segment(tape, names, graph, usable, cut.loose, beyond, self.task.any_order)
 
-    def _join(self, names: tuple[Int64Array, ...], rewrites: list[Rewrite]) -> None:
+    def _join(self, segments: list[Segment], rewrites: list[list[Rewrite]], goal: Goal) -> None:
         """Each segment hands its leftover one-qubit Cliffords, and its order of wires, on."""
         # What each wire and letter of the old tape has become, at the cut.
         label = np.arange(self._wires)[:, None] << WIRE_SHIFT | np.arange(4)
         tapes = []
-        for wires, (tape, entry, exit_, _) in zip(names, rewrites, strict=True):
+        for segment, tries in zip(segments, rewrites, strict=True):
+            wires, (tape, entry, exit_, _) = segment.wires, min(tries, key=lambda one: one.rank)
             inner_wires, outer = pins.wires_of(entry[:, 0]), label[wires]
             if self.task.coupling and (inner_wires != np.arange(len(wires))).any():
                 # On a graph the wires keep their names, and the qubits start elsewhere.
@@ -168,12 +127,6 @@ class Annealer:
     def _weight(self) -> int:
         a, b = self._pairs().T
         return int(self._weights[a][self._graph[a, :, NEIGHBOUR] == b[:, None]].sum())
-
-    def _clocks(self, tape: Tape, start: Int64Array | int = 0) -> Int64Array:
-        clocks = np.zeros((self._wires, 3), np.int64)
-        clocks[:, CNOT_DEPTH] = start
-        pins.advance_clocks(tape, clocks, False)
-        return clocks[:, CNOT_DEPTH]
 
 
 def _edge_tables(task: PauliTask, wires: int) -> tuple[Int64Array, Int64Array]:

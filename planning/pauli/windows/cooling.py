@@ -4,14 +4,14 @@ import time
 from dataclasses import replace
 
 from cnot_core.budget import Budget
-from planning.pauli.windows.annealer import Annealer
+from planning.pauli.windows.annealer import PauliAnnealer
 
 # Work for each CNOT: of a round that only measures the speed, and of the slow ones.
 _TRIAL, _LEAST, _MOST = 20_000, 300_000, 2_500_000
 _SHARE = 0.85  # quick rounds have the rest, to mend the seams and break ties
 
 
-def cool_slowly(annealer: Annealer, work: float, budget: Budget) -> float:
+def cool_slowly(annealer: PauliAnnealer, work: float, budget: Budget) -> float:
     """Gives the work that it took. Under a deadline, it takes what will fit in time."""
     cnots, (goal, share) = annealer.cnots, annealer.goals[0]
     left = _SHARE * share * work

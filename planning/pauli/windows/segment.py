@@ -7,8 +7,8 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.pauli import X, Z
+from planning.annealing.goals import Goal
 from planning.kernels.arrays import BoolArray, Int64Array, Records
-from planning.kernels.goals import Goal
 from planning.kernels.moves import MoveKind
 from planning.kernels.pins import GATE_SHIFT, IN_PLACE, LAST, WIRE_SHIFT, Tape, count_cnots
 from planning.kernels.steiner_table import all_to_all_table
@@ -51,6 +51,7 @@ class Segment:
     """Its wires are numbered from 0. Pairs of rows are for its entry and its exit."""
 
     tape: Tape
+    wires: Int64Array  # which those are in the whole circuit
     graph: Int64Array  # see `planning.pauli.windows.window`
     usable: BoolArray  # for each wire, whether an entangler may touch it
     loose: tuple[bool, bool]  # whether wires may trade places
@@ -70,11 +71,9 @@ class Segment:
         kinds = _KINDS[: max(2, np.count_nonzero(_KINDS["width"] * _WORK_PER_WIDTH <= work))].copy()
         steps = max(_COOLING_STEPS, work // WORK_BETWEEN_CHECKS)
         for step in range(1, steps + 1):
-            heat, until = (
-                goal.hottest * (1 - step / steps),
-                0 if budget.expired else work * step // steps,
-            )
-            anneal(runs, drafts, kinds, self.graph, self.beyond, scratch, heat, until)
+            temperature = goal.hottest * (1 - step / steps)
+            until = 0 if budget.expired else work * step // steps
+            anneal(runs, drafts, kinds, self.graph, self.beyond, scratch, temperature, until)
             if not until:
                 break
         best = drafts[BEST]

@@ -1,5 +1,6 @@
 """The cache, on one small real kernel that each test decorates anew, as a new process would."""
 
+import ast
 import errno
 import subprocess
 import sys
@@ -9,7 +10,8 @@ import numba
 import numpy as np
 import pytest
 
-from planning.kernels import cache, kernel
+from planning import kernel_cache as cache
+from planning.kernels import kernel
 from planning.matrix import schedule
 
 
@@ -82,16 +84,37 @@ def test_a_kernel_is_not_cached_if_numba_would_keep_it_elsewhere(folder, monkeyp
     assert depth.stats.cache_path is None or Path(depth.stats.cache_path).is_relative_to(folder)
 
 
-def test_a_cache_is_named_after_its_family_and_the_shared_package(tmp_path, monkeypatch):
+def test_a_cache_is_named_after_its_kernels_and_what_they_import(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(cache, "_PLANNING", tmp_path)
-    monkeypatch.setattr(cache, "_SHARED", tmp_path / "kernels")
-    names = []
-    for edited in ("mine", "kernels", "other"):
-        (tmp_path / edited).mkdir()
-        (tmp_path / edited / "any.py").write_text("x = 1")
-        names.append(cache.cache_folder.__wrapped__("mine"))
-    assert names[0] != names[1] == names[2]
+    monkeypatch.setattr(cache, "sources", cache.sources.__wrapped__)
+    texts = {
+        "mine/hot.py": "from planning.shared import (\n    near,\n)\n@kernel\n",
+        "shared/near.py": "from planning.shared.far import LIMIT\n",
+        "shared/far.py": "LIMIT = 1\n",
+        "shared/unused.py": "",
+        "mine/driver.py": "from planning.mine.hot import run\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    renamed = []
+    for name, text in texts.items():
+        before = cache.cache_folder.__wrapped__("mine")
+        (tmp_path / name).write_text(f"{text}# edited")
+        renamed.append(cache.cache_folder.__wrapped__("mine") != before)
+    assert renamed == [True, True, True, False, False]
+
+
+def test_kernels_import_only_in_the_way_that_the_cache_follows():
+    families = [path.parent.name for path in cache._PLANNING.glob("*/warm_up.py")]
+    assert all(map(cache.sources, families))
+    for path in {path for family in families for path in cache.sources(family)}:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                text = ast.unparse(node)
+                if "planning" in text or text.startswith("from ."):
+                    assert text.startswith("from planning.") and not node.col_offset, path
 
 
 def test_asking_whether_the_kernels_are_ready_loads_nothing_heavy():

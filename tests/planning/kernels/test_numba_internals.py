@@ -7,7 +7,8 @@ import numba
 import numpy as np
 import pytest
 
-from planning.kernels import cache, inner, numba_internals
+from planning import kernel_cache as cache
+from planning.kernels import inner, numba_internals
 from planning.kernels.randomness import random_below
 from planning.matrix import rewriting
 

@@ -10,7 +10,7 @@ from planning.kernels import lowest_bit, popcount
 from planning.kernels.arrays import Record, UInt16Array
 from planning.kernels.hashing import wrapping_add, wrapping_multiply
 from planning.kernels.heap import keep
-from planning.kernels.steiner_tree import partial_steiner_tree
+from planning.steiner_tree import partial_steiner_tree
 
 
 class Inner(Record):

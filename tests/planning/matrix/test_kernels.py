@@ -13,7 +13,6 @@ from cnot_core.circuit.measures import cnot_depth
 from cnot_core.coupling import Coupling
 from cnot_core.task import MatrixTask
 from planning.kernels.heap import VACANT
-from planning.kernels.steiner_tree import steiner_tree
 from planning.matrix import beam, beam_kernels, descent, descent_kernels, windows
 from planning.matrix.beam import Scoring
 from planning.matrix.decoding import decode
@@ -22,6 +21,7 @@ from planning.matrix.draft import Draft, gate_array
 from planning.matrix.problem import Problem, bit_array, packed, unpacked
 from planning.matrix.rewriting import anneal
 from planning.matrix.schedule import depth_of, rescheduled
+from planning.steiner_tree import steiner_tree
 from tests.exhaustive import graphs, random_task, solves
 
 RING = Coupling.from_edges((i, (i + 1) % 6) for i in range(6))

@@ -1,5 +1,6 @@
 """Whatever the searches give is replayed in plain Python."""
 
+import logging
 import threading
 from dataclasses import replace
 from random import Random
@@ -7,13 +8,15 @@ from random import Random
 import pytest
 
 from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
-from cnot_core.network import Step
+from cnot_core.network import PauliTask, Step, network_of
 from planning.pauli.building.rebuilder import Rebuilder
 from planning.pauli.building.recipes import first_recipes
-from planning.pauli.engine import PauliSearch
+from planning.pauli.engine import Contest, PauliSearch
 from planning.pauli.pacing import Breadth
+from planning.pauli.windows.annealer import PauliAnnealer
 from tests.compiled import random_graph
 from tests.schedules import KINDS, flaw_in, loss_of, random_task
 
@@ -96,3 +99,19 @@ def test_the_replay_notices_a_lost_step_and_a_gate_on_another_letter():
         assert flaw_in(replace(given, steps=before + after), task)
         changed = Step(number, ((wire, letter % 3 + 1), *others))
         assert number < 0 or flaw_in(replace(given, steps=(*before, changed, *after)), task)
+
+
+def test_the_winner_has_the_name_of_its_start(caplog):
+    def made(pairs, seed, name="given"):
+        network = network_of(Circuit(3, tuple(cnot(*pair) for pair in pairs)))
+        return PauliAnnealer(PauliTask(network), network.given, seed, name)
+
+    short, long = [(0, 1)], [(0, 1), (1, 2)]
+    starts = [("none", lambda seed: None), ("short", lambda seed: made(short, seed))]
+    with caplog.at_level(logging.INFO, "plan_cnot.starts"):
+        winners = [
+            Contest(None, [made(long, 0, "long")], others).winner(Budget(work=50))
+            for others in (starts, [])
+        ]
+    assert [winner.name for winner in winners] == ["short", "long"]
+    assert [(one.start, one.cost) for one in caplog.records] == [("short", 1), ("long", 2)]

@@ -11,10 +11,10 @@ from cnot_core.cost import Metric, Weighted
 from cnot_core.coupling import Coupling
 from cnot_core.loss import Loss
 from cnot_core.network import PauliTask, network_of
-from planning.pauli.building.graphs import Graph
-from planning.pauli.building.regions import best_regions
 from planning.pauli.engine import PauliSearch
-from planning.pauli.windows.annealer import Annealer
+from planning.pauli.windows.annealer import PauliAnnealer
+from planning.routing.graphs import Graph
+from planning.routing.placing import best_regions
 from tests.schedules import flaw_in, loss_of, random_task
 
 LINE = Coupling.from_edges(pairwise(range(12)))
@@ -34,7 +34,7 @@ def test_an_annealer_and_its_schedule_have_one_cost(seed):
     weights = loss_of({edge: draw.randint(20, 200) for edge in pairwise(range(12))}, 12).weights
     metric = Loss(Metric.COUNT, weights, 3.0, tuple(draw.choices([0.0, 50.0, 900.0], k=12)))
     task = random_task(draw, "Clifford+T", 12, 30, LINE, metric=metric)
-    annealer = Annealer(task, task.network.given, seed)
+    annealer = PauliAnnealer(task, task.network.given, seed)
     assert annealer.key == task.network.given.key(metric)
 
 

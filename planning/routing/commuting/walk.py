@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 from planning.kernels import inner, kernel
 from planning.kernels.arrays import Float64Array, Int64Array, Record, Records
 from planning.kernels.randomness import uniform
-from planning.pauli.routing.units import Queues
+from planning.routing.commuting.units import Queues
 
 _LOOKAHEAD, _LONGEST_RUN = 6, 48  # pairs that pull on a qubit: beyond its run, and in all
 NOBODY = -1

@@ -7,15 +7,15 @@ import numpy as np
 from cnot_core.budget import Budget
 from cnot_core.network import Schedule
 from planning.kernels.arrays import Int64Array, Records
-from planning.pauli.building.graphs import Graph
-from planning.pauli.pacing import WORK_BETWEEN_CHECKS
-from planning.pauli.routing.swaps import Route
-from planning.pauli.routing.units import Queues, pins_of, queues_of, units_of
-from planning.pauli.routing.walk import NOBODY, Board, Trip, Walk, walk
+from planning.routing.commuting.swaps import Route
+from planning.routing.commuting.units import Queues, pins_of, queues_of, units_of
+from planning.routing.commuting.walk import NOBODY, Board, Trip, Walk, walk
+from planning.routing.graphs import Graph
 
 _OPENING = 16  # units for each qubit, which decide the placement
 _RETURNS = 3  # from the opening's end, each of which leaves a better placement
 _PYTHON_WORK = 2_000  # of a pass
+_WORK_AT_ONCE = 3_000_000  # after which Python may heed a signal
 
 
 class CommutingRouter:
@@ -91,7 +91,7 @@ def _travel(walks: Records[Walk], queues: Queues, board: Board, start: Int64Arra
     )
     trip.qubit_on[start] = np.arange(len(start))
     while state.left:
-        walk(walks, queues, board, trip, state.work + WORK_BETWEEN_CHECKS)
+        walk(walks, queues, board, trip, state.work + _WORK_AT_ONCE)
         if state.left and state.events + state.left >= len(trip.events):
             trip = trip._replace(events=np.tile(trip.events, 2))
     return trip

@@ -1,12 +1,33 @@
 """Cutting a tape into segments that threads can anneal side by side."""
 
 from random import Random
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from cnot_core.budget import Budget
+from planning.annealing.goals import Goal
 from planning.kernels import pins
-from planning.kernels.arrays import Int64Array
+from planning.kernels.arrays import BoolArray, Int64Array
 from planning.kernels.pins import Tape
+
+
+class Cut(NamedTuple):
+    """A stretch of the tape and its surroundings. Pairs are for its entry and its exit."""
+
+    tape: Tape
+    usable: BoolArray  # for each wire, whether a CNOT may touch it
+    loose: tuple[bool, bool]  # whether wires may trade places
+    beyond: Int64Array  # the Clocks of the circuit past each end
+
+
+class Segment(Protocol):
+    """What one thread anneals while others work on the rest."""
+
+    @property
+    def tape(self) -> Tape: ...
+
+    def annealed(self, goal: Goal, work: int, seed: int, budget: Budget) -> object: ...
 
 
 def shuffled(tape: Tape, wires: int, random: Random) -> Tape:
@@ -22,14 +43,16 @@ def shuffled(tape: Tape, wires: int, random: Random) -> Tape:
     return tape[np.argsort(mix * early - (2 - mix) * late, kind="stable")]
 
 
-def cuts(tape: Tape, least_pins: int, pins_per_wire: int, lanes: int, random: Random) -> list[int]:
+def cuts(
+    tape: Tape, least_pins: int, pins_per_wire: int, workers: int, random: Random
+) -> list[int]:
     """Where segments meet, with both ends of the tape. A sealing measurement stands alone.
 
     A segment must be long enough to hold many windows, and short enough to copy at every move.
     """
     active = np.count_nonzero(np.bincount(pins.wires_of(tape)))
     count = len(tape) // max(least_pins, pins_per_wire * int(active))
-    count -= count % lanes if count > lanes else 0
+    count -= count % workers if count > workers else 0
     ends = np.flatnonzero(tape & pins.LAST) + 1
     places = [(i + random.uniform(-0.25, 0.25)) / count for i in range(1, count)]
     seals = ends[tape[ends - 1] & pins.SEALS != 0].tolist()

@@ -12,8 +12,8 @@ from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.network import PauliTask, network_of
 from cnot_core.pauli import Z
-from planning.pauli.building.graphs import Graph
-from planning.pauli.routing.router import CommutingRouter
+from planning.routing.commuting.router import CommutingRouter
+from planning.routing.graphs import Graph
 from tests.compiled import random_graph
 from tests.schedules import flaw_in, loss_of, random_task
 

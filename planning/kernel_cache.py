@@ -1,7 +1,7 @@
 """Where compiled kernels are kept, and whether they are intact. Imports nothing heavy.
 
 Numba notices a change only in a kernel's own file, not in the functions that it calls. So each
-family of kernels (a folder of `planning`) has a cache named after its sources and this package's.
+family of kernels (a folder of `planning`) has a cache named after all the `sources` of its kernels.
 Numba also runs whatever it finds there, so nothing is left for it that fails its checksum.
 
     kernels-FAMILY-DIGEST/
@@ -15,6 +15,7 @@ import hashlib
 import json
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
@@ -24,16 +25,34 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-_SHARED = Path(__file__).parent
-_PLANNING = _SHARED.parent
+_PLANNING = Path(__file__).parent
 _READY, _CHECKSUM = "ready", "checksum"
+_IMPORT = re.compile(r"^from planning\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
+
+
+@cache
+def sources(family: str) -> list[Path]:
+    """The files that define its kernels, and all that those import from `planning`.
+
+    So an edit to plain Python that only calls kernels has nothing compiled again.
+    """
+    files = (_PLANNING / family).rglob("*.py")
+    found = [path for path in files if b"@kernel" in path.read_bytes()]
+    for path in found:  # which grows
+        for module, names in _IMPORT.findall(path.read_text("utf-8")):
+            place = _PLANNING.joinpath(*module.split("."))
+            stems = [place]
+            if place.is_dir():
+                stems = [place / name for name in ("__init__", *re.findall(r"\w+", names))]
+            imported = {stem.with_suffix(".py") for stem in stems}
+            found += filter(Path.exists, imported.difference(found))
+    return sorted(found)
 
 
 @cache
 def cache_folder(family: str) -> Path | None:
     """None where nothing can be written: the kernels are then compiled in every process."""
-    sources = [*sorted(_SHARED.rglob("*.py")), *sorted((_PLANNING / family).rglob("*.py"))]
-    digest = _digest(f"{version('numba')} {sys.version} {platform.machine()}", sources)
+    digest = _digest(f"{version('numba')} {sys.version} {platform.machine()}", sources(family))
     for root in _roots():
         folder = root / f"kernels-{family}-{digest[:16]}"
         try:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cnot_core.loss import Loss
 from planning.kernels.arrays import BoolArray
-from planning.pauli.building.graphs import Graph, distances_in
+from planning.routing.graphs import Graph, distances_in
 
 _MOST_WIRES_TRIED = 1024  # in all regions together; four times as many if edges differ
 _COMPACTNESS = (0.04, 0.12, 0.4)  # what a step from the centre counts for, in typical edges

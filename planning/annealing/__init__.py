@@ -1,0 +1,1 @@
+"""What drives the annealers of windows, in plain Python."""
