@@ -1,8 +1,8 @@
 """How hot loops are compiled.
 
 Kernels run without Numba's allocator: Python makes every array and passes it in. That leaves no
-reference counting in the loops, and compiles several times as fast. Views and slices are fine;
-`np.zeros`, array expressions and slice assignment from an array are not.
+reference counting in the loops. Views and slices are fine; `np.zeros`, array expressions and slice
+assignment from an array are not.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. Calling it from Python crashes."""
-    compiled = numba.njit(**_options(), **numba_internals.link_only_options())(function)
+    compiled = numba.njit(**_options(), **numba_internals.inner_options())(function)
     numba_internals.ignore_constants(compiled)
     return compiled
 

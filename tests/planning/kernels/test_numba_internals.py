@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from planning import kernel_cache as cache
-from planning.kernels import inner, numba_internals
+from planning.kernels import inner
 from planning.kernels.randomness import random_below
 from planning.matrix import rewriting
 
@@ -23,7 +23,6 @@ def swept(module):
 @pytest.mark.parametrize("version", ["1.0.0", "0+unknown"])
 def test_an_unknown_release_gets_the_ordinary_compiler(version, monkeypatch):
     monkeypatch.setattr(numba, "__version__", version)
-    assert "pipeline_class" not in numba_internals.link_only_options()
     assert "get_call_template" not in vars(inner(random_below.py_func))
 
 
