@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 import pytest
 from pytket.circuit import Circuit, OpType
-from qiskit import QuantumCircuit, qasm3, transpile
+from qiskit import qasm3, transpile
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager
 
