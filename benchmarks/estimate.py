@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from scipy.stats import spearmanr
 
 import plan_cnot
-from plan_cnot.compiler.finishing import estimate_on
+from plan_cnot.compiler.passes.finishing import estimate_on
 from plan_cnot.formats.devices.targets import device_of_target
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 

@@ -13,5 +13,9 @@ class NoPlanError(PlanCnotError):
     """No circuit exists, or none was found within the limits."""
 
 
+class NoRoomError(NoPlanError):
+    """The qubits that interact fit no connected part of the device."""
+
+
 class EngineError(PlanCnotError):
     """An engine crashed, or its answer was wrong."""

@@ -6,6 +6,7 @@ from functools import partial
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import InputError
 from cnot_core.plan import Layout
+from plan_cnot.compiler.passes.borrowing import with_qubits_borrowed
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input
@@ -14,13 +15,13 @@ from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.sources import load_file, load_for_verifying
 from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
-from plan_cnot.passes.borrowing import with_qubits_borrowed
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
 from plan_cnot.verify.chain import moves_between
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
+from plan_cnot.verify.lowering import check_lowered
 from plan_cnot.verify.pruning import check_pruned
 from plan_cnot.verify.steps import describe
 
@@ -135,10 +136,11 @@ def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
 
 def _compiled_forms(circuit: Circuit, zero: Collection[int]) -> Iterator[Circuit]:
     """Those that `compile` starts from, which may be all that its result has in common with it."""
-    if (borrowing := with_qubits_borrowed(circuit)) is not circuit:
-        yield borrowing
+    if lowered := with_qubits_borrowed(circuit, circuit.width):
+        check_lowered(circuit, lowered.circuit, lowered.lowerings)
+        yield (circuit := lowered.circuit)
     if zero:
-        yield _pruned(borrowing, zero)
+        yield _pruned(circuit, zero)
 
 
 def _pruned(circuit: Circuit, zero: Collection[int]) -> Circuit:

@@ -43,9 +43,9 @@ class Result:
         if record.qasm is None:
             built = record.delivered.copy()  # `qasm` must not see the user's later edits
         else:
-            built = converted_to_qiskit(record.circuit, routed=record.settings.route)
+            built = converted_to_qiskit(record.circuit, routed=record.settings.places)
         layouts, wires = (self.initial_layout, self.final_layout), tuple(range(built.num_qubits))
-        is_placed = record.settings.route or (record.scope == "compile" and record.task.coupling)
+        is_placed = record.settings.places or (record.scope == "compile" and record.task.coupling)
         had_layout = getattr(getattr(record.circuit.origin, "empty", None), "layout", None)
         if is_placed or had_layout or any(layout[: len(wires)] != wires for layout in layouts):
             assert record.given_qubits is not None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from cnot_core.budget import Budget, all_cores
 from cnot_core.errors import EngineError, InputError, PlanCnotError
@@ -15,6 +15,7 @@ from plan_cnot.batch.sources import Source
 from plan_cnot.run.settings import CompileSettings, Settings
 from plan_cnot.version import __version__
 
+_Kind = TypeVar("_Kind", bound=Settings)
 _CONNECT_SECONDS = 10
 _compiling = threading.Lock()
 
@@ -24,7 +25,7 @@ class Work:
     """`function(name, content, settings)` on an input file. It holds all that it needs, so a
     worker may be on another machine."""
 
-    function: Callable[[str, bytes, Settings], Any]
+    function: Callable[[str, bytes, Any], Any]
     name: str
     content: bytes
     settings: Settings
@@ -37,13 +38,13 @@ Done = Generator[tuple[Work, Call | PlanCnotError], None, None]
 
 
 def settings_of(
-    sources: dict[str, Source], kind: type[Settings], options: dict[str, Any], scheduler: str | None
-) -> dict[str, Settings]:
+    sources: dict[str, Source], kind: type[_Kind], options: dict[str, Any], scheduler: str | None
+) -> dict[str, _Kind]:
     """For each source, ready to be sent to a worker."""
     to_compile = kind is CompileSettings
     examples = {source.rules: source for source in sources.values()}
     by_rules = {
-        rules: _portable(kind(**one.options(options, to_compile=to_compile)), scheduler)
+        rules: _portable(kind.of(one.options(options, to_compile=to_compile)), scheduler)
         for rules, one in examples.items()
     }
     return {name: by_rules[source.rules] for name, source in sources.items()}
@@ -53,7 +54,7 @@ def variant_of(settings: Settings) -> str:
     return ("W" if settings.permute else "S") + ("" if settings.coupling is None else "+R")
 
 
-def _portable(settings: Settings, scheduler: str | None) -> Settings:
+def _portable(settings: _Kind, scheduler: str | None) -> _Kind:
     """The same settings, with nothing left that depends on the working directory."""
     if settings.coupling is not None:
         settings = replace(settings, coupling=settings.graph)

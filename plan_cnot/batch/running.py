@@ -32,7 +32,7 @@ from plan_cnot.report.facts import facts_of
 from plan_cnot.run.job import Job
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session
-from plan_cnot.run.settings import CompileSettings, Settings
+from plan_cnot.run.settings import CompileSettings, OptimizeSettings, Settings
 
 TABLE_NAME = "results.csv"
 
@@ -72,7 +72,7 @@ def run_batch(
     with files_read() as read:
         ignored = [folder, options.get("coupling")]
         sources = find_sources(inputs, ignored, to_compile=compile)
-        kind = CompileSettings if compile else Settings
+        kind = CompileSettings if compile else OptimizeSettings
         settings = settings_of(sources, kind, options, scheduler)
         batch = _Batch(sources, StateFolder(Path(folder)), settings, on_row)
         keys = batch.fingerprints()

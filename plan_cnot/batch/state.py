@@ -10,7 +10,6 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from plan_cnot.batch.table import Row, is_table
 from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.documents import parse_document
 from plan_cnot.formats.files import read_text, write_atomically
-from plan_cnot.run.settings import CompileSettings, Settings
+from plan_cnot.run.settings import OPTIONS, CompileSettings, Settings
 
 STATE_VERSION = 1
 _TABLES = "\0"  # the name of their receipt, which no input has
@@ -45,7 +44,7 @@ def _digest_of(path: Path) -> str | None:
 
 def fingerprint(content: bytes, settings: Settings) -> str:
     """Of all that decides a result. The settings must hold their coupling graph itself."""
-    options = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    options = settings.stored()
     del options["jobs"]
     options["time_limit"] = settings.time_limit and float(settings.time_limit)
     if settings.effort == "normal" and settings.time_limit is None:
@@ -55,9 +54,9 @@ def fingerprint(content: bytes, settings: Settings) -> str:
     elif coupling := settings.coupling:
         options["coupling"] = coupling.size, sorted(coupling.arcs)
     # Those at their default are left out, so that a new option does not void old receipts.
-    given = {
-        name: value for name, value in options.items() if value != getattr(type(settings), name)
-    }
+    defaults = {name: one.default for name, one in OPTIONS.items()}
+    defaults["metric"] = type(settings).metric
+    given = {name: value for name, value in options.items() if value != defaults[name]}
     if isinstance(settings, CompileSettings):
         given["compile"] = True
     return digest(json.dumps(given, sort_keys=True, default=int).encode() + content)

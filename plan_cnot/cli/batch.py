@@ -8,6 +8,7 @@ from typing import Any
 from plan_cnot.cli import options
 from plan_cnot.cli.exit_codes import FAILED
 from plan_cnot.cli.output import say
+from plan_cnot.run.settings import Group
 
 
 def add_source_arguments(parser: ArgumentParser) -> None:
@@ -26,11 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", required=True, metavar="DIR", help="run again with it to resume")
     add("-q", "--quiet", action="store_true", help="name only the files that fail")
-    options.add_problem_options(parser, route=True)
-    options.add_circuit_options(parser)
-    options.add_compile_options(parser, optional=True)
-    options.add_engine_options(parser)
-    options.add_limit_options(parser, timed="each file")
+    options.add_compile_switch(parser)
+    options.add_settings(parser, *Group, time_limit="seconds for each file")
 
 
 def _gain(row: dict[str, Any], *, compiled: bool) -> str:

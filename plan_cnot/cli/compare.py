@@ -11,6 +11,7 @@ from plan_cnot.cli.exit_codes import FAILED
 from plan_cnot.cli.output import say, write_output
 from plan_cnot.formats.destinations import require_writable
 from plan_cnot.run.registry import SINGLE_ENGINES
+from plan_cnot.run.settings import Group
 
 _HEADINGS = "input,engine,before,cost,proved,seconds,peak MB,variables,clauses"
 _COVERAGE_HEADINGS = "coverage,engine,tasks,solved,proved,by all,cost,CPU seconds,expansions"
@@ -37,9 +38,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="PNG, SVG or PDF by the file's ending")
     add("--expand", action="store_true", help="first rewrite other gates as CNOTs")
     add("-q", "--quiet", action="store_true", help="no progress lines")
-    options.add_problem_options(parser)
-    options.add_engine_options(parser, choose=False)
-    options.add_limit_options(parser, timed="each engine on each slice", otherwise="60")
+    options.add_settings(
+        parser,
+        Group.PROBLEM,
+        Group.ENGINES,
+        Group.LIMITS,
+        but=["route", "engine"],
+        time_limit="seconds for each engine on each slice (default: 60)",
+    )
 
 
 def run(arguments: Namespace) -> int:

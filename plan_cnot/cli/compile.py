@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from plan_cnot.cli import options
-from plan_cnot.run.settings import CompileSettings
+from plan_cnot.run.settings import CompileSettings, Group
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,10 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="OpenQASM 2 or 3, Pauli terms, Stim, stabilisers or checks; - for standard input",
     )
     options.add_output_options(parser, proof=True)
-    options.add_problem_options(parser)
-    options.add_compile_options(parser)
-    options.add_engine_options(parser)
-    options.add_limit_options(parser)
+    options.add_settings(
+        parser, Group.PROBLEM, Group.COMPILING, Group.ENGINES, Group.LIMITS, but=["route"]
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -1,11 +1,11 @@
 """`plan-cnot export`: planning problems or formulas for outside solvers."""
 
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace
 
 from cnot_core.errors import InputError
 from plan_cnot.cli import options
 from plan_cnot.cli.output import say
-from plan_cnot.run.settings import SCOPES
+from plan_cnot.run.settings import Group
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,16 +30,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a formula asks for a cost of at most K (default: one less than the input's own)",
     )
     add("--no-hints", action="store_true", help="a formula has no landmarks and breaks no symmetry")
-    add(
-        "--scope",
-        choices=SCOPES,
-        default=SUPPRESS,
-        help="a problem for each run of CNOTs (slices, the default), or one for the whole circuit",
-    )
-    add("--expand", action="store_true", help="first rewrite ccx, cz and the like with CNOTs")
     add("-q", "--quiet", action="store_true", help="no summary")
-    options.add_problem_options(parser)
-    options.add_compile_options(parser, optional=True)
+    options.add_compile_switch(parser)
+    options.add_settings(
+        parser,
+        Group.PROBLEM,
+        Group.CIRCUIT,
+        Group.COMPILING,
+        but=["route", "merge_rotations", "keep_depth"],
+        scope="a problem for each run of CNOTs (slices, the default), or one for the whole circuit",
+    )
 
 
 def run(arguments: Namespace) -> int:

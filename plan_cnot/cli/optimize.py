@@ -3,15 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from plan_cnot.cli import options
+from plan_cnot.run.settings import Group
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="CIRCUIT", help="OpenQASM 2 or 3; - for standard input")
     options.add_output_options(parser, proof=True)
-    options.add_problem_options(parser, route=True)
-    options.add_circuit_options(parser)
-    options.add_engine_options(parser)
-    options.add_limit_options(parser)
+    options.add_settings(parser, Group.PROBLEM, Group.CIRCUIT, Group.ENGINES, Group.LIMITS)
 
 
 def run(arguments: Namespace) -> int:

@@ -20,14 +20,14 @@ from plan_cnot.report.summary import summary_of
 from plan_cnot.run.job import Job
 from plan_cnot.run.record import Record
 from plan_cnot.run.session import Session, stop_on_signals
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings, Settings
 
 
 def solve_and_write(
     kind: type[Job],
     load: Callable[[str], Input],
     arguments: Namespace,
-    options: type[Settings] = Settings,
+    options: type[Settings] = OptimizeSettings,
 ) -> int:
     session = TerminalSession(arguments.started, quiet=arguments.quiet)
     with files_read() as inputs:

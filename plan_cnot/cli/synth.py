@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from plan_cnot.cli import options
+from plan_cnot.run.settings import Group
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,11 +13,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="0/1 text, CSV, JSON or .npy, in which row i holds the inputs of output i; "
         "or a CNOT-only circuit in OpenQASM; - for standard input",
     )
-    parser.add_argument("--expand", action="store_true", help="first open a circuit's own gates")
     options.add_output_options(parser, proof=True)
-    options.add_problem_options(parser, route=True)
-    options.add_engine_options(parser)
-    options.add_limit_options(parser)
+    options.add_settings(
+        parser,
+        Group.PROBLEM,
+        Group.CIRCUIT,
+        Group.ENGINES,
+        Group.LIMITS,
+        but=["scope", "merge_rotations", "keep_depth"],
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 
 from cnot_core.errors import InputError
 from plan_cnot.run.registry import ENGINES, SOLVER_OPTIONS
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 
 Configuration = str | Mapping[str, Any]  # a planner, or options
 _OWN_OPTIONS = ("engine", "heuristic", *SOLVER_OPTIONS)  # any other would change the task
@@ -24,8 +24,11 @@ def entrants(
     if not own:
         raise InputError("name at least one engine")
     shared = {key: value for key, value in options.items() if key not in SOLVER_OPTIONS}
-    # Settings refuses a name that is not an engine's.
-    takes = {name: ENGINES[Settings(**one).choice.name].solver_options for name, one in own.items()}
+    # OptimizeSettings refuses a name that is not an engine's.
+    takes = {
+        name: ENGINES[OptimizeSettings(**one).choice.name].solver_options
+        for name, one in own.items()
+    }
     for option in filter(options.get, SOLVER_OPTIONS):
         takers = [own[name] for name in own if option in takes[name] and option not in own[name]]
         if not takers:

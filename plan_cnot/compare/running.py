@@ -22,7 +22,7 @@ from plan_cnot.compare.trial import run_trial, slices_of
 from plan_cnot.formats.destinations import require_spared, require_writable
 from plan_cnot.formats.files import PathLike, files_read, write_atomically
 from plan_cnot.run.registry import SINGLE_ENGINES
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 
 COLUMNS = (
     *("input", "slice", "qubits", "before", "engine", "status", "cost", "lower_bound"),
@@ -108,7 +108,9 @@ def _works(
     cpu_limit: float | None,
     scheduler: str | None,
 ) -> list[Work]:
-    settings = {key: settings_of(sources, Settings, own, scheduler) for key, own in rivals.items()}
+    settings = {
+        key: settings_of(sources, OptimizeSettings, own, scheduler) for key, own in rivals.items()
+    }
     trial, works = partial(run_trial, cpu_limit=cpu_limit), []
     for name, source in sources.items():
         content = self_contained(source.path)

@@ -16,7 +16,7 @@ from plan_cnot.compare.cpu_clock import CpuClock
 from plan_cnot.formats.inputs import parse_matrix_or_circuit
 from plan_cnot.optimizer.matrix import matrix_engine
 from plan_cnot.run.registry import is_compiled
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 from plan_cnot.run.tasks import circuit_task, matrix_task
 from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
@@ -29,7 +29,7 @@ _WALL_FOR_CPU = 10  # so that a program which hangs without using the CPU still 
 
 
 def slices_of(
-    name: str, content: bytes, settings: Settings
+    name: str, content: bytes, settings: OptimizeSettings
 ) -> list[tuple[MatrixTask, Plan | None]]:
     """Each slice with its own CNOTs; a matrix is one slice that has none."""
     given = parse_matrix_or_circuit(content, name)
@@ -42,7 +42,9 @@ def slices_of(
     return [(task, start)]
 
 
-def run_trial(name: str, content: bytes, settings: Settings, cpu_limit: float | None) -> list[Row]:
+def run_trial(
+    name: str, content: bytes, settings: OptimizeSettings, cpu_limit: float | None
+) -> list[Row]:
     engine, rows = matrix_engine(settings.choice), list[Row]()
     seconds = _wall_limit(settings, cpu_limit)
     for number, (task, start) in enumerate(slices_of(name, content, settings)):
@@ -59,7 +61,7 @@ def run_trial(name: str, content: bytes, settings: Settings, cpu_limit: float | 
     return rows
 
 
-def _wall_limit(settings: Settings, cpu_limit: float | None) -> float:
+def _wall_limit(settings: OptimizeSettings, cpu_limit: float | None) -> float:
     if cpu_limit is None:
         return settings.time_limit or _DEFAULT_SECONDS
     if is_compiled(settings.choice) or settings.heuristic:  # they divide their time by the clock

@@ -1,1 +1,1 @@
-"""`compile`: every method in turn, on whichever circuit is best by then."""
+"""`compile`. Start at pipeline.py."""

@@ -7,46 +7,44 @@ from cnot_core.bound import NO_BOUND, Bound, Scope
 from cnot_core.budget import Budget
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import as_ladders
-from cnot_core.errors import InputError, NoPlanError
+from cnot_core.errors import InputError, NoRoomError
 from cnot_core.network import Schedule
 from cnot_core.plan import Block, Outcome
 from cnot_core.task import CircuitTask
 from domains.pauli_steps import PauliSteps
 from plan_cnot.compiler.posing import posed
-from plan_cnot.compiler.rules import Rules
-from plan_cnot.compiler.version import Version
+from plan_cnot.compiler.unit import Unit
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import engine_for
-
-Solved = tuple[Version, Outcome]
 
 _MOST_WITHOUT_DEADLINE = 20  # CNOTs; one satisficing search on more may never end
 
 
-def by_one_engine(start: Version, rules: Rules, choice: EngineChoice, budget: Budget) -> Solved:
-    problem = OneProblem(start, rules)
+def by_one_engine(unit: Unit, choice: EngineChoice, budget: Budget) -> Unit:
+    problem, goal = OneProblem(unit), unit.goal
     if not (choice.heuristic and choice.name == "planner"):
         return problem.solved_by(choice, budget)
     is_small = len(problem.task.network.given.cnots) <= _MOST_WITHOUT_DEADLINE
     if problem.fits_the_model and (budget.deadline or is_small):
-        version, first = problem.solved_by(choice, budget.share(0.5))
+        unit = problem.solved_by(choice, budget.share(0.5))
     else:
         schedule = problem.first_schedule(budget.seed)
-        version, first = problem.solved(Outcome(schedule, rules.plain_metric, choice.name))
-    circuit = version.circuit.with_operations(as_ladders(version.circuit.operations))
-    task = CircuitTask(circuit, coupling=rules.edges, permute=rules.permute, metric=first.metric)
+        unit = problem.solved(Outcome(schedule, goal.plain_metric, choice.name))
+    first, circuit = unit.outcome, unit.circuit.with_operations(as_ladders(unit.circuit.operations))
+    assert first is not None
+    task = CircuitTask(circuit, coupling=goal.edges, permute=goal.permute, metric=first.metric)
     windows = engine_for(choice, CircuitTask).solve(task, budget)
     outcome = replace(first, runs=first.runs + windows.runs, found_by=first.found_by or "the input")
-    if windows.plan.circuit is circuit:
-        return version, outcome
-    outcome = replace(outcome, found_by=windows.found_by, trouble="")
-    return version.moved(windows.plan.circuit, final=windows.plan.layout), outcome
+    if windows.plan.circuit is not circuit:
+        unit = unit.moved(windows.plan.circuit, final=windows.plan.layout)
+        outcome = replace(outcome, found_by=windows.found_by, trouble="")
+    return replace(unit, outcome=outcome)
 
 
 class OneProblem:
-    def __init__(self, start: Version, rules: Rules) -> None:
-        self._rules, self._posed = rules, posed(start, rules, on_device=True)
-        self.task = rules.pauli_task(self._posed.network)
+    def __init__(self, unit: Unit) -> None:
+        self._goal, self._posed = unit.goal, posed(unit.placed())
+        self.task = self._posed.task
 
     @cached_property
     def steps(self) -> PauliSteps:
@@ -60,17 +58,17 @@ class OneProblem:
         except InputError:
             return False
 
-    def solved_by(self, choice: EngineChoice, budget: Budget) -> Solved:
+    def solved_by(self, choice: EngineChoice, budget: Budget) -> Unit:
         """Nothing is rewritten afterwards, so that the engine's bound holds for the result."""
         steps = self.steps
-        task = replace(self.task, metric=self._rules.plain_metric)
+        task = replace(self.task, metric=self._goal.plain_metric)
         start = self.first_schedule(budget.seed)
         outcome = engine_for(choice, type(task)).solve(task, budget, start)
         return self.solved(replace(outcome, bound=self._on_circuits(outcome.bound, steps)))
 
-    def solved(self, outcome: Outcome[Schedule]) -> Solved:
+    def solved(self, outcome: Outcome[Schedule]) -> Unit:
         assert outcome.plan is not None
-        return self._posed.solved_by(outcome.plan, self._rules), outcome
+        return replace(self._posed.solved_by(outcome.plan), outcome=outcome)
 
     def first_schedule(self, seed: int = 0) -> Schedule:
         """The input's own, with swaps if the device needs them."""
@@ -84,13 +82,13 @@ class OneProblem:
         router = ScheduleRouter(task, given)
         routed = router.without_swaps() or router.by_sabre(seed)
         if routed is None:
-            raise NoPlanError("the device has no connected part that can hold the circuit")
+            raise NoRoomError("the device has no connected part that can hold the circuit")
         return routed
 
     def _on_circuits(self, bound: Bound, steps: PauliSteps) -> Bound:
         """The model has no known states or errors, and no rzz that does for two CNOTs."""
-        rules = self._rules
-        if not bound.value or rules.zero or rules.by_error or rules.basis is Basis.RZZ:
+        goal = self._goal
+        if not bound.value or goal.zero or goal.by_error or goal.basis is Basis.RZZ:
             return NO_BOUND
         return replace(bound, value=steps.bound(bound.value), scope=Scope.KEPT_GATES)
 

@@ -1,61 +1,56 @@
-"""Versions as tasks in the Pauli frame, and schedules as versions again."""
+"""Units as tasks in the Pauli frame, and schedules as units again."""
 
 from dataclasses import dataclass, replace
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.terms import factors_of
-from cnot_core.cost import Weighted
-from cnot_core.loss import Loss
-from cnot_core.network import ENTANGLER, Network, Schedule, circuit_of, network_of
-from plan_cnot.compiler.rules import Rules
-from plan_cnot.compiler.version import Version
+from cnot_core.network import ENTANGLER, Network, PauliTask, Schedule, circuit_of, network_of
+from plan_cnot.compiler.unit import Unit
+from plan_cnot.verify.certificates import Reordered
 
 _WIDE = 128  # qubits, past which a list is built in parts
 
 
 @dataclass(frozen=True, eq=False)
 class Posed:
-    version: Version
+    unit: Unit
     network: Network
     groups: list[list[int]] | None = None  # for each gate, the terms that it is the sum of
 
-    def solved_by(self, schedule: Schedule, rules: Rules) -> Version:
-        circuit, final = circuit_of(
-            self.network,
-            schedule,
-            rules.allows if rules.coupling and rules.coupling.is_directed else lambda *_: True,
-            keeps_phase=rules.keeps_phase,
-        )
-        version = self.version
+    @property
+    def task(self) -> PauliTask:
+        """On the device if the unit is."""
+        return self.unit.goal.pauli_task(self.network, on_device=self.unit.is_placed)
+
+    def solved_by(self, schedule: Schedule) -> Unit:
+        """The schedule keeps to the graph."""
+        unit, goal = self.unit, self.unit.goal
+        allows = goal.allows if goal.coupling and goal.coupling.is_directed else lambda *_: True
+        circuit, final = circuit_of(self.network, schedule, allows, keeps_phase=goal.keeps_phase)
         if self.groups is not None:
             acting = (self.groups[step.gate] for step in schedule.steps if step.gate != ENTANGLER)
-            version = replace(version, order=tuple(term for group in acting for term in group))
-        return version.moved(circuit, schedule.initial, final)
+            order, terms = (
+                tuple(term for group in acting for term in group),
+                unit.circuit.operations,
+            )
+            unit = unit.then(
+                Reordered(unit.circuit.with_operations(terms[at] for at in order), order)
+            )
+            unit = replace(unit, goal=replace(goal, any_order=False))
+        return unit.moved(circuit, schedule.initial, final).placed()
 
 
-def with_loss(rules: Rules, circuit: Circuit) -> Rules:
-    """By error, with all that a plan can change of it as the metric."""
-    if not isinstance(weighted := rules.metric, Weighted):
-        return rules
-    operations = list(flattened(circuit.operations))
-    used = {qubit for op in operations if op.kind is not Kind.BARRIER for qubit in op.qubits}
-    chance = sum(op.kind is Kind.MEASURE for op in operations) / max(1, len(used))
-    readout = tuple(chance * weight for weight in rules.readout_weights)
-    loss = Loss(weighted.metric, weighted.weights, rules.waiting_weight, readout)
-    return replace(rules, metric=loss)
-
-
-def posed(version: Version, rules: Rules, *, on_device: bool) -> Posed:
-    relabels = rules.permute and not (on_device and rules.coupling)
-    if not rules.any_order:
-        return Posed(version, network_of(version.circuit, relabels=relabels))
-    terms = version.circuit.operations
+def posed(unit: Unit) -> Posed:
+    goal, circuit = unit.goal, unit.circuit
+    if not goal.any_order:
+        relabels = goal.permute and not (unit.is_placed and goal.coupling)
+        return Posed(unit, network_of(circuit, relabels=relabels))
+    terms = circuit.operations
     alike: dict[tuple, list[int]] = {}
     for position, term in enumerate(terms):
         alike.setdefault(tuple(sorted(factors_of(term))), []).append(position)
     # Parts are stretches of the list, so each should hold the terms of one neighbourhood.
-    groups = [alike[key] for key in (sorted(alike) if version.circuit.width > _WIDE else alike)]
+    groups = [alike[key] for key in (sorted(alike) if circuit.width > _WIDE else alike)]
     sums = (
         terms[group[0]]._replace(
             params=(sum((terms[at].params[0].as_read() for at in group), Angle()),)
@@ -64,4 +59,4 @@ def posed(version: Version, rules: Rules, *, on_device: bool) -> Posed:
         else terms[group[0]]
         for group in groups
     )
-    return Posed(version, network_of(version.circuit.with_operations(sums), merges=False), groups)
+    return Posed(unit, network_of(circuit.with_operations(sums), merges=False), groups)

@@ -1,68 +1,71 @@
 """Takes a circuit through the steps that compiled one like it, with no search."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.angle import pi_times
-from cnot_core.circuit.links import Moved, Pruning, Rebuilt, Split
 from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.network import network_of
 from cnot_core.network.refitting import refitted, turn
+from plan_cnot.compiler.passes.blocks import resynthesized
+from plan_cnot.compiler.passes.simplifying import conditions_split, pruned
+from plan_cnot.compiler.passes.states import leading_cliffords
 from plan_cnot.compiler.posing import Posed
-from plan_cnot.compiler.rewrites import leading_cliffords, without_trivial_gates
-from plan_cnot.compiler.rules import Rules
-from plan_cnot.compiler.version import Version
-from plan_cnot.passes.blocks import resynthesized_blocks
-from plan_cnot.passes.expand import expand, one_gate_conditions
+from plan_cnot.compiler.unit import Unit
+from plan_cnot.passes.expand import expand
+from plan_cnot.verify.certificates import Certificate, Moved, Pruned, Rebuilt, Split
 
 
-def replayed(
-    source: Circuit, model: Circuit, plan: Version, rules: Rules, budget: Budget
-) -> Version | None:
-    """`plan` was made from `model` under the same rules. None unless it serves `source` as well."""
-    version = Version.of(source)
-    for link in plan.links:
-        if isinstance(link, Pruning):
-            version = without_trivial_gates(version, rules)
-        elif isinstance(link, Split):
-            version = version.followed_by(Split(one_gate_conditions(version.circuit)))
-        elif isinstance(link, Rebuilt):
-            blocks = resynthesized_blocks(version.circuit, budget, permute=link.permute)
-            version = version.followed_by(Rebuilt(blocks, link.permute))
-        elif isinstance(link, Moved) and (moved := _moved(version, model, link, rules)):
-            version = moved
-        else:
+def replayed(source: Unit, plan: Unit, budget: Budget) -> Unit | None:
+    """`plan` was made for the same goal. None unless it serves `source` as well."""
+    unit, model = source, plan.source.circuit
+    for certificate in plan.certificates:
+        replay = _REPLAYS.get(type(certificate))
+        if (found := replay and replay(unit, model, certificate, budget)) is None:
             return None
-        model = link.circuit
-    keeps_outputs = rules.permute or version.final == plan.final
-    return version if keeps_outputs and len(version.cnots) <= len(plan.cnots) else None
+        unit, model = found, certificate.circuit
+    keeps_outputs = unit.goal.permute or unit.final == plan.final
+    if keeps_outputs and len(unit.cnots) <= len(plan.cnots):
+        return replace(unit.placed(), start=plan.start)
+    return None
 
 
-def _moved(version: Version, model: Circuit, link: Moved, rules: Rules) -> Version | None:
-    model, circuit = expand(model, bodies=True), expand(version.circuit, bodies=True)
-    if link == Version.of(model).moved(model).links[0]:
-        return version.moved(circuit)
-    if link.uses_zeros:
-        if list(link.initial) != sorted(link.initial):
+def _moved(unit: Unit, model: Circuit, step: Moved, budget: Budget) -> Unit | None:
+    model, circuit = expand(model, bodies=True), unit.expanded.circuit
+    if step.circuit == model and step.initial.is_identity and step.final.is_identity:
+        return unit.expanded
+    if step.uses_zeros:
+        if not step.initial.is_identity:
             return None
-        circuit, model = _prepared_alike(circuit, model, link), link.circuit
-        version = version.moved(circuit, final=link.final, uses_zeros=True)
+        circuit, model = _prepared_alike(circuit, model, step), step.circuit
+        unit = unit.then(replace(step, circuit=circuit))
     network = network_of(circuit)
-    schedule = refitted(network, network_of(model), link.circuit, link.initial)
-    return Posed(version, network).solved_by(schedule, rules) if schedule else None
+    schedule = refitted(network, network_of(model), step.circuit, step.initial)
+    return Posed(unit, network).solved_by(schedule) if schedule else None
 
 
-def _prepared_alike(circuit: Circuit, model: Circuit, link: Moved) -> Circuit:
-    """It prepares the model's state as the link does, undoes that as the model would, and starts.
+def _prepared_alike(circuit: Circuit, model: Circuit, step: Moved) -> Circuit:
+    """It prepares the model's state as the step does, undoes that as the model would, and starts.
 
     What is undone cancels in the Pauli frame, if the circuit does begin as the model does.
     """
-    prepared = leading_cliffords(link.circuit)[0]
+    prepared = leading_cliffords(step.circuit)[0]
     theirs = network_of(model.with_operations(leading_cliffords(model)[0]))
     undone = (
         cnot(*one) if len(one) == 2 else turn(one[0], one[1], pi_times(-one[2], 2))
         for one in reversed(theirs.cliffords)
     )
-    rest = (operation.relabelled(link.final) for operation in (*undone, *circuit.operations))
-    phase = circuit.phase + link.circuit.phase - theirs.ending.phase
+    rest = (operation.relabelled(step.final) for operation in (*undone, *circuit.operations))
+    phase = circuit.phase + step.circuit.phase - theirs.ending.phase
     return replace(circuit, operations=(*prepared, *rest), phase=phase)
+
+
+# Each is given the unit so far, the circuit before the model's step, and that step.
+_REPLAYS: dict[type[Certificate], Callable[[Unit, Circuit, Any, Budget], Unit | None]] = {
+    Pruned: lambda unit, _, step, budget: pruned(unit, budget),
+    Split: lambda unit, _, step, budget: conditions_split(unit, budget),
+    Rebuilt: lambda unit, _, step, budget: resynthesized(unit, budget, permute=step.permute),
+    Moved: _moved,
+}

@@ -10,7 +10,7 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.operations import cnot
 from cnot_core.coupling import Coupling
 from cnot_core.network import Network, Schedule, Step
-from plan_cnot.compiler.rules import Rules
+from plan_cnot.compiler.goal import Goal
 from planning.annealing.rounds import anneal_for
 from planning.pauli.windows.annealer import PauliAnnealer
 from planning.routing.commuting.router import CommutingRouter
@@ -28,10 +28,10 @@ _FEW_QUBITS = 16  # on more, SABRE needs the loops that a region's rim closes
 class Routes:
     """Each method gives an entrant on the device, or None. They may be called from any thread."""
 
-    def __init__(self, rules: Rules, network: Network, schedule: Schedule, budget: Budget) -> None:
-        task = rules.pauli_task(network)
+    def __init__(self, goal: Goal, network: Network, schedule: Schedule, budget: Budget) -> None:
+        task = goal.pauli_task(network)
         assert task.coupling is not None
-        self._rules = rules
+        self._goal = goal
         self._task, self._schedule, self._budget = task, schedule, budget
         self._device = Graph(task.coupling, task.metric)
         self._degrees = Counter(w for pair in set(map(frozenset, schedule.cnots)) for w in pair)
@@ -73,14 +73,14 @@ class Routes:
         """From where `source` gets to: equally short schedules can differ much in how they fit."""
         fork, random = source.forked(seed), Random(seed)
         anneal_for(fork, _DRIFT * min(fork.cnots, _LONG), self._budget.share(jobs=1))
-        routes = Routes(self._rules, self._task.network, fork.schedule(), self._budget)
+        routes = Routes(self._goal, self._task.network, fork.schedule(), self._budget)
         fitting = routes.without_swaps(seed) if random.random() < 1 / 8 else None
         return fitting or random.choice((routes.with_swaps, routes.by_sabre))(seed)
 
     def _on_good_wires(self, schedule: Schedule) -> Schedule:
         """The first fit that is found may lie anywhere, and would lose to longer routes."""
-        device, network = self._rules.device, self._task.network
-        if not (device and self._rules.by_error and all(g.is_rotation for g in network.gates)):
+        device, network = self._goal.device, self._task.network
+        if not (device and self._goal.by_error and all(g.is_rotation for g in network.gates)):
             return schedule
         from planning.routing.embedding import best_embedding
 

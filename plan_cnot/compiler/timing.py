@@ -1,6 +1,8 @@
 """How many seconds to keep back from the search, for writing, reading back and verifying."""
 
-from cnot_core.circuit.operations import Circuit, Kind
+from cnot_core.budget import Budget
+from cnot_core.circuit.operations import Kind
+from plan_cnot.compiler.unit import Unit
 
 _TO_START = 0.1
 # For each gate, for each of a list's terms, and for each letter of a heavy one.
@@ -9,14 +11,20 @@ _PER_ROUTED_CNOT = 4e-5  # with the few one-qubit gates around it
 _SLOWER_ON_A_DEVICE = 2.5  # whose own gates are more, and are estimated too
 
 
-class Reserve:
-    def __init__(self, source: Circuit, *, on_device: bool) -> None:
-        self._slowness = _SLOWER_ON_A_DEVICE if on_device else 1
-        self.seconds = _TO_START + self._slowness * sum(
-            max(_PER_TERM, _PER_LETTER * len(op.qubits)) if op.kind is Kind.ROTATION else _PER_GATE
-            for op in source.operations
-        )
+def finishing_seconds(unit: Unit) -> float:
+    return _TO_START + _slowness(unit) * sum(
+        max(_PER_TERM, _PER_LETTER * len(op.qubits)) if op.kind is Kind.ROTATION else _PER_GATE
+        for op in unit.circuit.operations
+    )
 
-    def overrun(self, cnots: int) -> float:
-        """What is needed on top, once routes have made the circuit so long."""
-        return max(0.0, cnots * _PER_ROUTED_CNOT * self._slowness - self.seconds)
+
+def in_time(budget: Budget, unit: Unit, cnots: int) -> Budget:
+    """It ends earlier if routes have made the circuit so long that more must be kept back."""
+    if budget.deadline is None:
+        return budget
+    overrun = cnots * _PER_ROUTED_CNOT * _slowness(unit) - finishing_seconds(unit.source)
+    return budget.at_most(budget.seconds_left - max(0.0, overrun))
+
+
+def _slowness(unit: Unit) -> float:
+    return _SLOWER_ON_A_DEVICE if unit.goal.device else 1

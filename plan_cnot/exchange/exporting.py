@@ -12,6 +12,7 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError
 from cnot_core.task import CircuitTask, MatrixTask
+from plan_cnot.compiler.goal import Goal
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.exchange.folders import write_folder
 from plan_cnot.exchange.manifest import FILE_NAME, FORMATS_OF_SCOPE, SUFFIXES, Compiling, Manifest
@@ -21,7 +22,7 @@ from plan_cnot.formats.inputs import Input, load_matrix_or_circuit
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.formats.sources import is_path, load_for_compiling, parse_for_compiling
 from plan_cnot.run.delivery import as_text
-from plan_cnot.run.settings import ERROR, CompileSettings, Settings, settings_among
+from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings, Settings
 from plan_cnot.run.tasks import circuit_task, matrix_task
 
 MOST_STEPS = 10_000
@@ -54,13 +55,15 @@ def export_problems(
     Without `hints`, it has no landmarks and breaks no symmetry.
     No file in `folder` is ever replaced. Returns the problems' paths.
     """
-    settings = settings_among({**locals(), "scope": None if compile else scope})
+    options = dict(locals())
     if metric == ERROR:
         raise InputError("an export has no costs on its edges: use --metric count or depth")
-    if isinstance(settings, CompileSettings):
+    if compile:
+        settings = CompileSettings.among(options | {"scope": None})
         manifest = _manifest_for_compiling(source, settings, format)
     else:
-        manifest = _manifest(load_matrix_or_circuit(source), settings, format)
+        given = load_matrix_or_circuit(source)
+        manifest = _manifest_for_cnots(given, OptimizeSettings.among(options), format)
     _check_options(manifest, horizon, hints)
     problems = Problems.of(manifest)
     if manifest.is_formula and horizon is None and any(i.before is None for i in problems.items):
@@ -70,14 +73,24 @@ def export_problems(
     return [Path(folder, item.stem + SUFFIXES[format]) for item in problems.items]
 
 
-def _manifest(given: Input, settings: Settings, format: str, text: str | None = None) -> Manifest:
+def _manifest_for_cnots(given: Input, settings: OptimizeSettings, format: str) -> Manifest:
     # The task is made from the user's own input first, so that errors name its lines.
     if isinstance(given.content, Circuit):
-        task = circuit_task(given, settings)
-        scope, text = settings.scope or "slices", text or as_text(given.content)
+        task: CircuitTask | MatrixTask = circuit_task(given, settings)
+        scope, text = settings.scope or "slices", as_text(given.content)
     else:
-        task = matrix_task(given, settings)[0]  # type: ignore[assignment]
-        scope, text = "matrix", write_matrix(given.content)
+        task, scope, text = matrix_task(given, settings)[0], "matrix", write_matrix(given.content)
+    return _manifest(given, settings, task, format, scope, text)
+
+
+def _manifest(
+    given: Input,
+    settings: Settings,
+    task: CircuitTask | MatrixTask | Goal,
+    format: str,
+    scope: str,
+    text: str,
+) -> Manifest:
     return Manifest(
         format=format,
         scope=scope,
@@ -85,7 +98,7 @@ def _manifest(given: Input, settings: Settings, format: str, text: str | None = 
         input=text,
         permute=bool(settings.permute),
         metric=settings.metric,
-        expand=bool(settings.expand),
+        expand=bool(settings.stored()["expand"]),
         wires=task.size,
         arcs=sorted(map(list, task.coupling.arcs)) if task.coupling else None,
     )
@@ -104,14 +117,14 @@ def _manifest_for_compiling(source: Any, settings: CompileSettings, format: str)
         given = load_for_compiling(source)
         assert isinstance(given.content, Circuit)
         text = as_text(given.content.with_operations(as_ladders(given.content.operations)))
-    known = CompileJob(given, settings).task.zero
+    goal = CompileJob(given, settings).task
     options: Compiling = {
         "basis": settings.basis,
         "keep_layout": bool(settings.keep_layout),
-        "zero": "all" if str(settings.zero).strip() == "all" else sorted(map(int, known)),
+        "zero": "all" if str(settings.zero).strip() == "all" else sorted(map(int, goal.zero)),
         "reorder_terms": bool(settings.reorder_terms),
     }
-    return replace(_manifest(given, settings, format, text), scope="compile", compiling=options)
+    return replace(_manifest(given, settings, goal, format, "compile", text), compiling=options)
 
 
 def _check_options(manifest: Manifest, horizon: int | None, hints: bool) -> None:

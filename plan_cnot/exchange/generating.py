@@ -14,7 +14,7 @@ from plan_cnot.exchange.instances import UNIFORM, Instance
 from plan_cnot.exchange.problems import MOST_QUBITS
 from plan_cnot.formats.files import PathLike
 from plan_cnot.formats.set_index import INDEX, VERSION
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 
 MOST_ENTRIES = 100_000
 
@@ -39,7 +39,7 @@ def generate_set(
     `variants` are among S, W, S+R and W+R; those with R are posed on each of `graphs`. With a
     `format`, each matrix is also written as a planning problem. No file is ever replaced.
     """
-    Settings(metric=metric, seed=seed)  # checks them
+    OptimizeSettings(metric=metric, seed=seed)  # checks them
     _check_format(format, circuits, qubits)
     rules = _rules(variants, graphs, directed)
     if not 1 <= count * len(qubits) * len(densities) * len(rules) <= MOST_ENTRIES:

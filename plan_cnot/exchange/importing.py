@@ -13,8 +13,8 @@ from cnot_core.errors import InputError, NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Outcome
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.compiler.job import CompileJob
-from plan_cnot.compiler.named import OneProblem, Solved
-from plan_cnot.compiler.version import Version
+from plan_cnot.compiler.named import OneProblem
+from plan_cnot.compiler.unit import Unit
 from plan_cnot.exchange.answers import Answer, Answers
 from plan_cnot.exchange.manifest import manifest_path, read_manifest
 from plan_cnot.exchange.problems import Exported, Problems
@@ -27,7 +27,7 @@ from plan_cnot.run.job import Candidate, Job
 from plan_cnot.run.record import Record
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import CompileSettings, OptimizeSettings, Settings
 from planning.bounds import lower_bound
 from problem_gen.selection import chosen
 from problem_gen.slices import Replacement, Slicing
@@ -84,7 +84,7 @@ def record_of(
 ) -> Record:
     """With `keeps_input`, a plan that is worse than the input is not taken."""
 
-    def job(given: Input, settings: Settings) -> Job:
+    def job(given: Input, settings: Any) -> Job:
         made: Job
         if problems.scope == "matrix":
             made = _ImportedMatrix(*answered[0], given, settings)
@@ -112,12 +112,12 @@ def _problems(path: Path) -> tuple[Problems, list[dict[str, Any]]]:
 
 
 class _ImportedSchedule(CompileJob):
-    def __init__(self, answer: Answer, given: Input, settings: Settings) -> None:
+    def __init__(self, answer: Answer, given: Input, settings: CompileSettings) -> None:
         super().__init__(given, settings)
         self.answer = answer
 
-    def search(self, start: Version, budget: Budget) -> Solved:
-        problem, (plan, source) = OneProblem(start, self.task), self.answer
+    def planned(self, unit: Unit, budget: Budget) -> Unit:
+        problem, (plan, source) = OneProblem(unit), self.answer
         metric = self.task.metric
         if plan is None or self.source_is_legal:
             own = problem.first_schedule()
@@ -127,18 +127,20 @@ class _ImportedSchedule(CompileJob):
 
 
 class _ImportedMatrix(MatrixJob):
-    def __init__(self, item: Exported, answer: Answer, given: Input, settings: Settings) -> None:
+    def __init__(
+        self, item: Exported, answer: Answer, given: Input, settings: OptimizeSettings
+    ) -> None:
         super().__init__(given, settings)
         self.item, self.answer = item, answer
 
     def plan(self, budget: Budget) -> Candidate:
         plan, block = self.answer.plan, _block(self.task, self.item, self.answer, is_used=True)
-        return Candidate(self._as_circuit(plan), self.item.qubits, plan.layout, [block])
+        return self.candidate(self._as_circuit(plan), self.item.qubits, plan.layout, [block])
 
 
 class _ImportedCircuit(CircuitJob):
     def __init__(
-        self, answered: Answered, slicing: Slicing | None, given: Input, settings: Settings
+        self, answered: Answered, slicing: Slicing | None, given: Input, settings: OptimizeSettings
     ) -> None:
         super().__init__(given, settings)
         self.answered, self.slicing = answered, slicing
@@ -158,7 +160,7 @@ class _ImportedCircuit(CircuitJob):
             _block(self.task, *pair, is_used)
             for pair, is_used in zip(self.answered, used, strict=True)
         ]
-        return Candidate(plan.circuit, wires, plan.layout, blocks)
+        return self.candidate(plan.circuit, wires, plan.layout, blocks)
 
 
 def _picks(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Replacement | None]:

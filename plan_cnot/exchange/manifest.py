@@ -15,7 +15,7 @@ from plan_cnot.formats.limits import MAX_QUBITS
 from plan_cnot.formats.matrices import parse_matrix
 from plan_cnot.formats.qasm import parse_qasm
 from plan_cnot.formats.sources import parse_for_compiling
-from plan_cnot.run.settings import SCOPES, CompileSettings, Settings
+from plan_cnot.run.settings import SCOPES, CompileSettings, OptimizeSettings, Settings
 
 FILE_NAME = "manifest.json"
 # Raise it whenever the same manifest would give other problems: new slices, or a new model.
@@ -75,14 +75,11 @@ class Manifest:
             if not arcs.size <= self.wires <= MAX_QUBITS:
                 raise InputError(f"its device cannot have {self.wires} wires")
             coupling = Coupling(self.wires, arcs.arcs)
-        return (CompileSettings if self.compiling else Settings)(
-            scope=self.scope if self.scope in SCOPES else None,
-            permute=self.permute,
-            metric=self.metric,
-            coupling=coupling,
-            expand=self.expand,
-            **(self.compiling or {}),
-        )
+        options = {"permute": self.permute, "metric": self.metric, "coupling": coupling}
+        if self.compiling:
+            return CompileSettings.of(options | dict(self.compiling))
+        scope = self.scope if self.scope in SCOPES else None
+        return OptimizeSettings.of(options | {"scope": scope, "expand": self.expand})
 
     def text(self) -> str:
         """One field, or one problem, to a line."""

@@ -19,7 +19,7 @@ from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.formats.sources import is_path, load_for_compiling, load_for_verifying
 from plan_cnot.result import Result
-from plan_cnot.run.settings import ERROR, CompileSettings, settings_among
+from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings
 
 if TYPE_CHECKING:
     from unified_planning.model import Problem
@@ -52,7 +52,7 @@ def planning_problem(
     options["compile"] = compile or given.form is not Form.CIRCUIT
     if not options["compile"]:
         options["metric"] = "count" if metric in (None, ERROR) else metric
-    settings = settings_among(options)
+    settings = (CompileSettings if options["compile"] else OptimizeSettings).among(options)
     scope = "whole" if isinstance(given.content, Circuit) else "matrix"
     problems = Problems(given, settings, "compile" if options["compile"] else scope)
     task = problems.items[0].task

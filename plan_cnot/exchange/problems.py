@@ -3,17 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from cnot_core.budget import Budget
 from cnot_core.errors import InputError
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import MatrixTask
 from domains.plans import AnyTask
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.compiler.named import OneProblem
+from plan_cnot.compiler.pipeline import simplified
 from plan_cnot.exchange.manifest import SUFFIXES, Manifest
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import CompileSettings, OptimizeSettings, Settings
 from plan_cnot.run.tasks import circuit_task, matrix_task
 from problem_gen.slices import Slicing, cut_into_slices
 
@@ -51,11 +53,11 @@ class Problems:
         return cls(manifest.given(), manifest.settings(), manifest.scope, manifest.format)
 
     def _pose(self) -> list[tuple[tuple[int, ...], AnyTask, int | None]]:
+        if not isinstance(self.settings, OptimizeSettings):
+            return [self._in_the_pauli_frame()]
         if self.scope == "matrix":
             matrix, _ = matrix_task(self.given, self.settings)
             return [(tuple(range(matrix.size)), matrix, None)]
-        if self.scope == "compile":
-            return [self._in_the_pauli_frame()]
         task = circuit_task(self.given, self.settings)
         if self.scope == "whole":
             wires = tuple(range(task.size))
@@ -65,9 +67,10 @@ class Problems:
         return [(qubits, matrix, start.cost(task.metric)) for qubits, matrix, start in posed]
 
     def _in_the_pauli_frame(self) -> tuple[tuple[int, ...], AnyTask, int | None]:
+        assert isinstance(self.settings, CompileSettings)
         job = CompileJob(self.given, self.settings)
         with naming(self.given.name):
-            task = OneProblem(job.start(), job.task).steps.task
+            task = OneProblem(simplified(job.lowered, Budget())).steps.task
         task = replace(task, metric=self.settings.plain_metric)
         before = task.network.given.cost(task.metric) if task.is_on_graph else None
         return tuple(range(task.size)), task, before

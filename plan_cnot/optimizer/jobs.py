@@ -1,18 +1,22 @@
 """The jobs of `optimize` and `synth`: what each asks of the portfolio, and of the verifier."""
 
+from abc import abstractmethod
 from dataclasses import replace
+from functools import partial
 from itertools import starmap
 
 from cnot_core.budget import Budget
+from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.errors import EngineError
-from cnot_core.plan import CircuitPlan, Layout, Plan
+from cnot_core.plan import Block, CircuitPlan, Layout, Plan
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
+from plan_cnot.passes.expand import expandable_gates
 from plan_cnot.run.job import Candidate, Job
 from plan_cnot.run.registry import require_support
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 from plan_cnot.run.tasks import circuit_task, matrix_task
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.results import check_circuit_result, check_matrix_result
@@ -24,11 +28,39 @@ _SECONDS_PER_ANGLE = 2e-5
 _SECONDS_PER_BIT = 3e-6  # that an operation tests or writes
 
 
-class CircuitJob(Job):
+class _CnotJob(Job):
+    settings: OptimizeSettings
+
+    @abstractmethod
+    def check(self, result: Circuit, initial: Layout, final: Layout) -> None: ...
+
+    def candidate(
+        self, circuit: Circuit, initial: Layout, final: Layout, blocks: list[Block]
+    ) -> Candidate:
+        check = partial(self.check, initial=initial, final=final)
+        return Candidate(circuit, initial, final, blocks, _measured(circuit), check)
+
+    def unchanged(self) -> Candidate:
+        assert self.source is not None
+        wires = tuple(range(self.source.width))
+        return self.candidate(self.source, wires, wires, [])
+
+    def key(self, measures: Measures) -> tuple[int, int]:
+        return self.task.metric.key(measures.cnots, measures.cnot_depth)
+
+    def is_worse(self, after: Measures, before: Measures) -> bool:
+        if self.settings.keep_depth and after.is_deeper_than(before):
+            return True
+        if self.settings.merge_rotations:  # which are worth more than a tie-break
+            return super().is_worse(after, before)
+        return self.key(after) > self.key(before)
+
+
+class CircuitJob(_CnotJob):
     task: CircuitTask
     source: Circuit
 
-    def __init__(self, given: Input, settings: Settings) -> None:
+    def __init__(self, given: Input, settings: OptimizeSettings) -> None:
         assert isinstance(given.content, Circuit)
         self.settings = settings
         self._name, self.scope = given.name, settings.chosen_scope
@@ -37,6 +69,7 @@ class CircuitJob(Job):
         require_support(settings.choice, CircuitTask if is_whole else MatrixTask, self.task)
         self.source = self.task.circuit
         self.unexpanded = given.content if settings.expand else None
+        self.before = _measured(self.source)
         self.source_is_legal = not settings.route or _is_on_graph(self.source, self.task)
         self.finishing_seconds = sum(
             _SECONDS_PER_GATE
@@ -63,7 +96,16 @@ class CircuitJob(Job):
 
             posed = with_rotations_merged(task, budget) if merge else task
             plan, blocks = optimize_slices(posed, choice, budget)
-        return Candidate(plan.circuit, initial, plan.layout, blocks)
+        return self.candidate(plan.circuit, initial, plan.layout, blocks)
+
+    def candidate(
+        self, circuit: Circuit, initial: Layout, final: Layout, blocks: list[Block]
+    ) -> Candidate:
+        facts = {
+            "unexpanded": self.unexpanded and _measured(self.unexpanded),
+            "expandable": 0 if self.unexpanded else expandable_gates(self.source),
+        }
+        return super().candidate(circuit, initial, final, blocks)._replace(facts=facts)
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
         settings = self.settings
@@ -78,11 +120,11 @@ class CircuitJob(Job):
         )
 
 
-class MatrixJob(Job):
+class MatrixJob(_CnotJob):
     task: MatrixTask
     scope = "matrix"
 
-    def __init__(self, given: Input, settings: Settings) -> None:
+    def __init__(self, given: Input, settings: OptimizeSettings) -> None:
         self.settings = settings
         self.task, self._start = matrix_task(given, settings)
         require_support(settings.choice, MatrixTask, self.task)
@@ -91,7 +133,7 @@ class MatrixJob(Job):
         self._shell = replace(shell, width=size)  # keeps the registers
         self.source = self._as_circuit(self._start) if self._start else None
         self.source_is_legal = self.source is not None and _is_on_graph(self.source, self.task)
-        self._unrouted: CircuitTask | None = None
+        self.before = _measured(self.source) if self.source else None
         ones = sum(row.bit_count() for row in self.task.rows)
         expected = size**2 if self.task.coupling else size**2 / 6
         self.finishing_seconds = _SECONDS_PER_CNOT * min(ones * 2, expected)
@@ -103,29 +145,38 @@ class MatrixJob(Job):
             return self._place_and_plan(budget)
         start = self._start if self.source_is_legal else None
         plan, blocks = solve_matrix(self.task, self.settings.choice, budget, start)
-        return Candidate(self._as_circuit(plan), tuple(range(self.task.size)), plan.layout, blocks)
+        return self.candidate(
+            self._as_circuit(plan), tuple(range(self.task.size)), plan.layout, blocks
+        )
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:
-        if self._unrouted:
-            check_circuit_result(self._unrouted, result, final, initial, rewritten=True)
-        elif any(op.kind is not Kind.CNOT for op in result.operations):
+        if any(op.kind is not Kind.CNOT for op in result.operations):
             raise EngineError("a result failed verification: it is not a CNOT circuit")
-        else:
-            check_matrix_result(self.task, (op.qubits for op in result.operations), final)
+        check_matrix_result(self.task, (op.qubits for op in result.operations), final)
 
     def _place_and_plan(self, budget: Budget) -> Candidate:
         from plan_cnot.optimizer.matrix_routing import route_matrix
 
         routed = route_matrix(self.task, self.settings.choice, budget, self._shell, self._start)
         # The result is checked against this circuit, so this must be right for the matrix.
-        self._unrouted = routed.task
         unrouted = CircuitPlan.of(routed.task.circuit)
         free = replace(self.task, coupling=None, permute=False)
         check_matrix_result(free, unrouted.cnots, unrouted.layout)
-        return Candidate(routed.plan.circuit, routed.initial, routed.plan.layout, routed.blocks)
+        circuit, initial, final = routed.plan.circuit, routed.initial, routed.plan.layout
+        check = partial(
+            check_circuit_result, routed.task, final=final, initial=initial, rewritten=True
+        )
+        return self.candidate(circuit, initial, final, routed.blocks)._replace(check=check)
 
     def _as_circuit(self, plan: Plan) -> Circuit:
         return self._shell.with_operations(starmap(cnot, plan.cnots))
+
+
+def _measured(circuit: Circuit) -> Measures:
+    if any(op.kind is not Kind.CNOT for op in circuit.operations):
+        return measure(circuit.operations)
+    depth = cnot_depth(op.qubits for op in circuit.operations)  # a short cut for large matrices
+    return Measures(len(circuit.operations), depth, depth, 0, 0)
 
 
 def _is_on_graph(circuit: Circuit, task: Task) -> bool:

@@ -10,7 +10,7 @@ from typing import Self
 from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
-from cnot_core.errors import NoPlanError
+from cnot_core.errors import NoRoomError
 from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
@@ -155,7 +155,7 @@ class _Routes:
         with ThreadPoolExecutor(budget.jobs) as pool:
             field = [routed for routed in pool.map(enter, range(count)) if routed]
         if not field:
-            raise NoPlanError("more qubits interact than the device's largest connected part has")
+            raise NoRoomError("more qubits interact than the device's largest connected part has")
         return field
 
     def _shortened(self, routed: Routed, budget: Budget, effort: float | None) -> Routed:

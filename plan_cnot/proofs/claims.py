@@ -11,7 +11,7 @@ from cnot_core.gf2 import Cnot, matrix_of
 from cnot_core.plan import Block, CircuitPlan
 from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
-from plan_cnot.compiler.rules import Rules
+from plan_cnot.compiler.goal import Goal
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.passes.expand import expand
 from plan_cnot.run.record import Record
@@ -34,7 +34,7 @@ class Statement(NamedTuple):
 
 def statement_of(record: Record, block: Block) -> Statement:
     """For a matrix or slice, on the wires that it touches. Raises Unprovable."""
-    if record.settings.route:
+    if record.settings.places:
         raise Unprovable("no formula covers the choice of where the qubits start")
     if Freedom.MERGING in record.freedoms:
         raise Unprovable("no formula covers the ways to merge rotations")
@@ -42,7 +42,7 @@ def statement_of(record: Record, block: Block) -> Statement:
     touched = {wire for cnot in cnots or () for wire in cnot}
     _require_small(len(touched) or record.circuit.width, block.after - 1)
     try:
-        if isinstance(record.task, Rules):
+        if isinstance(record.task, Goal):
             statement = _in_pauli_frame(record, record.task, block)
         elif cnots is not None:
             statement = _of_matrix(record, cnots, ())
@@ -102,7 +102,7 @@ def _of_circuit(record: Record) -> Statement:
     )
 
 
-def _in_pauli_frame(record: Record, rules: Rules, block: Block) -> Statement:
+def _in_pauli_frame(record: Record, rules: Goal, block: Block) -> Statement:
     from cnot_core.network import network_of
     from domains.pauli_steps import PauliSteps
 

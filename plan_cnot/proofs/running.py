@@ -162,7 +162,7 @@ def _warnings(record: Record, cases: list[_Case], index: Path) -> list[str]:
     ]
     if lacking := [case for case in cases if case.trouble]:
         share = f"{len(lacking):,} of {len(cases):,} blocks" if len(cases) > 1 else "the result"
-        is_whole = record.scope == "whole" and len(cases) == 1 and not record.settings.route
+        is_whole = record.scope == "whole" and len(cases) == 1 and not record.settings.places
         advice = " --scope slices makes smaller claims." if is_whole else ""
         warnings.append(f"{index} has no proof for {share}: {lacking[0].trouble}.{advice}")
     return warnings

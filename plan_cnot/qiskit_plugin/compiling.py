@@ -15,7 +15,7 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.inputs import Input
 from plan_cnot.qiskit_plugin.device import Device
 from plan_cnot.qiskit_plugin.history import History, layouts_of
-from plan_cnot.qiskit_plugin.job import StageJob
+from plan_cnot.qiskit_plugin.job import REUSED, StageJob
 from plan_cnot.qiskit_plugin.memory import Memory
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.starts import Start, start_of
@@ -52,7 +52,7 @@ class Compiler:
             "effort": self._orders.effort,
             "placed": start.route is not None,
             "used_zeros": bool(record.zero),
-            "reused_plan": job.has_reused,
+            "reused_plan": record.start == REUSED,
         }
         state, is_native = _as_state(record, start.version, given), job.task.is_native
         if not is_native:

@@ -6,18 +6,16 @@ from collections.abc import Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
-from cnot_core.circuit.operations import Circuit
-from plan_cnot.compiler.version import Version
+from plan_cnot.compiler.unit import Unit
 from plan_cnot.run.settings import Settings
 
 _MOST_PLANS = 16
 
 
-class Plan(NamedTuple):
+class Remembered(NamedTuple):
     shape: Hashable  # only circuits of this shape are tried on it
     settings: Settings
-    source: Circuit
-    version: Version
+    unit: Unit
 
 
 class Memory:
@@ -25,7 +23,7 @@ class Memory:
 
     def __init__(self, name: str | None = None) -> None:
         self._name = name or uuid.uuid4().hex
-        self.plans: deque[Plan] = deque(maxlen=_MOST_PLANS)
+        self.plans: deque[Remembered] = deque(maxlen=_MOST_PLANS)
 
     def __reduce__(self) -> tuple:
         return _in_this_process, (self._name,)

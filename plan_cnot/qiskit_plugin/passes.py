@@ -100,12 +100,12 @@ def warn_of_fallback(error: Exception, what: str = "left this circuit to Qiskit"
 
 
 def _check_options(options: dict[str, Any]) -> None:
-    from plan_cnot.run.settings import Settings
+    from plan_cnot.run.settings import OptimizeSettings
 
     known = options_of(plan_cnot.optimize, but=("coupling", "directed", "route"))
     if unknown := set(options).difference(known):
         raise TranspilerError(refusal("PlanCnotPass", min(unknown), known))
     try:
-        Settings.among(options)
+        OptimizeSettings.among(options)
     except plan_cnot.InputError as error:
         raise TranspilerError(str(error)) from error

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 
 from cnot_core.device import loss_of
-from plan_cnot.compiler.finishing import estimate_on
+from plan_cnot.compiler.passes.finishing import estimate_on
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.qiskit_plugin.device import Device, Edge, gates_by_edge, instructions
 

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from cnot_core.circuit.links import Moved
 from cnot_core.circuit.operations import Kind, Operation, flattened
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
+from cnot_core.layout import Layout
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.passes.recovery import recovered, unrouted
 from plan_cnot.qiskit_plugin.device import Device, Edge
 from plan_cnot.qiskit_plugin.history import layouts_of
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
+from plan_cnot.verify.certificates import Moved
 from plan_cnot.verify.chain import Version, check_chain
 from plan_cnot.verify.edges import first_off_graph
 from planning.routing.router import Router
@@ -33,8 +34,8 @@ def start_of(given: State, device: Device, orders: Orders) -> Start:
     version, graph, route = routed, device.graph(wires), None
     may_route = orders.permute and not any(_is_wide(op) for op in circuit.operations if op.body)
     if graph and may_route and orders.places and given.properties["layout"]:
-        ends = tuple(sorted(wires, key=qubit_on.__getitem__))
-        version, route = free, Moved(routed.circuit, tuple(routed.initial), ends)
+        ends = Layout(qubit_on).inverse()
+        version, route = free, Moved(routed.circuit, Layout(routed.initial), ends)
     elif graph:
         if first_off_graph(routed.circuit.operations, graph.two_way()):
             router = Router(circuit, graph.two_way(), permute=True) if may_route else None

@@ -64,7 +64,7 @@ class PlanCnotSynthesis(HighLevelSynthesisPlugin):
 
 def _chosen(options: dict[str, Any]) -> dict[str, Any]:
     """A later Qiskit may add options of its own, so only those that look like ours are refused."""
-    from plan_cnot.run.settings import Settings
+    from plan_cnot.run.settings import OptimizeSettings
 
     known = options_of(plan_cnot.synthesize, but=_NOT_OPTIONS)
     for option in sorted(set(options).difference(known, _ADDED_BY_QISKIT)):
@@ -72,7 +72,7 @@ def _chosen(options: dict[str, Any]) -> dict[str, Any]:
             raise plan_cnot.InputError(refusal(_NAME, option, known))
         warnings.warn(f"{_NAME} ignores the option {option!r}", stacklevel=1)
     chosen = {"heuristic": True} | {key: options[key] for key in known if key in options}
-    Settings.among(chosen)
+    OptimizeSettings.among(chosen)
     return chosen
 
 

@@ -56,10 +56,9 @@ def _block(block: Block) -> dict[str, Any]:
 def _options(record: Record) -> dict[str, Any]:
     # NumPy's scalars are not JSON.
     settings = record.settings
-    given = ((field.name, getattr(settings, field.name)) for field in fields(settings))
     options = {
         name: value.item() if hasattr(value, "dtype") and name != "coupling" else value
-        for name, value in given
+        for name, value in settings.stored().items()
     }
     if isinstance(options["coupling"], str | os.PathLike):
         options["coupling"] = printable(os.fspath(options["coupling"]))

@@ -11,7 +11,7 @@ from plan_cnot.report.history_picture import history_picture
 from plan_cnot.report.markup import Markup, joined, tag
 from plan_cnot.report.summary import headline, measures_table, remarks
 from plan_cnot.report.usage import edge_use, wires_in_use
-from plan_cnot.report.wording import chance, cost_unit, counted, listed
+from plan_cnot.report.wording import chance, counted, listed
 from plan_cnot.run.record import Record
 from plan_cnot.run.settings import ERROR
 from plan_cnot.version import __version__
@@ -68,7 +68,7 @@ def _outcome(record: Record) -> str:
         field = "two_qubit_depth" if by_depth else "two_qubit_gates"
         unit = "Two-qubit depth" if by_depth else "two-qubit gates"
     else:
-        field, unit = "cnot_depth" if by_depth else "cnots", cost_unit(record.settings)
+        field, unit = "cnot_depth" if by_depth else "cnots", record.settings.cost_unit
     costs = " → ".join(f"{getattr(one, field):,}" for one in stages)
     outcome = f"{unit} {costs}" if by_depth else f"{costs} {unit}"
     chances = [p for one in stages if (p := getattr(one, "success_probability", None)) is not None]
@@ -87,7 +87,7 @@ def _introduction(record: Record) -> list[Markup]:
     lines = [headline(record), f"Variant {task.variant}: {variant}."]
     if record.scope == "compile":
         lines.append(_GIVEN_AS[record.form])
-    if record.source and record.before and record.settings.route:
+    if record.source and record.before and record.settings.places:
         lines.append("The input's counts leave out the swaps that the device may need.")
     return [_note(line) for line in lines]
 
@@ -99,7 +99,7 @@ def _pictures(record: Record) -> dict[str, Markup | None]:
 def _history(record: Record) -> Markup | None:
     if len(record.history) + len(record.estimates) < 2:
         return None
-    unit = cost_unit(record.settings)
+    unit = record.settings.cost_unit
     parts = [_scrolling(history_picture(record.history, record.estimates, record.seconds, unit))]
     if record.settings.metric == ERROR:
         note = (
@@ -150,7 +150,7 @@ def _device(record: Record) -> Markup | None:
     if coupling is None or not coupling.arcs:
         return None
     # A circuit that had to be placed has no picture on the device.
-    stages = {"After": record.circuit} if record.settings.route else _stages(record)
+    stages = {"After": record.circuit} if record.settings.places else _stages(record)
     uses = {title: edge_use(circuit) for title, circuit in stages.items()}
     wires = sorted(set().union(*map(wires_in_use, stages.values())))
     if not wires:
@@ -193,7 +193,7 @@ def _blocks(record: Record) -> Markup | None:
         ]
         for number, block in enumerate(record.blocks[:_BLOCKS_SHOWN], 1)
     ]
-    note = f"Each block's {cost_unit(record.settings)}. The bounds hold {record.proof_covers}."
+    note = f"Each block's {record.settings.cost_unit}. The bounds hold {record.proof_covers}."
     if len(record.blocks) > _BLOCKS_SHOWN:
         note += f" These are the first of {len(record.blocks):,}; a JSON report has them all."
     return joined([_note(note), _table([*headings, "seconds"], rows, words={1, 5, 6, 7, 8})])

@@ -10,7 +10,7 @@ from typing import Any
 from cnot_core.budget import Budget
 from cnot_core.device_weights import weights_of
 from plan_cnot.report.markup import joined, tag
-from plan_cnot.report.wording import chance, cost_unit
+from plan_cnot.report.wording import chance
 from plan_cnot.run.session import Session
 from plan_cnot.run.settings import ERROR, Settings
 
@@ -50,7 +50,7 @@ def has_terminal() -> bool:
 
 class _Status:
     def __init__(self, session: Session, settings: Settings) -> None:
-        self.session, self.limit, self._unit = session, settings.time_limit, cost_unit(settings)
+        self.session, self.limit, self._unit = session, settings.time_limit, settings.cost_unit
         device = settings.device if settings.metric == ERROR else None
         self._loss_of_a_weight = weights_of(device).unit if device else None
 

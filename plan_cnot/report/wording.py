@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from plan_cnot.run.settings import ERROR, CompileSettings, Settings
-
 MOST_LISTED = 20  # wires
 
 
@@ -18,13 +16,3 @@ def listed(wires: Sequence[int], most: int = MOST_LISTED) -> str:
 
 def chance(probability: float) -> str:
     return f"{probability:.1%}" if probability >= 1e-3 else f"{probability:.1e}"
-
-
-def cost_unit(settings: Settings) -> str:
-    """Of the costs in a run's history and blocks."""
-    metric = settings.plain_metric
-    if not isinstance(settings, CompileSettings):
-        return metric.unit
-    if settings.metric == ERROR:
-        return "error weight"
-    return "two-qubit depth" if metric.by_depth else "two-qubit gates"

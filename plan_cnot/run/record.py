@@ -44,6 +44,7 @@ class Record:
     zero: frozenset[int] = frozenset()  # the qubits that were taken to start in |0⟩
     data_qubits: tuple[int, ...] = ()  # of an encoder that was given by its stabilisers
     term_order: tuple[int, ...] | None = None
+    start: str | None = None  # from which `compile` got to the result
     input_qubits: int | None = None  # of a compiled circuit, before it was widened to a device
 
     def __post_init__(self) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened, without_swaps
-from cnot_core.circuit.terms import as_ladders
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.errors import InputError
@@ -13,12 +12,12 @@ from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
 from plan_cnot.passes.expand import expand, expandable_gates
-from plan_cnot.run.settings import CompileSettings, Settings
+from plan_cnot.run.settings import OptimizeSettings
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.steps import describe
 
 
-def circuit_task(given: Input, settings: Settings) -> CircuitTask:
+def circuit_task(given: Input, settings: OptimizeSettings) -> CircuitTask:
     """As wide as the device, expanded if asked, and on the graph unless it is to be routed."""
     circuit = given.content
     assert isinstance(circuit, Circuit)
@@ -26,14 +25,12 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
     if coupling:
         circuit = replace(circuit, width=coupling.size)
     if settings.expand:
-        circuit = _expanded(given.name, circuit, bodies=isinstance(settings, CompileSettings))
-    if coupling and (hidden := first_hiding_gates(circuit.operations)):
-        raise InputError(
-            f"{given.name}: the gates inside {describe(hidden)} cannot be kept to a device; "
-            "write them out, or leave out --coupling"
-        )
+        circuit = _expanded(given.name, circuit)
+    if coupling:
+        with naming(given.name):
+            require_visible_gates(circuit)
     if coupling and not settings.route:
-        _require_on_graph(given.name, circuit, coupling, settings)
+        _require_on_graph(given.name, circuit, coupling)
     return CircuitTask(
         circuit,
         settings.keep_depth,
@@ -43,7 +40,7 @@ def circuit_task(given: Input, settings: Settings) -> CircuitTask:
     )
 
 
-def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | None]:
+def matrix_task(given: Input, settings: OptimizeSettings) -> tuple[MatrixTask, Plan | None]:
     """As wide as the device; and the input's CNOTs, on the graph or not, if it is a circuit."""
     content = given.content
     size = content.width if isinstance(content, Circuit) else len(content)
@@ -59,14 +56,24 @@ def matrix_task(given: Input, settings: Settings) -> tuple[MatrixTask, Plan | No
     return MatrixTask(rows, coupling=coupling, permute=settings.permute, metric=metric), plan
 
 
-def _coupling(given: Input, qubits: int, settings: Settings) -> Coupling | None:
-    graph = settings.graph
+def require_room(name: str, qubits: int, graph: Device | Coupling | None) -> None:
     if graph is not None and graph.size < qubits:
-        raise InputError(f"{given.name} has {qubits} qubits, but the device has only {graph.size}")
+        raise InputError(f"{name} has {qubits} qubits, but the device has only {graph.size}")
+
+
+def require_visible_gates(circuit: Circuit) -> None:
+    if hidden := first_hiding_gates(circuit.operations):
+        raise InputError(
+            f"the gates inside {describe(hidden)} cannot be kept to a device; "
+            "write them out, or leave out --coupling"
+        )
+
+
+def _coupling(given: Input, qubits: int, settings: OptimizeSettings) -> Coupling | None:
+    graph = settings.graph
+    require_room(given.name, qubits, graph)
     if not isinstance(graph, Device):
         return graph
-    if isinstance(settings, CompileSettings):
-        return graph.coupling
     # `optimize` takes a circuit that is on the device already, even if an edge has died since.
     placed = None if settings.route else given.content
     operations = flattened(placed.operations) if isinstance(placed, Circuit) else ()
@@ -76,22 +83,12 @@ def _coupling(given: Input, qubits: int, settings: Settings) -> Coupling | None:
     return Coupling.from_edges(arcs, directed=settings.directed, size=graph.size)
 
 
-def _expanded(name: str, circuit: Circuit, *, bodies: bool = False) -> Circuit:
+def _expanded(name: str, circuit: Circuit) -> Circuit:
     with naming(name):
-        return expand(circuit, bodies=bodies)
+        return expand(circuit)
 
 
-def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling, settings: Settings) -> None:
-    if isinstance(settings, CompileSettings):  # which turns gates round by itself
-        if stray := first_off_graph(as_ladders(circuit.operations), coupling.two_way()):
-            dead = settings.device.dead_edges if settings.device else ()
-            is_dead = tuple(sorted(stray.qubits)) in dead
-            where = "on a dead edge" if is_dead else "not on the coupling graph"
-            raise InputError(
-                f"{name}: {describe(stray)} is {where}; "
-                "without --keep-layout, the circuit is mapped onto the device"
-            )
-        return
+def _require_on_graph(name: str, circuit: Circuit, coupling: Coupling) -> None:
     stray = first_off_graph(circuit.operations, coupling)
     if stray is None:
         return

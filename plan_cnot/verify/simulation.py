@@ -34,13 +34,19 @@ def random_state(qubits: int, zeros: int = 0) -> State:
     basis: Iterable[int] = range(1 << free)
     if free > MAX_DENSE_QUBITS:
         basis = {draw.getrandbits(free) for _ in range(_SPARSE_STATES)}
+    return random_sum(basis, qubits)
+
+
+def random_sum(basis: Iterable[int], qubits: int) -> State:
     states = np.array(list(basis), dtype=np.int64 if qubits < 63 else object)
     real, imaginary = np.random.default_rng(0).normal(size=(2, len(states)))
     amplitudes = real + 1j * imaginary
     return State(states, amplitudes / np.linalg.norm(amplitudes))
 
 
-def simulate(gates: Sequence[Operation], state: State, valuation: Valuation) -> State | None:
+def simulate(
+    gates: Sequence[Operation], state: State, valuation: Valuation, most_work: int = MAX_WORK
+) -> State | None:
     """None if that would be too much work."""
     weight, work = _PYTHON_INT_WORK if state.basis.dtype == object else 1, 0
     for gate in gates:
@@ -53,7 +59,7 @@ def simulate(gates: Sequence[Operation], state: State, valuation: Valuation) -> 
                 state = _rotated(state, letters, gate.qubits, angle)
                 steps += 1
         work += steps * (weight * len(state.basis) + _LEAST_WORK)
-        if work > MAX_WORK:
+        if work > most_work:
             return None
     return state
 

@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 import plan_cnot
-from plan_cnot.run.settings import Settings
+from plan_cnot.run.settings import OptimizeSettings
 from tests.random_circuits import do_the_same
 
 LINE = [(0, 1), (1, 2), (2, 3)]
@@ -31,7 +31,7 @@ def test_every_public_name_loads():
 
 def test_every_setting_is_a_keyword_with_the_same_default():
     _, *keywords = inspect.signature(plan_cnot.optimize).parameters.values()
-    defaults = {f.name: f.default for f in fields(Settings)}
+    defaults = {f.name: f.default for f in fields(OptimizeSettings)}
     defaults |= {"proof": None, "progress": False}  # which change no search
     assert {k.name: k.default for k in keywords} == defaults
 

@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 import plan_cnot
 from plan_cnot.batch.state import fingerprint
-from plan_cnot.run.settings import EFFORTS, Settings
+from plan_cnot.run.settings import EFFORTS, OptimizeSettings
 from planning.matrix.race import Race
 from planning.whole.annealer import CircuitAnnealer
 from problem_gen.generators import uniform_matrix
@@ -58,7 +58,9 @@ def test_stages_are_logged(caplog):
 
 def test_a_batch_from_before_efforts_resumes_at_normal_effort_alone():
     stored = hashlib.sha256(b'{"permute": true}input').hexdigest()
-    keys = {e: fingerprint(b"input", Settings(permute=True, effort=e)) for e in (None, *EFFORTS)}
+    keys = {
+        e: fingerprint(b"input", OptimizeSettings(permute=True, effort=e)) for e in (None, *EFFORTS)
+    }
     assert [effort for effort, key in keys.items() if key == stored] == [None, "normal"]
 
 

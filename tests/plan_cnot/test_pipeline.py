@@ -7,7 +7,6 @@ import pytest
 import plan_cnot
 from cnot_core.circuit.operations import cnot
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
-from plan_cnot.run.job import Candidate
 from tests.random_circuits import (
     BARRIERS,
     DYNAMIC,
@@ -62,7 +61,7 @@ def planning_gives(monkeypatch, kind, change):
     def plan(job, budget):
         circuit = job.source or job._shell
         wires = tuple(range(circuit.width))
-        return Candidate(circuit.with_operations(change(circuit.operations)), wires, wires, [])
+        return job.candidate(circuit.with_operations(change(circuit.operations)), wires, wires, [])
 
     monkeypatch.setattr(kind, "plan", plan)
 

@@ -97,10 +97,10 @@ def test_bad_usage_is_found_before_any_search(line, message, capsys, monkeypatch
 
 def test_optimize_uses_only_the_kernels_that_it_compiles_ahead():
     script = (
-        "import sys, plan_cnot; from plan_cnot.run.settings import Settings\n"
+        "import sys, plan_cnot; from plan_cnot.run.settings import OptimizeSettings\n"
         "plan_cnot.optimize('in.qasm', effort='fast', expand=True, merge_rotations=True)\n"
         "from planning import warm_up\n"
-        "assert warm_up._ready_here == set(Settings().kernel_families)\n"
+        "assert warm_up._ready_here == set(OptimizeSettings.kernel_families)\n"
         "assert not {'planning.pauli', 'planning.states'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,6 +1,6 @@
 import pytest
 
-from plan_cnot.compiler import stages
+from plan_cnot.compiler import pipeline
 from plan_cnot.run import settings
 
 
@@ -10,4 +10,4 @@ def little_work(monkeypatch, request):
     monkeypatch.setitem(settings.EFFORTS, "fast", 0.003)
     parameters = getattr(request.node, "callspec", None)
     if not (parameters and parameters.params.get("seed", 0) % 3 == 2):
-        monkeypatch.setattr(stages, "_HURRIED", 0)
+        monkeypatch.setattr(pipeline, "_HURRIED", 0)

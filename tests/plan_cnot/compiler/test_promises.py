@@ -12,7 +12,7 @@ from qiskit.synthesis import synth_qft_full
 import plan_cnot
 from cnot_core.budget import Budget
 from plan_cnot.cli.main import main
-from plan_cnot.compiler.compilation import Compilation
+from plan_cnot.compiler import search
 from tests import compiled as kinds
 from tests.compiled import (
     act_alike,
@@ -119,14 +119,14 @@ def test_short_time_limits(seconds, coupling):
 
 
 def test_ctrl_c_leaves_the_best_result_so_far(folder, monkeypatch, capsys):
-    annealer = Compilation._annealer
+    annealer = search._annealer
 
     def interrupted(*given, **named):
-        monkeypatch.setattr(Compilation, "_annealer", annealer)
+        monkeypatch.setattr(search, "_annealer", annealer)
         signal.raise_signal(signal.SIGINT)
         return annealer(*given, **named)
 
-    monkeypatch.setattr(Compilation, "_annealer", interrupted)
+    monkeypatch.setattr(search, "_annealer", interrupted)
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert main(["compile", "in.qasm", "-o", "out.qasm", "--time-limit", "600"]) == 130

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
+from operator import attrgetter
 from random import Random
 
 import pytest
@@ -14,6 +15,7 @@ from cnot_core.circuit.edits import Edit, Edits
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Kind
 from plan_cnot import EngineError
+from plan_cnot.compiler.passes import borrowing
 from tests.compiled import ROTATIONS, act_alike, compiled, inner_gates, line, random_circuit
 from tests.random_circuits import HEADER, do_the_same
 
@@ -91,11 +93,11 @@ def _in_circuit(holder, change):
 
 
 STEPS = {
-    "expanding": ("plan_cnot.compiler.job.expand", lambda circuit, change: change(circuit)),
-    "pruning": ("plan_cnot.compiler.rewrites.pruned", _in_first),
+    "expanding": ("plan_cnot.compiler.unit.expand", lambda circuit, change: change(circuit)),
+    "pruning": ("plan_cnot.compiler.passes.simplifying.pruned_circuit", _in_first),
     "planning": ("plan_cnot.compiler.posing.circuit_of", _in_first),
     "blocks": ("plan_cnot.passes.blocks.resynthesized_blocks", _in_circuit),
-    "basis": ("plan_cnot.compiler.finishing.in_basis", _in_circuit),
+    "basis": ("plan_cnot.compiler.passes.finishing.in_basis", _in_circuit),
 }
 
 
@@ -111,6 +113,26 @@ def test_a_wrong_gate_after_any_step(step, monkeypatch):
             sabotage(patch, path, lambda found, *_: apply(found, change))
             refused += is_refused(seed, basis=["cx", "ecr", "rzz"][seed % 3])
     assert refused >= 3
+
+
+@pytest.mark.parametrize("step", ["_synthesized", "_Borrower.lowered"])
+@pytest.mark.parametrize("controls", [5, 12])
+def test_a_stray_gate_where_qubits_are_borrowed(step, controls, monkeypatch):
+    def stray(circuit):
+        return circuit.with_operations([*circuit.operations, gate("x", controls + 1)])
+
+    def wrong(*given):
+        found = honest(*given)
+        return (
+            stray(found) if step == "_synthesized" else replace(found, circuit=stray(found.circuit))
+        )
+
+    source = QuantumCircuit(controls + 3)
+    source.mcx(list(range(controls)), controls)
+    honest = attrgetter(step)(borrowing)
+    monkeypatch.setattr(f"{borrowing.__name__}.{step}", wrong)
+    with pytest.raises(EngineError, match="failed verification"):
+        compiled(source)
 
 
 @pytest.mark.parametrize("excuse", ["known states", "final measurements"])
@@ -141,7 +163,7 @@ def test_a_condition_that_is_split_wrongly(mistake, monkeypatch):
     text = f"{HEADER}qreg q[3]; creg c[1]; measure q[1] -> c[0]; if(c==1) ccx q[0],q[1],q[2];"
     result = compiled(text, coupling=line(3))
     assert do_the_same(text, result.qasm, result.initial_layout, result.final_layout)
-    path = "plan_cnot.compiler.job.one_gate_conditions"
+    path = "plan_cnot.compiler.passes.simplifying.one_gate_conditions"
     sabotage(monkeypatch, path, lambda found, _: spoiled(found, mistake, Random(0)))
     assert result_unless_refused(text, coupling=line(3)) is None
 
@@ -151,6 +173,6 @@ def test_a_condition_that_is_split_wrongly(mistake, monkeypatch):
 )
 def test_terms_in_another_order_than_the_report_says(change, monkeypatch):
     terms = SparsePauliOp(["XXZ", "ZYY", "YZZ", "IXY", "ZZX"], [0.1, 0.2, 0.3, 0.4, 0.5])
-    path = "plan_cnot.compiler.compilation.posed"
+    path = "plan_cnot.compiler.search.posed"
     sabotage(monkeypatch, path, lambda found, *_: replace(found, groups=change(found.groups)))
     assert result_unless_refused(terms, reorder_terms=True) is None

@@ -11,7 +11,8 @@ from cnot_core.errors import EngineError
 from plan_cnot.formats.couplings import as_graph
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.basis import in_native_gates
-from plan_cnot.verify.compiled import check_native
+from plan_cnot.verify.basis import check_basis
+from plan_cnot.verify.certificates import check_runnable
 from tests.fake_devices import assert_runs_on, line, target_with
 
 MIXED = {("cx", (0, 1)): None, ("ecr", (2, 1)): None, ("cz", (2, 3)): None}
@@ -42,6 +43,11 @@ def random_circuit(seed, symbols=()):
         else:
             getattr(circuit, kind)(*[angle] * kind.startswith("r"), wire)
     return circuit
+
+
+def check_native(last, translation, written, device, zero, source):
+    check_basis(last, translation, written, None, zero)
+    check_runnable(source, written, device.coupling, device)
 
 
 def translated(circuit, target, zero=()):

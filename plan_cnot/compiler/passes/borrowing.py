@@ -1,37 +1,48 @@
 """Wide controlled gates, synthesized with other qubits borrowed in whatever state."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from heapq import nsmallest
 from typing import Any
 
+from cnot_core.budget import Budget
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.measures import two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.network import network_of
+from plan_cnot.compiler.passes.controlled_gates import Controlled, as_controlled
+from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
-from plan_cnot.passes.controlled_gates import Controlled, as_controlled
 from plan_cnot.passes.expand import expand
+from plan_cnot.verify.certificates import Lowered
+from plan_cnot.verify.lowering import Lowering
 
 _NARROWEST = 5  # up to three controls, a borrowed qubit saves nothing
 _PLAIN_GATES = ["cx", "h", "x", "t", "tdg", "p", "rz", "u"]
 
 
-def with_qubits_borrowed(circuit: Circuit) -> Circuit:
-    """The circuit itself unless that looks shorter.
+def qubits_borrowed(unit: Unit, budget: Budget) -> Unit:
+    lowered = with_qubits_borrowed(unit.circuit, unit.goal.qubits)
+    return unit.then(lowered) if lowered else unit
+
+
+def with_qubits_borrowed(circuit: Circuit, qubits: int) -> Lowered | None:
+    """Among its first `qubits`. None unless that looks shorter.
 
     Definitions are longer, but those of gates on the same controls merge far better. So the
     rotations that are left after merging decide, since each takes about one CNOT.
     """
     if getattr(circuit.origin, "physical", False):  # it has only the qubits that it names
-        return circuit
+        return None
     borrower = _Borrower(circuit)
     with suppress(RecursionError):  # `expand` will say what is wrong
         if any(map(borrower.may_gain, circuit.operations)):
-            return min(circuit, borrower.rewritten(), key=_size_when_merged)
-    return circuit
+            lowered = borrower.lowered(set(range(qubits)))
+            if _size_when_merged(lowered.circuit) < _size_when_merged(circuit):
+                return lowered
+    return None
 
 
 def _size_when_merged(circuit: Circuit) -> tuple[int, int]:
@@ -56,32 +67,35 @@ class _Borrower:
             )
         return self._holds_one[key]
 
-    def rewritten(self) -> Circuit:
+    def lowered(self, free: set[int]) -> Lowered:
         """Each gate that then has fewer CNOTs is replaced. No measured wire is borrowed."""
         operations: list[Operation] = []
-        free = set(range(self._circuit.width))
+        lowerings = []
         for op in self._circuit.operations:
-            for part in self._parts(op, free):
-                operations.append(part._replace(line=op.line))
-                check_limit(len(operations), MAX_OPERATIONS, "operations or more")
+            lowerings.append(self._write(op, free, operations))
             if op.clbits:
                 free.difference_update(op.qubits)
-        return replace(self._circuit, operations=tuple(operations), phase=self._phase)
+        circuit = replace(self._circuit, operations=tuple(operations), phase=self._phase)
+        return Lowered(circuit, tuple(lowerings))
 
-    def _parts(self, op: Operation, free: set[int]) -> Iterator[Operation]:
-        inner, wires = None, op.qubits
-        if self.may_gain(op) and self._controlled(_alone(op)):
+    def _write(self, op: Operation, free: set[int], written: list[Operation]) -> Lowering | None:
+        check_limit(len(written), MAX_OPERATIONS, "operations or more")
+        wires, may_gain = op.qubits, self.may_gain(op)
+        if may_gain and self._controlled(_alone(op)):
             nearest = nsmallest(len(wires), ((abs(w - wires[-1]), w) for w in free - {*wires}))
-            inner = self._shorter(_alone(op), len(nearest))
-            wires += tuple(wire for _, wire in nearest)
-        elif self.may_gain(op):
-            inner = self._definition(op)
-        if inner is None:
-            yield op
-            return
+            if synthesis := self._shorter(_alone(op), len(nearest)):
+                borrowed = tuple(wire for _, wire in nearest)
+                written += self._parts(synthesis, wires + borrowed, op.line)
+                return Lowering(synthesis, borrowed)
+        elif may_gain and (definition := self._definition(op)):
+            parts = self._parts(definition, wires, op.line)
+            return Lowering(inner=tuple(self._write(part, free, written) for part in parts))
+        written.append(op)
+        return None
+
+    def _parts(self, inner: Circuit, wires: tuple[int, ...], line: int) -> list[Operation]:
         self._phase = _sum(self._phase, inner.phase)
-        for part in inner.operations:
-            yield from self._parts(part.relabelled(wires), free)
+        return [part.relabelled(wires)._replace(line=line) for part in inner.operations]
 
     def _definition(self, op: Operation) -> Circuit | None:
         return self._circuit.origin.definition(op) if self._circuit.origin else None

@@ -1,0 +1,107 @@
+"""What `compile` must keep of a circuit, and what it is to gain."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cnot_core.circuit.operations import Circuit, Kind, flattened
+from cnot_core.circuit.rewriting import Basis
+from cnot_core.cost import Cost, Weighted
+from cnot_core.coupling import Coupling
+from cnot_core.device import Device
+from cnot_core.device_weights import Weights, weights_of
+from cnot_core.errors import InputError
+from cnot_core.loss import Loss
+from cnot_core.network import Network, PauliTask
+from cnot_core.task import Task
+from plan_cnot.formats.devices.targets import target_of
+from plan_cnot.formats.files import naming
+from plan_cnot.formats.inputs import Input
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.passes.known import zero_qubits
+from plan_cnot.run.settings import ERROR, CompileSettings
+from plan_cnot.run.tasks import require_room
+from plan_cnot.verify.certificates import Moved
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal(Task):
+    qubits: int  # of the input; a device's other wires are spare
+    basis: Basis = Basis.CX
+    places: bool = False  # the circuit is not on the graph yet, and qubits may start anywhere
+    route: Moved | None = None  # a way onto the graph that came with the input
+    zero: frozenset[int] = frozenset()  # the qubits that start in |0⟩
+    idle_zeros: frozenset[int] = frozenset()  # on a device, those that the input leaves alone
+    any_order: bool = False  # it is a list of rotations, which may pass one another
+    keeps_phase: bool = True  # its format has a global phase
+    device: Device | None = None  # whose live arcs `coupling` is
+    is_native: bool = False  # the result is written in the device's own gates
+    weights: Weights | None = None  # under the metric "error"
+
+    @property
+    def size(self) -> int:
+        return self.coupling.size if self.coupling else self.qubits
+
+    @property
+    def by_error(self) -> bool:
+        return self.weights is not None
+
+    @property
+    def plain_metric(self) -> Cost:
+        """For whatever cannot take weights."""
+        return self.metric.metric if isinstance(self.metric, Weighted) else self.metric
+
+    @cached_property
+    def edges(self) -> Coupling | None:
+        """Turning a gate round takes only one-qubit gates, so planning ignores directions."""
+        return self.coupling and self.coupling.two_way()
+
+    def pauli_task(self, network: Network, *, on_device: bool = True) -> PauliTask:
+        return PauliTask(
+            network,
+            moves_inputs=self.places and on_device,
+            any_order=self.any_order,
+            coupling=self.edges if on_device else None,
+            permute=self.permute,
+            metric=self.metric if on_device else self.plain_metric,
+        )
+
+    def with_loss(self, circuit: Circuit) -> "Goal":
+        """By error, with all that a plan for the circuit can change of it as the metric."""
+        if self.weights is None:
+            return self
+        gates, readout, waiting, _ = self.weights
+        operations = [op for op in flattened(circuit.operations) if op.kind is not Kind.BARRIER]
+        used = {qubit for op in operations for qubit in op.qubits}
+        chance = sum(op.kind is Kind.MEASURE for op in operations) / max(1, len(used))
+        loss = Loss(gates.metric, gates.weights, waiting, tuple(chance * one for one in readout))
+        return replace(self, metric=loss)
+
+
+def goal_of(given: Input, settings: CompileSettings) -> Goal:
+    circuit, graph, device = given.content, settings.graph, settings.device
+    assert isinstance(circuit, Circuit)
+    if settings.reorder_terms and given.terms is None:
+        raise InputError(f"{given.name}: --reorder-terms is only for a list of Pauli terms")
+    if device is None and settings.basis is None and target_of(settings.coupling):
+        raise InputError("the backend has none of the gates cx, cz, ecr and rzz: add --basis")
+    require_room(given.name, circuit.width, graph)
+    width = graph.size if graph else circuit.width
+    with naming(given.name):
+        zero = given.zeros | zero_qubits(settings.zero, circuit.width, width)
+    gates = (op for op in circuit.operations if op.kind is not Kind.BARRIER)
+    weights = weights_of(device) if device and settings.metric == ERROR else None
+    return Goal(
+        qubits=circuit.width,
+        coupling=graph.coupling if isinstance(graph, Device) else graph,
+        permute=settings.permute,
+        metric=weights.metric if weights else settings.plain_metric,
+        basis=Basis(settings.basis or (Basis.RZZ if device and device.rotations else Basis.CX)),
+        places=settings.places,
+        zero=zero,
+        idle_zeros=zero.difference(*(op.qubits for op in gates)) if device else frozenset(),
+        any_order=settings.reorder_terms,
+        keeps_phase=not isinstance(circuit.origin, QasmOrigin) or circuit.origin.version >= 3,
+        device=device,
+        is_native=device is not None and settings.basis is None,
+        weights=weights,
+    )

@@ -1,0 +1,75 @@
+"""What follows the search: the last placement on a device, and the result's own gates."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+from cnot_core.budget import Budget
+from cnot_core.circuit.measures import two_qubit_gates
+from cnot_core.circuit.operations import Circuit
+from cnot_core.circuit.rewriting import Basis, Translation
+from cnot_core.device import Device
+from cnot_core.estimate import Estimate, estimate
+from plan_cnot.compiler.fitting import uses_dead_qubits
+from plan_cnot.compiler.unit import Unit
+from plan_cnot.formats.delays import delay_seconds
+from plan_cnot.passes.basis import in_basis, in_cnots, in_native_gates
+from plan_cnot.passes.placing import placed
+from plan_cnot.verify.certificates import Placed, Translated
+
+
+def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
+    goal, device = unit.goal, unit.goal.device
+    if device is None or not goal.permute:
+        return unit
+    if not goal.by_error and not (goal.places and uses_dead_qubits(unit.circuit, device)):
+        return unit
+    if (plain := in_cnots(unit.circuit)).operations != unit.circuit.operations:
+        unit = unit.moved(plain)
+    ends_in_zero = frozenset(unit.final[qubit] for qubit in goal.idle_zeros)
+    placement = placed(
+        plain,
+        device,
+        inputs=unit.initial[: goal.qubits] if goal.places else None,
+        ends_in_zero=ends_in_zero if goal.by_error else None,
+        work=0 if budget.expired else budget.effort,
+    )
+    return unit.then(Placed(placement.circuit, placement))
+
+
+def translated(unit: Unit, budget: Budget) -> Unit:
+    goal, device = unit.goal, unit.goal.device
+    has_rzz = goal.basis is Basis.RZZ
+
+    def native(device: Device, rzz: bool) -> Translation:
+        return in_native_gates(unit.circuit, device, unit.zero_wires, budget, rzz=rzz)
+
+    if device and goal.is_native:
+        # Where an edge has no rzz, or none for the angle, blocks of CNOTs can be the shorter.
+        return best(in_gates(unit, native(device, rzz)) for rzz in (True, False)[not has_rzz :])
+    translation = in_basis(unit.circuit, goal.basis, goal.allows, budget)
+    as_run = native(device, has_rzz).circuit if device and device.has_error_rates else None
+    return in_gates(unit, translation, as_run)
+
+
+def in_gates(unit: Unit, translation: Translation, as_run: Circuit | None = None) -> Unit:
+    """`as_run` is in the device's own gates, if the translation is not."""
+    unit, device = unit.then(Translated(translation.circuit, translation)), unit.goal.device
+    if device and device.has_error_rates:
+        return replace(unit, estimate=estimate_on(device, as_run or unit.circuit))
+    return unit
+
+
+def best(finished: Iterable[Unit]) -> Unit:
+    def rank(unit: Unit) -> tuple[float, ...]:
+        if unit.goal.by_error and unit.estimate:
+            return unit.estimate
+        return unit.goal.metric.key(*two_qubit_gates(unit.circuit.operations))
+
+    units = list(finished)
+    return units[0] if len(units) == 1 else min(units, key=rank)
+
+
+def estimate_on(device: Device, circuit: Circuit) -> Estimate:
+    """Of a circuit in the device's own gates."""
+    return estimate(circuit.operations, device, partial(delay_seconds, dt=device.dt))

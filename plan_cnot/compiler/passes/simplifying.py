@@ -1,0 +1,24 @@
+"""The passes that need no search."""
+
+from cnot_core.budget import Budget
+from plan_cnot.compiler.unit import Unit
+from plan_cnot.passes.expand import one_gate_conditions
+from plan_cnot.passes.known import pruned as pruned_circuit
+from plan_cnot.verify.certificates import Pruned, Split
+
+
+def pruned(unit: Unit, budget: Budget) -> Unit:
+    """Without the gates that known states or final measurements make trivial."""
+    circuit, edits = pruned_circuit(unit.circuit, unit.zero_wires)
+    return unit if circuit is unit.circuit else unit.then(Pruned(circuit, edits))
+
+
+def expanded(unit: Unit, budget: Budget) -> Unit:
+    return unit.expanded
+
+
+def conditions_split(unit: Unit, budget: Budget) -> Unit:
+    """A condition on one gate can be routed as that gate is."""
+    if unit.is_placed or all(len(op.body) < 2 for op in unit.circuit.operations):
+        return unit
+    return unit.then(Split(one_gate_conditions(unit.circuit)))

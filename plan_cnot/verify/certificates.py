@@ -1,0 +1,203 @@
+"""What each step of `compile` claims, and the table of the checks that decide it.
+
+A certificate holds the circuit that its step leads to, and the hints that its check needs beside
+the circuit before. No check trusts a hint.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from cnot_core.circuit.edits import Edits
+from cnot_core.circuit.operations import Circuit, Kind, flattened
+from cnot_core.circuit.rewriting import Basis, Placement, Resynthesis, Translation
+from cnot_core.coupling import Coupling
+from cnot_core.device import Device
+from cnot_core.layout import Layout
+from plan_cnot.verify.basis import check_basis, check_same_gates
+from plan_cnot.verify.equivalence import Answer, compare
+from plan_cnot.verify.faults import fault
+from plan_cnot.verify.lowering import Lowering, check_lowered
+from plan_cnot.verify.native import first_foreign, first_unknown
+from plan_cnot.verify.placement import check_placement
+from plan_cnot.verify.pruning import check_pruned
+from plan_cnot.verify.results import check_fit, check_last_measurements
+from plan_cnot.verify.steps import describe
+
+
+class Premises(NamedTuple):
+    """What the user has said, on which a check may rely."""
+
+    zero: Collection[int] = ()  # these start in |0⟩
+    idle_zeros: Collection[int] = ()  # and these end so
+    any_order: bool = False  # the input is a list of terms, which may act in any order
+    basis: Basis | None = None  # None: a device's own gates
+
+
+@dataclass(frozen=True)
+class Certificate:
+    circuit: Circuit
+
+    @property
+    def moves(self) -> tuple[Sequence[int], Sequence[int]]:
+        """Where what started on each wire now starts, and where what ended there now ends."""
+        return range(self.circuit.width), range(self.circuit.width)
+
+
+@dataclass(frozen=True)
+class Lowered(Certificate):
+    """Wide gates were written in other ways than by their definitions."""
+
+    lowerings: tuple[Lowering | None, ...]  # for each operation; None if it stays
+
+
+@dataclass(frozen=True)
+class Pruned(Certificate):
+    """What known states or final measurements make trivial is gone."""
+
+    edits: Edits
+
+
+@dataclass(frozen=True)
+class Split(Certificate):
+    """A condition on several gates became one on each."""
+
+
+@dataclass(frozen=True)
+class Reordered(Certificate):
+    order: tuple[int, ...]  # the terms' positions, in the order in which they now act
+
+
+@dataclass(frozen=True)
+class Moved(Certificate):
+    """Gates were expanded, and rotations moved and merged among other Cliffords."""
+
+    initial: Layout
+    final: Layout
+    uses_zeros: bool = False  # it does the same only to the states that the user named
+
+    @property
+    def moves(self) -> tuple[Sequence[int], Sequence[int]]:
+        return self.initial, self.final
+
+
+@dataclass(frozen=True)
+class Rebuilt(Certificate):
+    """Blocks on two qubits were resynthesized."""
+
+    resynthesis: Resynthesis
+    permute: bool
+
+    @property
+    def moves(self) -> tuple[Sequence[int], Sequence[int]]:
+        return range(self.circuit.width), self.resynthesis.final
+
+
+@dataclass(frozen=True)
+class Placed(Certificate):
+    """The wires were renamed, and qubits taken to others to be measured."""
+
+    placement: Placement
+
+    @property
+    def moves(self) -> tuple[Sequence[int], Sequence[int]]:
+        return self.placement.initial, self.placement.final
+
+
+@dataclass(frozen=True)
+class Translated(Certificate):
+    """It was written in the result's gates."""
+
+    translation: Translation
+
+
+def check_certificates(
+    source: Circuit, certificates: Iterable[Certificate], premises: Premises
+) -> tuple[Layout, Layout]:
+    """The layouts under which the last circuit does what `source` does. Raises EngineError."""
+    wires = list(range(source.width))
+    circuit, initial, final = source, Layout(wires), Layout(wires)
+    for certificate in certificates:
+        if certificate.circuit.width != source.width:
+            raise fault(f"it has {certificate.circuit.width} qubits, not {source.width}")
+        if any(sorted(move) != wires for move in certificate.moves):
+            raise fault("a layout is not a permutation of the wires")
+        on_wires = premises._replace(
+            zero={initial[qubit] for qubit in premises.zero},
+            idle_zeros={final[qubit] for qubit in premises.idle_zeros},
+        )
+        CHECKERS[type(certificate)](circuit, certificate, on_wires)
+        circuit, (starts, ends) = certificate.circuit, certificate.moves
+        initial, final = initial.then(starts), final.then(ends)
+    return initial, final
+
+
+def check_runnable(
+    source: Circuit, written: Circuit, coupling: Coupling | None, gates: Basis | Device
+) -> None:
+    """Raises EngineError unless the result keeps to the graph, and to a device's instructions."""
+    check_fit(written, coupling)
+    check_last_measurements(source, written)
+    operations = written.operations
+    if isinstance(gates, Device):
+        if stray := first_foreign(operations, gates) or first_unknown(operations, gates):
+            raise fault(f"the device cannot run {describe(stray)}")
+    elif coupling and coupling.is_directed:
+        for op in flattened(operations):
+            is_native = op.kind is Kind.STANDARD and op.name == gates.two_qubit_gate
+            if is_native and op.qubits not in coupling.arcs:
+                raise fault(f"{describe(op)} goes against a one-way edge")
+
+
+def _lowered(before: Circuit, claim: Lowered, _: Premises) -> None:
+    check_lowered(before, claim.circuit, claim.lowerings)
+
+
+def _pruned(before: Circuit, claim: Pruned, premises: Premises) -> None:
+    check_pruned(before, claim.circuit, premises.zero, claim.edits)
+
+
+def _split(before: Circuit, claim: Split, _: Premises) -> None:
+    check_same_gates(before.operations, claim.circuit.operations)
+
+
+def _reordered(before: Circuit, claim: Reordered, premises: Premises) -> None:
+    terms = before.operations
+    if not premises.any_order or sorted(claim.order) != list(range(len(terms))):
+        raise fault("its order of the terms is not allowed")
+    if claim.circuit.operations != tuple(terms[at] for at in claim.order):
+        raise fault("its terms are not in the order that it says")
+
+
+def _moved(before: Circuit, claim: Moved, premises: Premises) -> None:
+    zero = premises.zero if claim.uses_zeros else ()
+    verdict = compare(before, claim.circuit, claim.initial, claim.final, barriers=True, zero=zero)
+    if verdict.answer is not Answer.EQUIVALENT:
+        raise fault(verdict.reason)
+
+
+def _rebuilt(before: Circuit, claim: Rebuilt, _: Premises) -> None:
+    from plan_cnot.verify.blocks import check_blocks  # which needs NumPy
+
+    check_blocks(before, claim.resynthesis._replace(circuit=claim.circuit), permute=claim.permute)
+
+
+def _placed(before: Circuit, claim: Placed, premises: Premises) -> None:
+    check_placement(before, claim.placement._replace(circuit=claim.circuit), premises.idle_zeros)
+
+
+def _translated(before: Circuit, claim: Translated, premises: Premises) -> None:
+    zero = () if premises.basis else premises.zero
+    check_basis(before, claim.translation, claim.circuit, premises.basis, zero)
+
+
+CHECKERS: dict[type[Certificate], Callable[[Circuit, Any, Premises], None]] = {
+    Lowered: _lowered,
+    Pruned: _pruned,
+    Split: _split,
+    Reordered: _reordered,
+    Moved: _moved,
+    Rebuilt: _rebuilt,
+    Placed: _placed,
+    Translated: _translated,
+}
