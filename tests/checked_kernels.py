@@ -121,6 +121,11 @@ def pauli():
         PauliSearch().solve(task, Budget(work=0.002))
 
 
+def routing():
+    numba.config.BOUNDSCHECK = 1
+    import_module("planning.routing.warm_up").warm_up()
+
+
 def whole():
     from plan_cnot.formats.qasm import parse_qasm
     from planning.whole.engine import WholeSearch
