@@ -3,7 +3,7 @@
 import re
 
 from cnot_core.circuit.operations import Operation
-from plan_cnot.formats.qasm.origin import Template
+from plan_cnot.formats.qasm.template import Template
 
 _TEST = re.compile(r"if\((?:(!?)\w+(\[\d+\])?|\w+(\[\d+\])?==(\d{1,18}|true|false))\)\{?")
 _TRUTHS = {"true": "1", "false": "0"}

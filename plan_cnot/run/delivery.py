@@ -137,7 +137,7 @@ def converted_to_text(
     """OpenQASM 3, with lines for the layouts if they are not the identity."""
     from plan_cnot.formats.qiskit_circuits import from_qiskit, writer
     from plan_cnot.formats.qiskit_circuits.binding import Binding
-    from plan_cnot.formats.qiskit_circuits.parameters import as_angle
+    from plan_cnot.formats.qiskit_objects.parameters import as_angle
 
     built = writer.exportable(built)
     text = layout_lines(initial, final, built.num_qubits) + writer.qasm_by_qiskit(built)

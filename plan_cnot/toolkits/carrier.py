@@ -14,7 +14,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.formats.qiskit_circuits.parameters import as_angle
+from plan_cnot.formats.qiskit_objects.parameters import as_angle
 from plan_cnot.toolkits.steps import Role, Step, phase
 
 _TURN = "nop"  # a mark that holds an operation's place among the users of its bits

@@ -130,8 +130,8 @@ def _synthesized(gate: Any, spare: int) -> Circuit | None:
     from qiskit.transpiler import PassManager
     from qiskit.transpiler.passes import BasisTranslator, HighLevelSynthesis
 
-    from plan_cnot.formats.qiskit_circuits.names import renamed
-    from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
+    from plan_cnot.formats.qiskit_objects.names import renamed
+    from plan_cnot.formats.qiskit_objects.reader import from_qiskit
 
     alone = QuantumCircuit(gate.num_qubits + spare)
     alone.append(renamed(gate), range(gate.num_qubits))

@@ -30,10 +30,12 @@ def as_controlled(operation: Operation, circuit: Circuit) -> Controlled | None:
         if any(angle.symbols for angle in operation.params):
             return None
         if source.meaning == "c4x" or any(word.endswith("ctrl") for word, _ in source.modifiers):
-            from plan_cnot.formats.qiskit_circuits.builder import Builder
+            from plan_cnot.formats.qasm.qiskit_builder import QasmBuilder
 
             is_opaque = origin.definition(operation) is None
-            return None if is_opaque else Controlled(Builder(origin.gates).instruction(operation))
+            return (
+                None if is_opaque else Controlled(QasmBuilder(origin.gates).instruction(operation))
+            )
     elif hasattr(source, "operation"):
         from qiskit.circuit import AnnotatedOperation, ControlledGate
         from qiskit.circuit.library import IntegerComparatorGate

@@ -150,7 +150,7 @@ class Declarations:
         # The writer adds underscores to the name of a known gate that it finds taken.
         meant = name.rstrip("_")
         if meant in KNOWN_GATES and (name == meant or meant not in gates.standard.values()):
-            from plan_cnot.formats.qiskit_circuits.gates import is_known_gate
+            from plan_cnot.formats.qasm.qiskit_gates import is_known_gate
 
             if is_known_gate(gates, name, meant):
                 gates.standard[name] = meant

@@ -6,8 +6,8 @@ from cnot_core.circuit.operations import Kind, Need, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.gate_table import placed
 from plan_cnot.formats.qasm.interface import Interface, Readout
-from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import REFERENCE, Scope
+from plan_cnot.formats.qasm.template import Template
 from plan_cnot.formats.qasm.text import quoted, tokens
 
 _BRAKET = re.compile(r"#?\s*+pragma\s++braket\s++(result\s++\w++|unitary\b)")

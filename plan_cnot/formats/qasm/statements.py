@@ -12,8 +12,8 @@ from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm.calls import Call, parse_head, split_call
 from plan_cnot.formats.qasm.gate_table import RESET, GateTable, barrier, placed, size_of
 from plan_cnot.formats.qasm.library import is_global_phase
-from plan_cnot.formats.qasm.origin import Template
 from plan_cnot.formats.qasm.scope import REFERENCE, Scope, Wires
+from plan_cnot.formats.qasm.template import Template
 from plan_cnot.formats.qasm.text import NAME, Cursor, closing, listed, quoted, tokens
 from plan_cnot.formats.qasm.wrapping import wrapped
 

@@ -15,7 +15,8 @@ from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.layouts import LAYOUT_LINE, layout_lines
 from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, parameter_count, prototype
-from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin, Register, Template
+from plan_cnot.formats.qasm.origin import Declaration, QasmOrigin, Register
+from plan_cnot.formats.qasm.template import Template
 from plan_cnot.formats.qasm.text import fresh_name, tokens
 
 _GATES = (Kind.CNOT, Kind.STANDARD, Kind.SWAP)

@@ -11,7 +11,7 @@ from plan_cnot.formats.qasm.library import LIBRARIES
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.qasm.text import NAME, Cursor, fresh_name, tokens
 from plan_cnot.formats.qasm.writer import standard_definitions, write_qasm
-from plan_cnot.formats.qiskit_circuits.names import unmistakable
+from plan_cnot.formats.qiskit_objects.names import unmistakable
 
 _OPENING = re.compile(r"""\bOPENQASM\s[^;]*+;|\binclude\s*+["']stdgates\.inc["']\s*+;""")
 _NAMED_MEASUREMENT = re.compile(r"^( *+\S++) = (measure_\w++) ([^\s(]++)$", re.MULTILINE)

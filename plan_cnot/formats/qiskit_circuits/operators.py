@@ -18,9 +18,9 @@ from cnot_core.errors import InputError
 from cnot_core.pauli.letters import NAMES
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.limits import MAX_FACTORS, MAX_QUBITS, MAX_TABLEAU_QUBITS, check_limit
-from plan_cnot.formats.qiskit_circuits.parameters import as_angle
-from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
-from plan_cnot.formats.qiskit_circuits.sympy_values import SympyValues
+from plan_cnot.formats.qiskit_objects.parameters import as_angle
+from plan_cnot.formats.qiskit_objects.reader import QiskitOrigin
+from plan_cnot.formats.qiskit_objects.sympy_values import SympyValues
 from plan_cnot.formats.terms import Terms, terms_of
 from plan_cnot.formats.terms.coefficients import real_part
 from plan_cnot.formats.terms.lists import Term

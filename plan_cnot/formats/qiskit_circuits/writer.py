@@ -12,13 +12,16 @@ from cnot_core.circuit.operations import Circuit, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.library import BUILT_IN, LIBRARIES, RESERVED
-from plan_cnot.formats.qasm.origin import QasmOrigin, Template
+from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.formats.qasm.qiskit_builder import QasmBuilder
+from plan_cnot.formats.qasm.qiskit_symbols import Symbols
+from plan_cnot.formats.qasm.template import Template
 from plan_cnot.formats.qasm.text import fresh_name
 from plan_cnot.formats.qasm.writer import qubit_registers
-from plan_cnot.formats.qiskit_circuits.builder import Builder
 from plan_cnot.formats.qiskit_circuits.by_text import read_by_qiskit
-from plan_cnot.formats.qiskit_circuits.names import with_gates_renamed
-from plan_cnot.formats.qiskit_circuits.reader import QiskitOrigin
+from plan_cnot.formats.qiskit_objects.builder import Builder
+from plan_cnot.formats.qiskit_objects.names import with_gates_renamed
+from plan_cnot.formats.qiskit_objects.reader import QiskitOrigin
 
 _INPUT = re.compile(r"^input float\[64\] (\w++);", re.MULTILINE)
 _INCLUDED = {*LIBRARIES["stdgates.inc"].values(), *BUILT_IN[3].values()}
@@ -28,7 +31,7 @@ def to_qiskit(circuit: Circuit, *, routed: bool = False) -> QuantumCircuit:
     """Wires beyond the origin's go in one added register; `routed` puts all in a single one."""
     origin = circuit.origin
     if isinstance(origin, QiskitOrigin):
-        built = Builder(None).filled(_widened(origin.empty, circuit.width, routed), circuit)
+        built = Builder().filled(_widened(origin.empty, circuit.width, routed), circuit)
         # One whose rotations have cancelled stays, so that the same values can be bound.
         for parameter in origin.parameters.difference(built.parameters):
             built.global_phase += 0 * parameter
@@ -37,9 +40,8 @@ def to_qiskit(circuit: Circuit, *, routed: bool = False) -> QuantumCircuit:
     try:
         if origin and origin.version == 3 and any(map(_is_classical, circuit.operations)):
             return read_by_qiskit(circuit, routed)
-        return Builder(origin.gates if origin else None).filled(
-            _declared(origin, circuit, routed), circuit
-        )
+        builder = QasmBuilder(origin.gates) if origin else Builder(Symbols())
+        return builder.filled(_declared(origin, circuit, routed), circuit)
     except (QiskitError, ImportError) as error:
         raise InputError(f"Qiskit cannot hold this circuit: {error}") from None
 

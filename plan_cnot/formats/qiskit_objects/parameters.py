@@ -1,7 +1,6 @@
 """Angles from Qiskit's numbers and parameter expressions, and back."""
 
 import math
-import operator
 import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -13,19 +12,9 @@ from qiskit.circuit import Parameter, ParameterExpression
 
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.errors import InputError
-from plan_cnot.formats.qasm.angles import FUNCTIONS, number
-from plan_cnot.formats.qasm.expressions import Tree, parse_expression
 
 _PI_STEPS = 1 << 12
 _NOT_SMOOTH = re.compile(r"\b(?:sign|abs|conj)\(")  # their gradients fail or mislead
-_OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "**": operator.pow,
-    "neg": operator.neg,
-}
 
 
 def as_angle(value: Any) -> Angle:
@@ -51,7 +40,7 @@ def _linear(value: ParameterExpression) -> Angle | None:
         return None
 
 
-def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any]) -> Any:
+def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any] = lambda one: one) -> Any:
     if angle.spelling is not None and not isinstance(angle.spelling, str):
         return angle.spelling
     if not angle.symbols:
@@ -65,30 +54,6 @@ def as_parameter(angle: Angle, symbol_value: Callable[[Hashable], Any]) -> Any:
     return total
 
 
-class Symbols:
-    """Turns the symbols of an OpenQASM file into expressions in one Parameter for each name."""
-
-    def __init__(self) -> None:
-        self._parameters: dict[str, Parameter] = {}
-
-    def __call__(self, symbol: Hashable) -> Any:
-        return self._value(parse_expression(symbol)) if isinstance(symbol, str) else symbol
-
-    def _value(self, tree: Tree) -> Any:
-        if isinstance(tree, str):
-            if not tree.isidentifier():
-                return float(tree) if "." in tree else int(tree)
-            return math.pi if tree == "pi" else self._parameters.setdefault(tree, Parameter(tree))
-        sign, operands = tree[0].removesuffix("()"), [self._value(branch) for branch in tree[1:]]
-        if sign in _OPERATORS and not (sign == "/" and {*map(type, operands)} == {int}):
-            return _OPERATORS[sign](*operands)
-        if sign == "sqrt":
-            return operands[0] ** 0.5
-        if sign in FUNCTIONS and hasattr(operands[0], sign):
-            return getattr(operands[0], sign)()
-        raise InputError(f"Qiskit has no counterpart of this use of {sign!r} in an angle")
-
-
 @lru_cache(maxsize=1 << 12)
 def _numeric(value: float) -> Angle:
     """The float nearest to a simple multiple of π stands for that multiple."""
@@ -96,5 +61,5 @@ def _numeric(value: float) -> Angle:
         raise InputError(f"an angle is {value}")
     steps = round(value / math.pi * _PI_STEPS) if abs(value) < 100 else 0
     simple = abs(steps * math.pi / _PI_STEPS - value) <= 2 * math.ulp(value)
-    angle = pi_times(steps, _PI_STEPS) if simple else number(value)
+    angle = pi_times(steps, _PI_STEPS) if simple else Angle(radians=Fraction(repr(value)))
     return Angle(angle.pi, angle.radians, spelling=value)

@@ -9,7 +9,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from cnot_core.circuit.branches import Replacements
 from cnot_core.circuit.operations import Kind, Operation
-from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
+from plan_cnot.formats.qiskit_objects.parameters import as_parameter
 
 _DECIDING = ("name", "condition", "target", "duration", "unit", "annotations")
 _standard_gates = cache(get_standard_gate_name_mapping)
@@ -49,5 +49,5 @@ def _instruction(operation: Operation) -> Any:
         return kept.operation
     if operation.kind is Kind.BARRIER:
         return Barrier(len(operation.qubits))
-    values = [as_parameter(angle, Symbols()) for angle in operation.params]
+    values = [as_parameter(angle) for angle in operation.params]
     return _standard_gates()[operation.name].base_class(*values)

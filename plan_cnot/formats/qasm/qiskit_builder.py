@@ -1,33 +1,30 @@
-"""Qiskit's instruction for each of our operations."""
+"""Qiskit's instructions for an OpenQASM file's own gates, modifiers and conditions."""
 
 import math
 from collections.abc import Callable, Hashable
-from functools import cache
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Barrier, CircuitInstruction, Gate, IfElseOp, Instruction, Measure, Reset
+from qiskit.circuit import Gate, IfElseOp
 from qiskit.circuit.classical import expr
 from qiskit.circuit.classical.types import Uint
-from qiskit.circuit.library import C3XGate, C4XGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from cnot_core.circuit.angle import Angle
-from cnot_core.circuit.operations import Circuit, Kind, Operation
-from cnot_core.circuit.terms import as_ladders
+from cnot_core.circuit.operations import Kind, Operation
 from plan_cnot.formats.qasm.angles import as_integer, number
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.library import BRAKET
-from plan_cnot.formats.qasm.origin import Template
+from plan_cnot.formats.qasm.qiskit_symbols import Symbols
+from plan_cnot.formats.qasm.template import Template
 from plan_cnot.formats.qasm.text import tokens
-from plan_cnot.formats.qiskit_circuits.names import unmistakable
-from plan_cnot.formats.qiskit_circuits.parameters import Symbols, as_parameter
-from plan_cnot.formats.qiskit_circuits.reader import Kept
+from plan_cnot.formats.qiskit_objects.builder import Builder, gate_classes
+from plan_cnot.formats.qiskit_objects.names import unmistakable
 
-_GATES = (Kind.STANDARD, Kind.CNOT, Kind.SWAP)
 _COMPARISONS = {
     "!=": expr.not_equal,
     "<": expr.less,
@@ -39,36 +36,23 @@ _POWERS = ("pow", "inv")
 _MAX_POWER_QUBITS = 6  # a fractional power goes through the gate's matrix
 
 
-class Builder:
-    def __init__(
-        self, table: GateTable | None, symbols: Callable[[Hashable], Any] | None = None
-    ) -> None:
-        self._table, self._symbols = table, symbols or Symbols()
+class QasmBuilder(Builder):
+    def __init__(self, table: GateTable, symbols: Callable[[Hashable], Any] | None = None) -> None:
+        super().__init__(symbols or Symbols())
+        self._table = table
         self._gates: dict[tuple, Any] = {}
 
-    def filled(self, empty: QuantumCircuit, circuit: Circuit) -> QuantumCircuit:
-        qubits, clbits = list(empty.qubits), list(empty.clbits)
-        fixed: dict[tuple, CircuitInstruction] = {}  # those that have no angle and no bit
-        for operation in as_ladders(circuit.operations):
-            _, name, wires, _, params, written, _, source, _ = operation
-            if isinstance(source, Template):
-                self._add_conditions(empty, operation)
-                continue
-            is_fixed = source is None and not params and not written
-            item = fixed.get((name, wires)) if is_fixed else None
-            if item is None:
-                bits = source.clbits if isinstance(source, Kept) else [clbits[c] for c in written]
-                operands = [qubits[wire] for wire in wires]
-                item = CircuitInstruction(self.instruction(operation), operands, bits)
-                if is_fixed and operation.kind in _GATES:
-                    fixed[name, wires] = item
-            empty._append(item)
-        empty.global_phase = as_parameter(circuit.phase, self._symbols)
-        return empty
+    def instruction(self, operation: Operation) -> Any:
+        if not isinstance(call := operation.source, Call):
+            return super().instruction(operation)
+        if (key := (call, operation.params)) not in self._gates:
+            self._gates[key] = self._with_modifiers(call, operation.params)
+        return self._gates[key]
 
-    def _add_conditions(self, built: QuantumCircuit, operation: Operation) -> None:
+    def _adds_itself(self, built: QuantumCircuit, operation: Operation) -> bool:
         """OpenQASM 2's `if`, on each operation of its body."""
-        assert isinstance(operation.source, Template)
+        if not isinstance(operation.source, Template):
+            return False
         if operation.kind is not Kind.CONTROL_FLOW:
             raise QiskitError("it assigns to classical bits")
         _, _, name, *index, sign, value, _ = tokens(str(operation.source.parts[0]))
@@ -88,28 +72,9 @@ class Builder:
             body = QuantumCircuit(qubits, register, [b for b in written if b not in register])
             body.append(self.instruction(inner), qubits, written)
             built.append(IfElseOp(condition, body), qubits, body.clbits)
-
-    def instruction(self, operation: Operation) -> Any:
-        source = operation.source
-        if source is None and operation.kind in _GATES:
-            return _standard()[operation.name](*self._values(operation.params))
-        if isinstance(source, Kept) and operation.kind is not Kind.STANDARD:
-            return source.operation
-        if operation.kind is Kind.BARRIER:
-            return Barrier(len(operation.qubits))
-        if operation.kind is Kind.OTHER and operation.name.startswith(("measure_", "reset_")):
-            return Instruction(operation.name, 1, len(operation.clbits), [])
-        if operation.kind in (Kind.MEASURE, Kind.OTHER):
-            return Measure() if operation.kind is Kind.MEASURE else Reset()
-        if not isinstance(source, Call):
-            label = source.operation.label if isinstance(source, Kept) else None
-            return _standard()[operation.name](*self._values(operation.params), label=label)
-        if (key := (source, operation.params)) not in self._gates:
-            self._gates[key] = self._with_modifiers(source, operation.params)
-        return self._gates[key]
+        return True
 
     def _with_modifiers(self, call: Call, params: tuple[Angle, ...]) -> Any:
-        assert self._table
         gate, modifiers = self._called(call, params), call.modifiers
         if BRAKET in self._table.dialects:
             controls = tuple(one for one in modifiers if one[0].endswith("ctrl"))
@@ -121,7 +86,6 @@ class Builder:
         return gate
 
     def _called(self, call: Call, params: tuple[Angle, ...]) -> Any:
-        assert self._table
         if call.meaning == "cu" and call.modifiers:
             # Qiskit's modifiers can lose its last angle, so they get it as a gate of its own.
             gate = Gate("cu_", 2, self._values(params))
@@ -129,8 +93,8 @@ class Builder:
             gate.definition.p(gate.params[3], 0)
             gate.definition.cu(*gate.params[:3], 0, 0, 1)
             return gate
-        if call.meaning in _standard():
-            return _standard()[call.meaning](*self._values(params))
+        if call.meaning in gate_classes():
+            return gate_classes()[call.meaning](*self._values(params))
         known = self._table.defined.get(call.gate)
         is_opaque = known is not None and known.body is None
         name = call.gate if is_opaque and not call.modifiers else unmistakable(call.gate)
@@ -140,15 +104,6 @@ class Builder:
         if known and known.body is not None:
             self.filled(gate.definition, self._table.instantiate(known, params))
         return gate
-
-    def _values(self, params: tuple[Angle, ...]) -> list[Any]:
-        return [as_parameter(angle, self._symbols) for angle in params]
-
-
-@cache
-def _standard() -> dict[str, Any]:
-    classes = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
-    return classes | {"gphase": classes["global_phase"], "c3x": C3XGate, "c4x": C4XGate}
 
 
 def _principal_power(gate: Any, exponent: float) -> Any:

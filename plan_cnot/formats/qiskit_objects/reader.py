@@ -22,15 +22,15 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.gates import STANDARD_GATES, gate
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
-from plan_cnot.formats.qasm.library import KNOWN_GATES, prototype
-from plan_cnot.formats.qiskit_circuits.blocks import outline_of, with_replacements
-from plan_cnot.formats.qiskit_circuits.matrices import exact_definition
-from plan_cnot.formats.qiskit_circuits.names import renamed
-from plan_cnot.formats.qiskit_circuits.parameters import as_angle
+from plan_cnot.formats.qiskit_objects.blocks import outline_of, with_replacements
+from plan_cnot.formats.qiskit_objects.matrices import exact_definition
+from plan_cnot.formats.qiskit_objects.names import renamed
+from plan_cnot.formats.qiskit_objects.parameters import as_angle
 
 _PLAIN = {"measure": Kind.MEASURE, "barrier": Kind.BARRIER, "reset": Kind.OTHER}
 
@@ -144,13 +144,10 @@ class _Reader:
 
     def _operation(self, item: Any, bit_wire: dict[Clbit, int]) -> Operation:
         name = item.name
-        if item.is_standard_gate() and name in KNOWN_GATES:
+        if item.is_standard_gate() and name in STANDARD_GATES:
             # A label rides along; that of a CNOT is lost if the CNOT is replaced.
             source = Kept(item.operation) if item.label else None
-            kind, _, _, needs = prototype(name)[:4]
-            return Operation(
-                kind, name, (), needs, tuple(map(as_angle, item.params)), source=source
-            )
+            return gate(name, params=tuple(map(as_angle, item.params)))._replace(source=source)
         operation, wires = item.operation, [bit_wire[bit] for bit in item.clbits]
         needs = (Need.BOTH,) * len(item.qubits)
         found = Operation(Kind.OTHER, name, (), needs, source=Kept(operation, item.clbits))
@@ -194,7 +191,7 @@ class _Reader:
         if controls := getattr(operation, "num_ctrl_qubits", 0):
             base, rest = operation.base_gate, found.needs[controls:]
             if base.base_class.__module__.startswith("qiskit.circuit.library.standard_gates"):
-                known = prototype(base.name).needs if base.name in KNOWN_GATES else ()
+                known = gate(base.name).needs if base.name in STANDARD_GATES else ()
                 rest = known if len(known) == len(rest) else rest
             return (Need.Z,) * controls + rest
         if type(operation) in (Gate, Instruction) and (inner := self._origin.definition(found)):

@@ -16,8 +16,8 @@ from plan_cnot.formats.qasm.angles import number, unknown
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import Definition, GateTable, size_of
 from plan_cnot.formats.qasm.library import parameter_count, prototype
-from plan_cnot.formats.qiskit_circuits.builder import Builder
-from plan_cnot.formats.qiskit_circuits.reader import from_qiskit
+from plan_cnot.formats.qasm.qiskit_builder import QasmBuilder
+from plan_cnot.formats.qiskit_objects.reader import from_qiskit
 
 _SAMPLES = ((0.7310586, -2.1972246, 1.3132617, 2.9444390), (-7.4161985, 4.6051702, -0.51, 9.21))
 _MAX_COMPARED_GATES = 500
@@ -33,7 +33,7 @@ def is_known_gate(table: GateTable, name: str, known: str) -> bool:
     symbols = [unknown(f"#{i}").angle for i in range(count)]
     if definition.body is None or not _is_simply_linear(table, definition, symbols):
         return False
-    builder = Builder(table)
+    builder = QasmBuilder(table)
     for sample in _SAMPLES[: 2 if count else 1]:
         params = tuple(map(number, sample[:count]))
         try:
@@ -72,7 +72,7 @@ def modified_definition(operation: Operation, table: GateTable) -> Circuit | Non
         return None
     built = QuantumCircuit(width)
     try:
-        built.append(Builder(table, cache(Parameter)).instruction(operation), built.qubits)
+        built.append(QasmBuilder(table, cache(Parameter)).instruction(operation), built.qubits)
         return _with_known_gates(from_qiskit(built))
     except (QiskitError, TypeError):
         return None

@@ -1,0 +1,53 @@
+"""The text of a statement that is kept as it is."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.operations import Operation
+from plan_cnot.formats.qasm.text import tokens
+
+_DELAY = re.compile(r"delay\s*\[\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\w+)\s*\]")
+
+
+@dataclass(frozen=True)
+class Template:
+    """The source of a statement that we repeat, but for its qubits, without understanding it.
+
+    In control flow, `parts` are lines, and a number stands for that many operations of the body.
+    Elsewhere they are pieces of one line, and a number stands for an array of that many of the
+    qubits, 0 for a single qubit.
+    """
+
+    parts: tuple[str | int, ...] = field(compare=False)
+    meaning: tuple  # the parts as tokens, and the declarations of the names in them
+
+    def outline(self) -> tuple[Hashable, list[int]]:
+        sizes = [part for part in self.parts if isinstance(part, int)]
+        return tuple(part for part in self.meaning if not isinstance(part, int)), sizes
+
+    def rewritten(self, replacements: Sequence[Sequence[Operation] | None]) -> "Template":
+        def resized(parts: Iterable) -> tuple:
+            sizes = (1 if new is None else len(new) for new in replacements)
+            return tuple(sum(islice(sizes, p)) if isinstance(p, int) else p for p in parts)
+
+        return Template(resized(self.parts), resized(self.meaning))
+
+    def only_groups(self) -> bool:
+        return self.parts[0] in ("box {", "{")
+
+    def has_phase_gates(self) -> bool:
+        return False
+
+    def phase(self) -> Angle:
+        return Angle()
+
+    def duration(self) -> tuple[object, str]:
+        found = _DELAY.match(str(self.parts[0]))
+        return (float(found[1]), found[2]) if found else (None, "")
+
+    def lasting(self, ticks: int) -> "Template":
+        head = f"delay[{ticks}dt] "
+        return Template((head, *self.parts[1:]), (tuple(tokens(head)), *self.meaning[1:]))
