@@ -1,6 +1,7 @@
 """First routes for a schedule that ignores the device's graph. Annealing then shortens them."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import starmap
@@ -9,13 +10,14 @@ from random import Random
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import cnot
 from cnot_core.coupling import Coupling
-from cnot_core.network import Network, Schedule, Step
+from cnot_core.network import ENTANGLER, Network, Schedule, Step
 from plan_cnot.compiler.goal import Goal
 from planning.annealing.rounds import anneal_for
 from planning.pauli.windows.annealer import PauliAnnealer
 from planning.routing.commuting.router import CommutingRouter
 from planning.routing.graphs import Graph
 from planning.routing.placing import best_regions
+from planning.routing.router import joined_pair
 from planning.routing.usage import Usage
 
 # Work for each CNOT: by which one route's start differs from the next, and of finding a route.
@@ -34,7 +36,8 @@ class Routes:
         self._goal = goal
         self._task, self._schedule, self._budget = task, schedule, budget
         self._device = Graph(task.coupling, task.metric)
-        self._degrees = Counter(w for pair in set(map(frozenset, schedule.cnots)) for w in pair)
+        self._pairs = list(_pairs(network, schedule))
+        self._degrees = Counter(w for pair in set(map(frozenset, self._pairs)) for w in pair)
 
     def without_swaps(self, seed: int) -> PauliAnnealer | None:
         coupling = self._device.coupling
@@ -97,7 +100,7 @@ class Routes:
 
     @cached_property
     def _regions(self) -> list[list[int]]:
-        size, gates = len(self._degrees), 2 * len(self._schedule.cnots)
+        size, gates = len(self._degrees), 2 * len(self._pairs)
         return best_regions(self._device, size, gates)[:_REGIONS] if size else []
 
     def _region(self, seed: int) -> list[int]:
@@ -107,3 +110,13 @@ class Routes:
     def _with_rim(self, wires: list[int]) -> list[int]:
         around = self._device.coupling.neighbours
         return wires + sorted({other for wire in wires for other in around[wire]} - set(wires))
+
+
+def _pairs(network: Network, schedule: Schedule) -> Iterator[tuple[int, ...]]:
+    """The wires that must be neighbours: for an entangler, an opaque gate or a block."""
+    for gate, pins in schedule.steps:
+        wires = tuple(dict.fromkeys(wire for wire, _ in pins))
+        if gate == ENTANGLER:
+            yield wires
+        elif len(wires) > 1 and (pair := joined_pair(network.gates[gate].operation.on(wires))):
+            yield pair
