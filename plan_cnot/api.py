@@ -11,8 +11,9 @@ from cnot_core.device import Device
 from cnot_core.errors import InputError
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.formats.couplings import as_graph
+from plan_cnot.formats.destinations import require_spared
 from plan_cnot.formats.devices.files import device_text
-from plan_cnot.formats.files import PathLike, write_atomically
+from plan_cnot.formats.files import PathLike, files_read, write_atomically
 from plan_cnot.formats.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
@@ -97,7 +98,9 @@ def synthesize(
 
 def write_device(backend: Any, path: PathLike) -> None:
     """Saves the gates and calibration of a backend or a Target, as a file that `coupling` takes."""
-    device = as_graph(backend)
+    with files_read() as inputs:
+        device = as_graph(backend)
+    require_spared(inputs, [path])
     if not isinstance(device, Device):
         raise InputError("expected a backend or a Target with cx, cz, ecr or rzz gates")
     write_atomically(path, device_text(device))

@@ -91,6 +91,12 @@ def test_a_circuit_is_improved_in_place():
     assert Path("a.qasm").read_text().count("cx") == 1
 
 
+def test_a_device_is_not_written_over_its_own_file():
+    path = shutil.copy(FIXTURES / "device-v1.json", "device.json")
+    with pytest.raises(plan_cnot.InputError, match="would be overwritten"):
+        plan_cnot.write_device(path, path)
+
+
 def test_two_outputs_are_two_files():
     assert is_refused_untouched("compare ms --engines sat --csv x.svg --plot ./x.svg")
 
