@@ -14,7 +14,7 @@ from plan_cnot.formats.qasm import read_layouts
 from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.sources import load_file, load_for_verifying
-from plan_cnot.formats.stim_circuits import layout_comments, without_leading_resets
+from plan_cnot.formats.stim_circuits import without_leading_resets
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
 from plan_cnot.verify.chain import moves_between
@@ -32,6 +32,14 @@ def verify_files(
     if before == after == "-":
         raise InputError("only one of the two files can be standard input")
     first, second = load_for_verifying(before), load_file(after)
+    verdict = _verdict(first, second, coupling, directed, zero)
+    is_annotated = any(given.stim and given.stim.is_annotated for given in (first, second))
+    return _because(verdict, ", leaving noise and detectors aside" * is_annotated)
+
+
+def _verdict(
+    first: Input, second: Input, coupling: str | None, directed: bool, zero: str | None
+) -> Verdict:
     source, result = first.content, second.content
     assert isinstance(result, Circuit)
     if second.form is Form.STATE:
@@ -174,7 +182,7 @@ def _with_declarations(verdict: Verdict, first: Input, second: Input) -> Verdict
 def _layouts(given: Input) -> tuple[Layout, Layout]:
     """Initial and final; empty where the file has none."""
     with naming(given.name):
-        initial, final = read_layouts(given.text or layout_comments(given.stim_text or ""))
+        initial, final = read_layouts(given.stim.layout_lines if given.stim else given.text or "")
         initial, final = initial or (), final or initial or ()
         circuit = given.content
         assert isinstance(circuit, Circuit)

@@ -1,5 +1,6 @@
 """What `compile`, `optimize` and `synthesize` return."""
 
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -43,6 +44,7 @@ class Result:
         if record.qasm is None:
             built = record.delivered.copy()  # `qasm` must not see the user's later edits
         else:
+            self._warn_of_losses()
             built = converted_to_qiskit(record.circuit, routed=record.settings.places)
         layouts, wires = (self.initial_layout, self.final_layout), tuple(range(built.num_qubits))
         is_placed = record.settings.places or (record.scope == "compile" and record.task.coupling)
@@ -66,6 +68,7 @@ class Result:
     def qasm(self) -> str:
         """The result as OpenQASM, in the input's version if it had one."""
         if self._record.qasm is not None:
+            self._warn_of_losses()
             return self._record.qasm
         return converted_to_text(self._record.delivered, self.initial_layout, self.final_layout)
 
@@ -95,6 +98,10 @@ class Result:
         from plan_cnot.report.page import page_of
 
         return page_of(self._record)
+
+    def _warn_of_losses(self) -> None:
+        if lost := self._record.lost_outside_stim:
+            warnings.warn(f"{lost}; use `stim`", RuntimeWarning, stacklevel=4)
 
     def _repr_html_(self) -> str:
         """For notebooks."""

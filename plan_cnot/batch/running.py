@@ -175,7 +175,8 @@ def solve_file(name: str, content: bytes, settings: Settings) -> tuple[tuple[str
     record = run(kind, given, settings, session)
     assert record.qasm is not None
     row = _row(name, "done", result=result_name(name), optimal=record.optimal)
-    row |= {"seconds": round(record.seconds, 3), "message": " ".join(record.warnings)}
+    warnings = filter(None, (*record.warnings, record.lost_outside_stim))
+    row |= {"seconds": round(record.seconds, 3), "message": " ".join(warnings)}
     for when, measures in (("before", record.before), ("after", record.after)):
         if measures:
             row |= {f"{key}_{when}": value for key, value in asdict(measures).items()}

@@ -34,7 +34,7 @@ def solve_and_write(
         settings = options.among(vars(arguments))
         given, _ = load(arguments.input), settings.graph
     # A circuit may be improved in place, but nothing may turn into a file of another format.
-    in_place = (given.stim_text if _is_stim(arguments.output) else given.text) is not None
+    in_place = (given.stim if _is_stim(arguments.output) else given.text) is not None
     check_destinations(arguments, inputs, arguments.input if in_place else None)
     record = run_and_prove(kind, given, settings, session, arguments.proof)
     code = write_record(record, arguments, session)
@@ -47,10 +47,11 @@ def write_record(record: Record, arguments: Namespace, session: Session) -> int:
     """Writes the circuit, the report and the summary; returns the exit code."""
     # A signal that comes now must not cost the result.
     with stop_on_signals(session.stop, session.signals):
-        write_output(arguments.output, _text_for(record, arguments.output))
+        text, lost = _text_for(record, arguments.output)
+        write_output(arguments.output, text)
         if arguments.report:
             write_output(arguments.report, _report_text(record, arguments.report))
-    for warning in record.warnings:
+    for warning in filter(None, (*record.warnings, lost)):
         say(f"plan-cnot: warning: {warning}")
     if not arguments.quiet:
         say(summary_of(record))
@@ -76,9 +77,12 @@ def _is_stim(path: str | None) -> bool:
     return (path or "").lower().endswith(".stim")
 
 
-def _text_for(record: Record, path: str | None) -> str:
+def _text_for(record: Record, path: str | None) -> tuple[str, str | None]:
+    """With a warning if it leaves something out. Without a name to go by, it leaves out nothing."""
     assert record.qasm is not None
-    return record.stim() if _is_stim(path) else record.qasm
+    if _is_stim(path) or (path in (None, "-") and record.lost_outside_stim):
+        return record.stim(), None
+    return record.qasm, record.lost_outside_stim
 
 
 def _report_text(record: Record, path: str) -> str:

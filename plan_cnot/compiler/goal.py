@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis
@@ -23,6 +24,15 @@ from plan_cnot.run.tasks import require_room
 from plan_cnot.verify.certificates import Moved
 
 
+class Experiment(NamedTuple):
+    """What checks can see of the expanded input, and so must stay as it is."""
+
+    checks: int
+    seen: frozenset[int]  # positions of operations
+    bits: frozenset[int]  # which those write or test
+    in_order: bool  # only their order tells its measurements apart, as in Stim
+
+
 @dataclass(frozen=True, kw_only=True)
 class Goal(Task):
     qubits: int  # of the input; a device's other wires are spare
@@ -31,6 +41,7 @@ class Goal(Task):
     route: Moved | None = None  # a way onto the graph that came with the input
     zero: frozenset[int] = frozenset()  # the qubits that start in |0⟩
     idle_zeros: frozenset[int] = frozenset()  # on a device, those that the input leaves alone
+    experiment: Experiment | None = None
     any_order: bool = False  # it is a list of rotations, which may pass one another
     keeps_phase: bool = True  # its format has a global phase
     device: Device | None = None  # whose live arcs `coupling` is

@@ -9,6 +9,7 @@ from cnot_core.preset import Preset, Stage
 from plan_cnot.compiler.passes.blocks import rivals_in_rzz
 from plan_cnot.compiler.passes.borrowing import qubits_borrowed
 from plan_cnot.compiler.passes.finishing import best, on_the_best_wires, translated
+from plan_cnot.compiler.passes.holding import held, planned_out_of_sight, released
 from plan_cnot.compiler.passes.simplifying import conditions_split, expanded, pruned
 from plan_cnot.compiler.passes.states import only_prepares, state_prepared
 from plan_cnot.compiler.unit import Pass, Unit
@@ -25,6 +26,7 @@ lowered = _steps("lower", Stage("borrow qubits", qubits_borrowed, 1))
 
 _simplified = _steps(
     "simplify",
+    Stage("hold what checks see", held, 0),
     Stage("prune", pruned, 0),
     Stage("expand", expanded, 0),
     Stage("split conditions", conditions_split, 0),
@@ -41,6 +43,8 @@ _finished = _steps(
 def compiled(unit: Unit, budget: Budget, plan: Callable[[Unit, Budget], Unit]) -> Unit:
     """Of a lowered unit. `plan` is `planned`, or what takes its place, such as a named engine."""
     unit = simplified(unit, budget)
+    if unit.goal.experiment:
+        return _finished(released(planned_out_of_sight(unit, budget, plan), budget), budget)
     found = plan(unit, budget)
     return best(_finished(rival, budget) for rival in rivals_in_rzz(found, unit, budget))
 

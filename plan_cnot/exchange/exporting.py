@@ -46,6 +46,7 @@ def export_problems(
     keep_layout: bool = False,
     zero: Any = None,
     reorder_terms: bool = False,
+    ideal: bool = False,
 ) -> list[Path]:
     """Writes a manifest and one problem for each slice of a circuit, or for a matrix.
 
@@ -116,13 +117,15 @@ def _manifest_for_compiling(source: Any, settings: CompileSettings, format: str)
     else:
         given = load_for_compiling(source)
         assert isinstance(given.content, Circuit)
-        text = as_text(given.content.with_operations(as_ladders(given.content.operations)))
+        spelled = given.content.with_operations(as_ladders(given.content.operations))
+        text = given.stim.text if given.stim else as_text(spelled)
     goal = CompileJob(given, settings).task
     options: Compiling = {
         "basis": settings.basis,
         "keep_layout": bool(settings.keep_layout),
         "zero": "all" if str(settings.zero).strip() == "all" else sorted(map(int, goal.zero)),
         "reorder_terms": bool(settings.reorder_terms),
+        "ideal": bool(settings.ideal),
     }
     return replace(_manifest(given, settings, goal, format, "compile", text), compiling=options)
 

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
@@ -41,6 +41,7 @@ class Compiling(TypedDict):
     keep_layout: bool
     zero: str | list[int]
     reorder_terms: bool
+    ideal: NotRequired[bool]  # a problem that does not say was posed without regard to checks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Manifest:
             coupling = Coupling(self.wires, arcs.arcs)
         options = {"permute": self.permute, "metric": self.metric, "coupling": coupling}
         if self.compiling:
-            return CompileSettings.of(options | dict(self.compiling))
+            return CompileSettings.of(options | {"ideal": True} | dict(self.compiling))
         scope = self.scope if self.scope in SCOPES else None
         return OptimizeSettings.of(options | {"scope": scope, "expand": self.expand})
 

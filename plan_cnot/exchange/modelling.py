@@ -38,6 +38,7 @@ def planning_problem(
     keep_layout: bool = False,
     zero: Any = None,
     reorder_terms: bool = False,
+    ideal: bool = False,
 ) -> "Problem":
     """The unified-planning problem of a matrix, of a whole circuit, or in the Pauli frame.
 

@@ -39,7 +39,6 @@ class Input:
     zeros: frozenset[int] = frozenset()  # the qubits that the format itself starts in |0>
     terms: Terms | None = None
     generators: tuple[str, ...] = ()  # of a state, as in "-XIZ" with qubit 0 first
-    stim_text: str | None = None
     stim: StimFile | None = None  # of which `content` is the ideal circuit
     warnings: tuple[str, ...] = ()
 

@@ -120,9 +120,7 @@ def _from_terms(text: str, name: str) -> Input:
 def _from_stim(text: str, name: str) -> Input:
     stim = StimFile(text, name)
     circuit, zeros = without_leading_resets(stim.ideal)
-    return Input(
-        printable(name), circuit, form=Form.CLIFFORD, zeros=zeros, stim_text=text, stim=stim
-    )
+    return Input(printable(name), circuit, form=Form.CLIFFORD, zeros=zeros, stim=stim)
 
 
 def _from_stabiliser_text(text: str, name: str) -> Input:

@@ -12,12 +12,12 @@ from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 
 
-def expand(circuit: Circuit, *, bodies: bool = False) -> Circuit:
+def expand(circuit: Circuit, *, bodies: bool = False, keeps_rzz: bool = False) -> Circuit:
     """Swaps and opaque gates stay whole. Global phase is kept.
 
     With `bodies`, gates in conditions and loops are expanded too, up to their own phase.
     """
-    expander = _Expander(circuit.origin, bodies)
+    expander = _Expander(circuit.origin, bodies, keeps_rzz)
     operations: list[Operation] = []
     try:
         _check_size(expander.estimated_size(circuit.operations))
@@ -80,8 +80,10 @@ class _Expansion:
 
 
 class _Expander:
-    def __init__(self, origin: Origin | None, bodies: bool = False) -> None:
-        self._origin, self._bodies = origin, bodies
+    def __init__(
+        self, origin: Origin | None, bodies: bool = False, keeps_rzz: bool = False
+    ) -> None:
+        self._origin, self._bodies, self._keeps_rzz = origin, bodies, keeps_rzz
         self._sizes: dict[Hashable, int] = {}
         self._expansions: dict[Hashable, _Expansion | None] = {}
 
@@ -118,6 +120,8 @@ class _Expander:
     def one_level_down(self, operation: Operation) -> Circuit | None:
         if operation.kind is Kind.CUSTOM:
             return self._origin.definition(operation) if self._origin else None
+        if self._keeps_rzz and operation.name == "rzz":
+            return None
         params = operation.params
         if len(params) > 1:  # they will be added, and a large one would swamp the others
             params = tuple(angle.as_read().reduced() for angle in params)

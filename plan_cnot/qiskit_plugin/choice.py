@@ -10,7 +10,7 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.basepasses import TransformationPass
 
 from plan_cnot.qiskit_plugin.compiling import Compiler
-from plan_cnot.qiskit_plugin.device import Device
+from plan_cnot.qiskit_plugin.device import Device, gates_by_edge
 from plan_cnot.qiskit_plugin.history import History
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.passes import warn_of_fallback
@@ -56,11 +56,18 @@ class BetterResult(TransformationPass):
         began = time.monotonic()
         rival = score_of(theirs.circuit, self._device)
         best, score, facts = theirs, rival, dict[str, Any]()
-        if rival.two_qubit_gates:
+        routed = gates_by_edge(given.circuit)
+        if rival.two_qubit_gates or (routed and "measure" in given.dag.count_ops()):
             ours, facts, is_native = self._compiler.compiled(given)
-            if (found := score_of(ours.circuit, self._device)).beats(score):
+            found, has_checks = score_of(ours.circuit, self._device), "checks" in facts
+            # Qiskit's stage may take out what a check should see, and its route may add more.
+            is_faithful = routed.total() == rival.two_qubit_gates <= found.two_qubit_gates
+            if found.beats(score) or (has_checks and not is_faithful):
                 best, score = ours, found
-            if not is_native and (polished := self._polished(ours, found, rival)):
+            polished = None if is_native else self._polished(ours, found, rival)
+            if polished and not (
+                has_checks and polished[1].two_qubit_gates < found.two_qubit_gates
+            ):
                 best, score = polished
         return best, {
             "result": "qiskit" if best is theirs else "plan_cnot",

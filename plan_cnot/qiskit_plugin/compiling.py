@@ -52,6 +52,7 @@ class Compiler:
             "effort": self._orders.effort,
             "placed": start.route is not None,
             "used_zeros": bool(record.zero),
+            **({"checks": record.checks} if record.checks else {}),
             "reused_plan": record.start == REUSED,
         }
         state, is_native = _as_state(record, start.version, given), job.task.is_native
@@ -80,7 +81,7 @@ class Compiler:
             keep_layout=coupling is not None and start.route is None,
             permute=orders.permute,
             basis=None if self._device.has_rotations else Basis.CLIFFORD_RZ,
-            zero="all" if uses_zeros else None,
+            zero=start.spare if uses_zeros else None,
             effort=orders.effort,
             time_limit=orders.time_limit,
             seed=orders.seed,

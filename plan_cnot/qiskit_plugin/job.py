@@ -27,6 +27,8 @@ class StageJob(CompileJob):
         self._route, self._shape, self._plans = start.route, start.pairs, memory.plans
 
     def planned(self, unit: Unit, budget: Budget) -> Unit:
+        if unit.goal.experiment:  # Qiskit's route and earlier plans hold nothing for its checks
+            return super().planned(unit, budget)
         for plan in list(self._plans):
             if (plan.shape, plan.settings) == (self._shape, self.settings) and (
                 found := replayed(unit.source, plan.unit, budget)

@@ -23,6 +23,7 @@ class Start(NamedTuple):
     graph: Coupling | None  # the live edges that it may use
     route: Moved | None  # Qiskit's way onto the device, if and only if it is to be placed anew
     pairs: frozenset[Edge]  # the qubits that interact, however it was routed
+    spare: list[int]  # the wires on which none of the user's qubits starts
 
 
 def start_of(given: State, device: Device, orders: Orders) -> Start:
@@ -43,7 +44,8 @@ def start_of(given: State, device: Device, orders: Orders) -> Start:
         graph = _in_use(graph, version, given.properties["num_input_qubits"])
     check_chain([lambda: native, lambda: routed, lambda: version])
     pairs = frozenset(Edge(op.qubits) for op in circuit.operations if _joins(op))
-    return Start(version, graph, route, pairs)
+    inputs = given.properties["num_input_qubits"] or circuit.width
+    return Start(version, graph, route, pairs, list(version.initial[inputs:]))
 
 
 def _round_dead_edges(

@@ -36,6 +36,7 @@ def facts_of(record: Record) -> dict[str, Any]:
         "final_layout": list(record.final_layout),
         "blocks": list(map(_block, record.blocks)),
         **({"zero": sorted(record.zero)} if record.zero else {}),
+        **({"checks": record.checks} if record.checks else {}),
         **({"data_qubits": list(record.data_qubits)} if record.data_qubits else {}),
         **({} if record.term_order is None else {"term_order": list(record.term_order)}),
         "history": _timed(record.history),

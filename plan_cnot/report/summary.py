@@ -1,6 +1,5 @@
 """The few lines that say what a run achieved, and what it proved."""
 
-from cnot_core.circuit.operations import is_reset
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.estimate import DeviceMeasures
 from cnot_core.plan import Block
@@ -123,9 +122,12 @@ def _compiling_remarks(record: Record) -> list[str]:
         lines.append(f"It is an encoder, whose data {which} {listed(record.data_qubits)}.")
     if record.zero:
         lines.append("Only what the circuit does from the known |0> qubits is kept.")
-    if record.zero or (record.source and any(map(is_reset, record.source.operations))):
+    if record.checks:
+        found = f"Found {counted(record.checks, 'check')} for errors"
         lines.append(
-            "Resynthesis does not keep fault tolerance: flag gadgets go unless barriers fence them."
+            f"{found}, but --ideal compiles all alike: fault tolerance is not kept."
+            if getattr(record.settings, "ideal", False)
+            else f"{found}: what checks can see stays as given, unless you add --ideal."
         )
     return lines
 

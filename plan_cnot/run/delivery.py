@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
+from cnot_core.circuit.annotations import Instruction
 from cnot_core.circuit.gates import gate
-from cnot_core.circuit.operations import Circuit, Operation, acted_on
+from cnot_core.circuit.operations import Circuit, Operation, acted_on, is_reset
 from cnot_core.errors import EngineError, InputError
 from cnot_core.plan import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
@@ -68,6 +69,8 @@ def verified_stim(
 
     Raises InputError if Stim cannot hold the circuit.
     """
+    if any(isinstance(op.source, Instruction) and is_reset(op) for op in circuit.operations):
+        zeros = ()  # it has the resets that it was given, and Stim starts in |0⟩
     text = write_stim(circuit, initial, final, zeros)
     try:
         written = StimFile(text, "the result").whole

@@ -276,6 +276,7 @@ class CompileSettings(Settings):
     reorder_terms: bool = _flag(
         Group.COMPILING, "Pauli terms may act in any order, as in a Trotter step"
     )
+    ideal: bool = _flag(Group.COMPILING, "also compile what error-detecting measurements can see")
 
     def __post_init__(self) -> None:
         if self.keep_layout and self.coupling is None:

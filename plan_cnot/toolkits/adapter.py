@@ -18,7 +18,7 @@ from plan_cnot.toolkits.steps import Role, Step, opened
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.faults import fault
 
-OPTIONS = ("basis", "metric", "effort", "time_limit", "memory_limit", "jobs", "seed")
+OPTIONS = ("basis", "metric", "effort", "time_limit", "memory_limit", "jobs", "seed", "ideal")
 
 
 class Adapter(ABC):

@@ -22,7 +22,7 @@ class PlanCnotTransformer:
 
     Args:
         device: the device on whose qubits the circuit lies, or a NetworkX graph of them.
-        options: basis, metric, effort, time_limit, memory_limit, jobs and seed, as for `compile`.
+        options: as for `compile`: basis, metric, ideal, effort, seed, jobs and the two limits.
     """
 
     def __init__(self, device: Any = None, **options: Any) -> None:

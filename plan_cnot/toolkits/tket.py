@@ -33,7 +33,7 @@ def PlanCnotPass(architecture: Architecture | None = None, **options: Any) -> Ba
 
     Args:
         architecture: the device on whose nodes the circuit has been placed.
-        options: basis, metric, effort, time_limit, memory_limit, jobs and seed, as for `compile`.
+        options: as for `compile`: basis, metric, ideal, effort, seed, jobs and the two limits.
     """
     if not isinstance(architecture, Architecture | None):
         raise InputError(f"expected pytket's Architecture, not {type(architecture).__name__}")

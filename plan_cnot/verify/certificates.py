@@ -17,6 +17,7 @@ from cnot_core.layout import Layout
 from plan_cnot.verify.basis import check_basis, check_same_gates
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.faults import fault
+from plan_cnot.verify.holding import check_held
 from plan_cnot.verify.lowering import Lowering, check_lowered
 from plan_cnot.verify.native import first_foreign, first_unknown
 from plan_cnot.verify.placement import check_placement
@@ -91,6 +92,16 @@ class Rebuilt(Certificate):
     @property
     def moves(self) -> tuple[Sequence[int], Sequence[int]]:
         return range(self.circuit.width), self.resynthesis.final
+
+
+@dataclass(frozen=True)
+class Holding(Certificate):
+    """Stand-ins took the place of what checks can see."""
+
+
+@dataclass(frozen=True)
+class Released(Certificate):
+    """They gave it back."""
 
 
 @dataclass(frozen=True)
@@ -182,6 +193,14 @@ def _rebuilt(before: Circuit, claim: Rebuilt, _: Premises) -> None:
     check_blocks(before, claim.resynthesis._replace(circuit=claim.circuit), permute=claim.permute)
 
 
+def _holding(before: Circuit, claim: Holding, _: Premises) -> None:
+    check_held(before, claim.circuit)
+
+
+def _released(before: Circuit, claim: Released, _: Premises) -> None:
+    check_held(claim.circuit, before)
+
+
 def _placed(before: Circuit, claim: Placed, premises: Premises) -> None:
     check_placement(before, claim.placement._replace(circuit=claim.circuit), premises.idle_zeros)
 
@@ -198,6 +217,8 @@ CHECKERS: dict[type[Certificate], Callable[[Circuit, Any, Premises], None]] = {
     Reordered: _reordered,
     Moved: _moved,
     Rebuilt: _rebuilt,
+    Holding: _holding,
+    Released: _released,
     Placed: _placed,
     Translated: _translated,
 }

@@ -31,7 +31,7 @@ def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
         plain,
         device,
         inputs=unit.initial[: goal.qubits] if goal.places else None,
-        ends_in_zero=ends_in_zero if goal.by_error else None,
+        ends_in_zero=ends_in_zero if goal.by_error and not goal.experiment else None,
         work=0 if budget.expired else budget.effort,
     )
     return unit.then(Placed(placement.circuit, placement))
@@ -39,7 +39,7 @@ def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
 
 def translated(unit: Unit, budget: Budget) -> Unit:
     goal, device = unit.goal, unit.goal.device
-    has_rzz = goal.basis is Basis.RZZ
+    has_rzz = goal.basis is Basis.RZZ and not goal.experiment  # which goes gate for gate
 
     def native(device: Device, rzz: bool) -> Translation:
         return in_native_gates(unit.circuit, device, unit.zero_wires, budget, rzz=rzz)
@@ -47,7 +47,7 @@ def translated(unit: Unit, budget: Budget) -> Unit:
     if device and goal.is_native:
         # Where an edge has no rzz, or none for the angle, blocks of CNOTs can be the shorter.
         return best(in_gates(unit, native(device, rzz)) for rzz in (True, False)[not has_rzz :])
-    translation = in_basis(unit.circuit, goal.basis, goal.allows, budget)
+    translation = in_basis(unit.circuit, goal.basis, goal.allows, budget, gate_for_gate=not has_rzz)
     as_run = native(device, has_rzz).circuit if device and device.has_error_rates else None
     return in_gates(unit, translation, as_run)
 

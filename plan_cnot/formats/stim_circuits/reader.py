@@ -34,7 +34,7 @@ _LAYOUT_COMMENT = re.compile(r"^# ?([io](?:[ \t]++[0-9]++)++)[ \t\r]*$", re.MULT
 
 class StimFile:
     def __init__(self, text: str, name: str) -> None:
-        self._name, self.layout_lines = name, layout_comments(text)
+        self.text, self._name, self.layout_lines = text, name, layout_comments(text)
         try:
             self._instructions = instructions_in(text)
         except InputError as error:

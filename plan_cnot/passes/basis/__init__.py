@@ -28,7 +28,12 @@ _GRACE = 0.5  # seconds
 
 
 def in_basis(
-    circuit: Circuit, basis: Basis | str, allows: Allows | None = None, budget: Budget | None = None
+    circuit: Circuit,
+    basis: Basis | str,
+    allows: Allows | None = None,
+    budget: Budget | None = None,
+    *,
+    gate_for_gate: bool = False,
 ) -> Translation:
     """Exact, with the global phase, but that a phase before a final measurement may go.
 
@@ -37,7 +42,7 @@ def in_basis(
     only limits the search for fewer rzz gates.
     """
     basis = Basis(basis)
-    plain, blocks = _prepared(circuit, budget, rzz=basis is Basis.RZZ)
+    plain, blocks = _prepared(circuit, budget, rzz=basis is Basis.RZZ and not gate_for_gate)
     phase = PhaseSum()
     translator = _Translator(basis, circuit, noise_for(len(plain.operations)))
     operations = translator.translated(plain.operations, allows or (lambda *_: True), phase)
@@ -67,16 +72,20 @@ def in_cnots(circuit: Circuit) -> Circuit:
     return circuit.with_operations(without_swaps(as_ladders(circuit.operations)))
 
 
+def rebuilt_in_rzz(plain: Circuit, budget: Budget | None) -> Resynthesis:
+    from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
+
+    # A search that has used up its time must not leave every rzz as two CNOTs.
+    return resynthesized_blocks(plain, budget and _with_grace(budget), rzz=True)
+
+
 def _prepared(
     circuit: Circuit, budget: Budget | None, *, rzz: bool
 ) -> tuple[Circuit, tuple[Circuit, Resynthesis] | None]:
     plain = in_cnots(circuit)
     if not rzz:
         return plain, None
-    from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
-
-    # A search that has used up its time must not leave every rzz as two CNOTs.
-    rebuilt = resynthesized_blocks(plain, budget and _with_grace(budget), rzz=True)
+    rebuilt = rebuilt_in_rzz(plain, budget)
     return rebuilt.circuit, (plain, rebuilt)
 
 

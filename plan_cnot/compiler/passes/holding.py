@@ -1,0 +1,152 @@
+"""An experiment's checks must see the gates that they were given, and if possible no others."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cnot_core.budget import Budget
+from cnot_core.circuit.annotations import AGAIN, CLOSE, OPEN, annotations_of
+from cnot_core.circuit.endings import sealing_measurements
+from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.rewriting import Basis
+from cnot_core.circuit.terms import as_ladders
+from cnot_core.layout import Layout
+from plan_cnot.compiler.fitting import is_legal
+from plan_cnot.compiler.goal import Experiment, goal_of
+from plan_cnot.compiler.unit import Pass, Unit
+from plan_cnot.formats.inputs import Input
+from plan_cnot.passes import experiments
+from plan_cnot.passes.basis import in_cnots, rebuilt_in_rzz
+from plan_cnot.passes.expand import expand
+from plan_cnot.run.settings import CompileSettings
+from plan_cnot.verify.certificates import Holding, Rebuilt, Released
+
+_ROUTES = 4
+
+
+def as_experiment(given: Input, settings: CompileSettings, expanded: Unit) -> Unit | None:
+    """The input in gates on two qubits, if it has checks or Stim's annotations. Else None.
+
+    No gate borrows a qubit here, since a check might see that.
+    """
+    if given.stim:
+        given = replace(given, content=given.stim.whole, zeros=frozenset())
+    else:
+        operations = list(as_ladders(expanded.circuit.operations))
+        if not experiments.find_checks(operations).measurements:
+            return None
+    assert isinstance(given.content, Circuit)
+    unit = Unit.of(given.content, goal := goal_of(given, settings))
+    circuit = in_cnots(expand(unit.circuit, bodies=True, keeps_rzz=goal.basis is Basis.RZZ))
+    checks, seen = experiments.find_checks(circuit.operations)
+    if not (checks or (given.stim and given.stim.is_annotated)):
+        return None
+    bits = frozenset(bit for at in seen for bit in circuit.operations[at].clbits)
+    experiment = Experiment(len(checks), seen, bits, in_order=given.stim is not None)
+    return replace(unit, goal=replace(goal, experiment=experiment)).moved(circuit)
+
+
+def held(unit: Unit, budget: Budget) -> Unit:
+    """Of the unit that `as_experiment` gave. Any other stays as it is."""
+    if (experiment := unit.goal.experiment) is None:
+        return unit
+    circuit = experiments.held(unit.circuit, experiment.seen, in_order=experiment.in_order)
+    return unit.then(Holding(circuit))
+
+
+def released(unit: Unit, budget: Budget) -> Unit:
+    """From here on each gate is translated alone, so the others become rzz gates first."""
+    if unit.goal.basis is Basis.RZZ and _has_free_gates(unit):
+        unit = unit.moved(in_cnots(unit.circuit))
+        found = rebuilt_in_rzz(unit.circuit, budget)
+        unit = unit.then(Rebuilt(found.circuit, found, permute=False))
+    # An engine's bound has not counted the gates that were held.
+    return replace(unit.then(Released(experiments.released(unit.circuit))), outcome=None)
+
+
+def planned_out_of_sight(unit: Unit, budget: Budget, plan: Pass) -> Unit:
+    """What `plan` makes of it, unless the checks would see fewer new gates without that."""
+    as_given = min(_routes(unit, budget.share(0.5)), key=_rank, default=None)
+    if as_given and not _has_free_gates(unit):
+        budget.on_search()
+        return as_given
+    return min(filter(None, (plan(unit, budget), as_given)), key=_rank)
+
+
+def added_in_sight(unit: Unit) -> int:
+    """The two-qubit gates that its checks can see, and that the input did not have."""
+    step: Unit | None = unit
+    while step and not isinstance(step.certificate, Released):
+        step = step.earlier
+    return _rank(step.earlier)[0] if step and step.earlier else 0
+
+
+def _rank(unit: Unit) -> tuple[int, ...]:
+    assert unit.goal.experiment
+    circuit = in_cnots(unit.circuit)
+    return experiments.added_in_sight(circuit, unit.goal.experiment.bits), *unit.key
+
+
+def _has_free_gates(unit: Unit) -> bool:
+    gates = (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.ROTATION)
+    return any(op.kind in gates and len(op.qubits) > 1 for op in unit.circuit.operations)
+
+
+def _routes(unit: Unit, budget: Budget) -> Iterator[Unit]:
+    circuit, goal = unit.circuit, unit.goal
+    if unit.is_placed or is_legal(circuit, goal):
+        yield unit.placed()
+        return
+    from planning.routing.router import Router
+
+    assert goal.edges is not None
+    router = Router(circuit, goal.edges, permute=True)
+    if fitting := router.without_swaps():  # only its wires, so that all stays in its order
+        wires = fitting.initial
+        moved = circuit.with_operations(op.relabelled(wires) for op in circuit.operations)
+        yield unit.moved(moved, wires, wires).placed()
+        return
+    for number in range(_ROUTES):
+        if (routed := router.by_sabre(budget.seed + number)) is None:
+            return
+        initial, plan = routed
+        looped = _with_equal_rounds(unit, Layout(initial), budget.seed + number)
+        yield looped or unit.moved(plan.circuit, initial, plan.layout).placed()
+        if budget.expired:
+            return
+
+
+def _with_equal_rounds(unit: Unit, initial: Layout, seed: int) -> Unit | None:
+    """Each round of a REPEAT puts the qubits back, so that it can be written as a loop again."""
+    from planning.routing.router import Router
+
+    parts = list(_between_loop_ends(unit.circuit.operations))
+    if len(parts) == 1:
+        return None
+    assert unit.goal.edges is not None
+    operations: list[Operation] = []
+    layout = initial
+    for part, is_in_loop in parts:
+        router = Router(unit.circuit.with_operations(part), unit.goal.edges, permute=not is_in_loop)
+        routed = router.from_layout(layout, seed)
+        if routed is None or routed.initial != layout:
+            return None
+        operations += routed.plan.circuit.operations
+        layout = Layout(routed.plan.layout)
+    if len(sealing_measurements(operations)) < len(sealing_measurements(unit.circuit.operations)):
+        return None
+    return unit.moved(unit.circuit.with_operations(operations), initial, layout).placed()
+
+
+def _between_loop_ends(operations: tuple[Operation, ...]) -> Iterator[tuple[list[Operation], bool]]:
+    """Each stretch, and whether it is inside a loop."""
+    part: list[Operation] = []
+    depth = 0
+    for op in operations:
+        names = [note.name for note in annotations_of(op)]
+        if {OPEN, AGAIN, CLOSE}.isdisjoint(names):
+            part.append(op)
+            continue
+        yield part, depth > 0
+        yield [op], False
+        part, depth = [], depth + names.count(OPEN) - names.count(CLOSE)
+    yield part, False
