@@ -34,17 +34,12 @@ class Freedom(Flag):
 ANY_GRAPH = Freedom.SPARE_WIRES | Freedom.PLACEMENT | Freedom.TURNING
 
 
-class Scope(Enum):
-    KEPT_GATES = auto()
-
-
 @dataclass(frozen=True)
 class Bound:
     value: int = 0
     evidence: Evidence = Evidence.NONE
     reason: str = ""  # in a few words, for reports alone
     covers: Freedom = Freedom.NONE
-    scope: Scope | None = None
 
     def __post_init__(self) -> None:
         if self.value > 0 and self.evidence is Evidence.NONE:

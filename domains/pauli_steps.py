@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from cnot_core import network
+from cnot_core.bound import Freedom
 from cnot_core.circuit.measures import two_qubit_gates
 from cnot_core.circuit.operations import Kind
 from cnot_core.errors import InputError
@@ -64,6 +65,17 @@ class PauliSteps:
         """A task with the same problem and none of the user's objects, so it can be pickled."""
         names = step_names(self.task.network)
         return replace(self.task, network=stand_in_network(names, self.task.size))
+
+    @property
+    def covers(self) -> Freedom:
+        """The model has no known states, and no rzz that does for two CNOTs."""
+        return (
+            Freedom.SPARE_WIRES
+            | Freedom.TURNING
+            | Freedom.PERMUTATION.where(self.task.permute)
+            | Freedom.PLACEMENT.where(self.task.moves_inputs)
+            | Freedom.TERM_ORDER.where(self.task.any_order)
+        )
 
     def bound(self, least: int) -> int:
         """A bound on the two-qubit gates of circuits, given one on the problem's plans."""

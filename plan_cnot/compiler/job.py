@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import Any
 
+from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import CompiledMeasures, Measures, measure, two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, flattened
@@ -18,6 +19,7 @@ from plan_cnot.compiler.fitting import is_legal, naming_dead_parts, require_fit
 from plan_cnot.compiler.goal import Goal, goal_of
 from plan_cnot.compiler.named import by_one_engine, credited
 from plan_cnot.compiler.passes.finishing import best, in_gates, translated
+from plan_cnot.compiler.passes.holding import added_in_sight, as_experiment
 from plan_cnot.compiler.timing import finishing_seconds
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.files import naming
@@ -28,6 +30,8 @@ from plan_cnot.run.settings import CompileSettings
 from plan_cnot.verify.certificates import Premises, Reordered, check_certificates, check_runnable
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.native import first_foreign
+
+FAULT_DISTANCE = "the fault distance may fall"
 
 
 class CompileJob(Job):
@@ -41,13 +45,31 @@ class CompileJob(Job):
         require_support(settings.choice, PauliTask, replace(goal, metric=goal.plain_metric))
         with naming(given.name):
             self.lowered = pipeline.lowered(Unit.of(given.content, goal), Budget())
-            self.source = self.lowered.expanded.circuit
+            self._expanded = self.lowered.expanded
+            found = as_experiment(given, settings, self._expanded)
+            self._checks = found.goal.experiment.checks if found and found.goal.experiment else 0
+            if found and not settings.ideal:
+                self.lowered, self._expanded, goal = found, found, found.goal
+            self.source = self._expanded.circuit
             require_fit(self.source, goal)
         self.task, self.source_is_legal = goal, is_legal(self.source, goal)
-        self.finishing_seconds = finishing_seconds(self.lowered.expanded)
+        self.finishing_seconds = finishing_seconds(self._expanded)
         has_estimate = self.source_is_legal and goal.device and goal.device.has_error_rates
         self.before = self._measured(
             self.source, self._unchanged.estimate if has_estimate else None
+        )
+
+    @property
+    def freedoms(self) -> Freedom:
+        goal = self.task
+        return (
+            Freedom.SPARE_WIRES
+            | Freedom.TURNING
+            | Freedom.PERMUTATION.where(goal.permute)
+            | Freedom.PLACEMENT.where(goal.places)
+            | Freedom.TERM_ORDER.where(goal.any_order)
+            | Freedom.KNOWN_STATES.where(goal.zero)
+            | Freedom.RZZ.where(goal.basis is Basis.RZZ)
         )
 
     def plan(self, budget: Budget) -> Candidate:
@@ -81,8 +103,17 @@ class CompileJob(Job):
 
     def _candidate(self, unit: Unit, blocks: list[Block]) -> Candidate:
         measures, check = self._measured(unit.circuit, unit.estimate), partial(self._check, unit)
-        layouts = unit.initial, unit.final
-        return Candidate(unit.circuit, *layouts, blocks, measures, check, self._facts(unit))
+        layouts, notes = (unit.initial, unit.final), (self._facts(unit), self._warnings(unit))
+        return Candidate(unit.circuit, *layouts, blocks, measures, check, *notes)
+
+    def _warnings(self, unit: Unit) -> tuple[str, ...]:
+        stim = self._given.stim
+        if added := self._checks and added_in_sight(unit):
+            noise = ", and they have no noise" * bool(stim and stim.has_noise)
+            return (f"{FAULT_DISTANCE}: routing added {added:,} CNOTs that checks can see{noise}",)
+        return ("--ideal leaves out the noise",) * bool(
+            self.settings.ideal and stim and stim.has_noise
+        )
 
     def _check(self, unit: Unit, written: Circuit) -> None:
         """The chain starts at the input as it was read, and ends at what the user gets."""
@@ -120,6 +151,7 @@ class CompileJob(Job):
             "zero": goal.zero,
             "input_qubits": goal.qubits,
             "start": unit.start,
+            "checks": self._checks,
         }
         if goal.any_order and given.terms:
             orders = (one.order for one in unit.certificates if isinstance(one, Reordered))
@@ -141,7 +173,7 @@ class CompileJob(Job):
             and all(op.kind is not Kind.CUSTOM for op in flattened(operations))
         ):
             return in_gates(unit, Translation(unit.circuit))
-        return translated(unit.expanded, Budget())
+        return translated(self._expanded, Budget())
 
     def _cost(self, unit: Unit) -> int:
         if self.task.weights and unit.estimate:

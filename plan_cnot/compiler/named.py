@@ -3,9 +3,8 @@
 from dataclasses import replace
 from functools import cached_property
 
-from cnot_core.bound import NO_BOUND, Bound, Scope
+from cnot_core.bound import NO_BOUND, Bound
 from cnot_core.budget import Budget
-from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import as_ladders
 from cnot_core.errors import InputError, NoRoomError
 from cnot_core.network import Schedule
@@ -86,20 +85,16 @@ class OneProblem:
         return routed
 
     def _on_circuits(self, bound: Bound, steps: PauliSteps) -> Bound:
-        """The model has no known states or errors, and no rzz that does for two CNOTs."""
-        goal = self._goal
-        if not bound.value or goal.zero or goal.by_error or goal.basis is Basis.RZZ:
+        if not bound.value or self._goal.by_error:  # the model has no errors
             return NO_BOUND
-        return replace(bound, value=steps.bound(bound.value), scope=Scope.KEPT_GATES)
+        return replace(bound, value=steps.bound(bound.value)).covering(steps.covers)
 
 
 def credited(block: Block, outcome: Outcome) -> Block:
     """The block of a written circuit, with what the engine did and proved."""
     bound = outcome.bound if outcome.lower_bound <= block.after else NO_BOUND
     return replace(
-        block,
-        lower_bound=bound.value,
+        block.with_bound(bound),
         engine=outcome.engine,
         found_by="; ".join(filter(None, (outcome.found_by, outcome.trouble))),
-        bound_by=bound.reason,
     ).with_runs(outcome.runs)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import starmap
 
+from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
@@ -33,6 +34,18 @@ class _CnotJob(Job):
 
     @abstractmethod
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None: ...
+
+    @property
+    def freedoms(self) -> Freedom:
+        task, settings = self.task, self.settings
+        freedoms = Freedom.PERMUTATION.where(task.permute)
+        if self.scope == "slices":  # each is a matrix, on the wires that its block names
+            return freedoms
+        is_directed = task.coupling and task.coupling.is_directed
+        freedoms |= (Freedom.PLACEMENT | Freedom.TURNING.where(is_directed)).where(settings.route)
+        gates = self.source.operations if self.source and settings.merge_rotations else ()
+        freedoms |= Freedom.MERGING.where(any(op.kind is Kind.STANDARD for op in gates))
+        return freedoms | Freedom.SPARE_WIRES
 
     def candidate(
         self, circuit: Circuit, initial: Layout, final: Layout, blocks: list[Block]

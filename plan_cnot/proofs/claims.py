@@ -113,7 +113,8 @@ def _in_pauli_frame(record: Record, rules: Goal, block: Block) -> Statement:
     if not cost or steps.bound(cost) != block.after:
         raise Unprovable("the planning model counts this circuit's gates differently")
     wires = tuple(range(task.size))
-    return _stated(record, steps.stand_in_task(), cost - 1, wires, {"model": "Pauli frame"})
+    stated = _stated(record, steps.stand_in_task(), cost - 1, wires, {"model": "Pauli frame"})
+    return stated._replace(covers=steps.covers)
 
 
 def _stated(

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
@@ -40,6 +41,11 @@ class Job(ABC):
 
     @abstractmethod
     def __init__(self, given: Input, settings: Any) -> None: ...
+
+    @property
+    @abstractmethod
+    def freedoms(self) -> Freedom:
+        """Those that its options allow, which a block's bound must cover."""
 
     @abstractmethod
     def plan(self, budget: Budget) -> Candidate: ...

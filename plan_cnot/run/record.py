@@ -11,6 +11,7 @@ from cnot_core.circuit.unplanned import unplanned_entanglers
 from cnot_core.plan import Block, Layout
 from cnot_core.task import Task
 from plan_cnot.formats.inputs import Form
+from plan_cnot.formats.stim_circuits import lost_in_plain
 from plan_cnot.run.delivery import verified_stim
 from plan_cnot.run.settings import Settings
 
@@ -35,6 +36,7 @@ class Record:
     unexpanded: Measures | None = None  # of the input, if `source` is its expansion
     expandable: int = 0  # gates that --expand would have opened
     blocks: tuple[Block, ...]
+    freedoms: Freedom  # a block keeps its bound only if that covers them all
     history: tuple[tuple[float, int], ...]  # (seconds, the best cost by then)
     estimates: tuple[tuple[float, int], ...] = ()  # the same by error, as the search reckons it
     seconds: float
@@ -43,6 +45,7 @@ class Record:
     warnings: tuple[str, ...] = ()
     zero: frozenset[int] = frozenset()  # the qubits that were taken to start in |0⟩
     data_qubits: tuple[int, ...] = ()  # of an encoder that was given by its stabilisers
+    checks: int = 0  # the measurements that test for errors, if `compile` looked for them
     term_order: tuple[int, ...] | None = None
     start: str | None = None  # from which `compile` got to the result
     input_qubits: int | None = None  # of a compiled circuit, before it was widened to a device
@@ -50,22 +53,6 @@ class Record:
     def __post_init__(self) -> None:
         blocks = tuple(block.under(self.freedoms) for block in self.blocks)
         object.__setattr__(self, "blocks", blocks)
-
-    @cached_property
-    def freedoms(self) -> Freedom:
-        """Those that a block's bound must cover. A slice is a matrix on the wires it names."""
-        task, settings = self.task, self.settings
-        if self.scope == "compile":
-            return Freedom.NONE
-        freedoms = Freedom.PERMUTATION.where(task.permute)
-        if self.scope == "slices":
-            return freedoms
-        freedoms |= Freedom.SPARE_WIRES | Freedom.PLACEMENT.where(settings.route)
-        freedoms |= Freedom.TURNING.where(
-            settings.route and task.coupling and task.coupling.is_directed
-        )
-        gates = self.source.operations if self.source and settings.merge_rotations else ()
-        return freedoms | Freedom.MERGING.where(any(op.kind is Kind.STANDARD for op in gates))
 
     @cached_property
     def unplanned(self) -> int:
@@ -78,6 +65,16 @@ class Record:
     @property
     def qasm(self) -> str | None:
         return self.delivered if isinstance(self.delivered, str) else None
+
+    @cached_property
+    def lost_outside_stim(self) -> str | None:
+        """A warning for whoever takes the result in another format."""
+        lost = ", ".join(lost_in_plain(self.circuit))
+        return (
+            f"only Stim's format holds all of the result: others leave out its {lost}"
+            if lost
+            else None
+        )
 
     def stim(self) -> str:
         """Raises InputError unless the result is a Clifford circuit that Stim can hold."""
@@ -104,7 +101,7 @@ class Record:
     def _rivals(self) -> str:
         if self.scope == "slices":
             return "for this slicing, on each slice's qubits"
-        where = f"on {self.circuit.width} qubits" + " in any placement" * self.settings.route
+        where = f"on {self.circuit.width} qubits" + " in any placement" * self.settings.places
         if self.scope == "compile":
             return f"among circuits {where} with these merged rotations and this overall Clifford"
         if self.scope == "matrix":

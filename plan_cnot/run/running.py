@@ -53,6 +53,7 @@ def run(
         before=job.before,
         after=after,
         blocks=tuple(found.blocks),
+        freedoms=job.freedoms,
         history=tuple(session.history),
         estimates=tuple(session.estimates),
         seconds=session.seconds,

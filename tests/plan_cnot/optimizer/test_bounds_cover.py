@@ -84,6 +84,29 @@ def test_an_imported_slice_is_bounded_with_its_outputs_free(tmp_path):
         assert [block.lower_bound for block in plan_cnot.import_plans(tmp_path).blocks] == [0, 0]
 
 
+@pytest.mark.parametrize(
+    ("options", "is_proved"),
+    [
+        ({}, True),
+        ({"permute": True}, True),
+        ({"reorder_terms": True}, True),
+        ({"coupling": [(0, 1), (2, 1)], "directed": True}, True),
+        ({"coupling": "line-3", "keep_layout": True}, True),
+        ({"zero": "0"}, False),
+        ({"basis": "rzz"}, False),
+    ],
+)
+def test_a_solver_compiles_with_a_bound_only_where_its_model_holds(options, is_proved):
+    terms = "0.3 Z0 Z1\n0.4 X0\n0.5 Z0 Z1\n0.6 X1\n"
+    solved = plan_cnot.compile(terms, engine="sat", **options, **FAST)
+    (block,), rival = (
+        solved.blocks,
+        plan_cnot.compile(terms, **{"basis": "clifford+rz"} | options, **FAST),
+    )
+    assert solved.optimal == bool(block.lower_bound) == is_proved
+    assert block.lower_bound <= rival.after.two_qubit_gates
+
+
 def test_a_record_drops_a_bound_that_does_not_cover_its_options():
     record = plan_cnot.synthesize([[1, 0], [1, 1]], coupling="line-3", route=True, **FAST)._record
     (block,) = record.blocks
