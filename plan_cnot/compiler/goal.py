@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis
+from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.cost import Cost, Weighted
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
@@ -104,7 +105,7 @@ def goal_of(given: Input, settings: CompileSettings) -> Goal:
     return Goal(
         qubits=circuit.width,
         coupling=graph.coupling if isinstance(graph, Device) else graph,
-        permute=settings.permute,
+        permute=settings.permute and not any(map(is_snapshot, circuit.operations)),
         metric=weights.metric if weights else settings.plain_metric,
         basis=Basis(settings.basis or (Basis.RZZ if device and device.rotations else Basis.CX)),
         places=settings.places,

@@ -12,6 +12,7 @@ from plan_cnot.compiler.passes.finishing import best, on_the_best_wires, transla
 from plan_cnot.compiler.passes.holding import held, planned_out_of_sight, released
 from plan_cnot.compiler.passes.simplifying import conditions_split, expanded, pruned
 from plan_cnot.compiler.passes.states import only_prepares, state_prepared
+from plan_cnot.compiler.passes.stretches import stretch_by_stretch
 from plan_cnot.compiler.unit import Pass, Unit
 
 _HURRIED = 0.3  # below this effort, only what nearly always pays is tried
@@ -42,7 +43,7 @@ _finished = _steps(
 
 def compiled(unit: Unit, budget: Budget, plan: Callable[[Unit, Budget], Unit]) -> Unit:
     """Of a lowered unit. `plan` is `planned`, or what takes its place, such as a named engine."""
-    unit = simplified(unit, budget)
+    unit, plan = simplified(unit, budget), partial(stretch_by_stretch, plan)
     if unit.goal.experiment:
         return _finished(released(planned_out_of_sight(unit, budget, plan), budget), budget)
     found = plan(unit, budget)

@@ -9,6 +9,7 @@ from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
+from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.errors import EngineError
 from cnot_core.plan import Block, CircuitPlan, Layout, Plan
 from cnot_core.task import CircuitTask, MatrixTask, Task
@@ -77,6 +78,8 @@ class CircuitJob(_CnotJob):
         assert isinstance(given.content, Circuit)
         self.settings = settings
         self._name, self.scope = given.name, settings.chosen_scope
+        if any(map(is_snapshot, given.content.operations)):  # no other scope keeps it on its wires
+            self.scope = "slices"
         self.task = circuit_task(given, settings)
         is_whole = self.scope == "whole" and not settings.route  # routes go by slices if need be
         require_support(settings.choice, CircuitTask if is_whole else MatrixTask, self.task)
@@ -90,6 +93,11 @@ class CircuitJob(_CnotJob):
             + _SECONDS_PER_BIT * len(op.clbits)
             for op in self.source.operations
         )
+
+    def merged_source(self) -> Circuit:
+        from plan_cnot.passes.merge import merge_rotations
+
+        return merge_rotations(self.source) if self.settings.merge_rotations else self.source
 
     def plan(self, budget: Budget) -> Candidate:
         task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cnot_core.circuit.operations import Circuit, Kind, flattened, without_swaps
+from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.errors import InputError
@@ -35,7 +36,7 @@ def circuit_task(given: Input, settings: OptimizeSettings) -> CircuitTask:
         circuit,
         settings.keep_depth,
         coupling=coupling,
-        permute=settings.permute,
+        permute=settings.permute and not any(map(is_snapshot, circuit.operations)),
         metric=settings.plain_metric,
     )
 
@@ -63,6 +64,8 @@ def require_room(name: str, qubits: int, graph: Device | Coupling | None) -> Non
 
 def require_visible_gates(circuit: Circuit) -> None:
     if hidden := first_hiding_gates(circuit.operations):
+        if is_snapshot(hidden):
+            raise InputError(f"{describe(hidden)} is for a simulator, and cannot go on a device")
         raise InputError(
             f"the gates inside {describe(hidden)} cannot be kept to a device; "
             "write them out, or leave out --coupling"

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from cnot_core.circuit.edits import Edits
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis, Placement, Resynthesis, Translation
+from cnot_core.circuit.snapshots import between_snapshots
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.layout import Layout
@@ -22,7 +23,7 @@ from plan_cnot.verify.lowering import Lowering, check_lowered
 from plan_cnot.verify.native import first_foreign, first_unknown
 from plan_cnot.verify.placement import check_placement
 from plan_cnot.verify.pruning import check_pruned
-from plan_cnot.verify.results import check_fit, check_last_measurements
+from plan_cnot.verify.results import check_fit, check_last_measurements, check_snapshots
 from plan_cnot.verify.steps import describe
 
 
@@ -105,6 +106,13 @@ class Released(Certificate):
 
 
 @dataclass(frozen=True)
+class Joined(Certificate):
+    """Each stretch between snapshots was compiled alone."""
+
+    chains: tuple[tuple[Certificate, ...], ...]
+
+
+@dataclass(frozen=True)
 class Placed(Certificate):
     """The wires were renamed, and qubits taken to others to be measured."""
 
@@ -149,6 +157,7 @@ def check_runnable(
     """Raises EngineError unless the result keeps to the graph, and to a device's instructions."""
     check_fit(written, coupling)
     check_last_measurements(source, written)
+    check_snapshots(source, written)
     operations = written.operations
     if isinstance(gates, Device):
         if stray := first_foreign(operations, gates) or first_unknown(operations, gates):
@@ -201,6 +210,18 @@ def _released(before: Circuit, claim: Released, _: Premises) -> None:
     check_held(claim.circuit, before)
 
 
+def _joined(before: Circuit, claim: Joined, premises: Premises) -> None:
+    (old, given), (new, kept) = (between_snapshots(c.operations) for c in (before, claim.circuit))
+    if given != kept or len(claim.chains) != len(old):
+        raise fault("its snapshots have changed")
+    for stretch, chain, result in zip(old, claim.chains, new, strict=True):
+        layouts = check_certificates(before.with_operations(stretch), chain, premises)
+        last = list(chain[-1].circuit.operations) if chain else stretch
+        if last != result or not all(layout.is_identity for layout in layouts):
+            raise fault("a stretch between its snapshots is not the one that was verified")
+        premises = premises._replace(zero=())
+
+
 def _placed(before: Circuit, claim: Placed, premises: Premises) -> None:
     check_placement(before, claim.placement._replace(circuit=claim.circuit), premises.idle_zeros)
 
@@ -219,6 +240,7 @@ CHECKERS: dict[type[Certificate], Callable[[Circuit, Any, Premises], None]] = {
     Rebuilt: _rebuilt,
     Holding: _holding,
     Released: _released,
+    Joined: _joined,
     Placed: _placed,
     Translated: _translated,
 }

@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
+from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.coupling import Coupling
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.verify.edges import first_off_graph
@@ -54,6 +55,7 @@ def check_circuit_result(
         if wanted != found:
             raise fault("operations other than CNOTs were added, dropped or changed")
         check_last_measurements(source, result)
+        check_snapshots(source, result)
     verdict = compare(unexpanded or source, result, initial, final, barriers=True)
     if verdict.answer is not Answer.EQUIVALENT:
         raise fault(verdict.reason)
@@ -71,6 +73,12 @@ def check_fit(result: Circuit, coupling: Coupling | None) -> None:
 def check_last_measurements(source: Circuit, result: Circuit) -> None:
     if _last_measurements(source.operations) - _last_measurements(result.operations):
         raise fault("a measurement that was last on its wire no longer is")
+
+
+def check_snapshots(source: Circuit, result: Circuit) -> None:
+    given, kept = ([op.qubits for op in c.operations if is_snapshot(op)] for c in (source, result))
+    if sorted(given) != sorted(kept):
+        raise fault("an instruction that saves or sets the state is on other wires")
 
 
 def _check_layouts(task: Task, width: int, initial: Sequence[int], final: Sequence[int]) -> None:

@@ -15,6 +15,7 @@ from cnot_core.network import network_of
 from plan_cnot.compiler.passes.controlled_gates import Controlled, as_controlled
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
+from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.passes.expand import expand
 from plan_cnot.verify.certificates import Lowered
 from plan_cnot.verify.lowering import Lowering
@@ -39,7 +40,9 @@ def with_qubits_borrowed(circuit: Circuit, qubits: int) -> Lowered | None:
     borrower = _Borrower(circuit)
     with suppress(RecursionError):  # `expand` will say what is wrong
         if any(map(borrower.may_gain, circuit.operations)):
-            lowered = borrower.lowered(set(range(qubits)))
+            # Braket's results would count a qubit that is idle but for being borrowed.
+            counted = isinstance(circuit.origin, QasmOrigin) and circuit.origin.interface.counted
+            lowered = borrower.lowered(set(counted or range(qubits)))
             if _size_when_merged(lowered.circuit) < _size_when_merged(circuit):
                 return lowered
     return None

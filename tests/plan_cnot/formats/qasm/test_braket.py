@@ -62,6 +62,12 @@ def test_such_a_qubit_is_named_where_it_ends():
         assert np.allclose(answers(compiled(text, **options).qasm), answers(text))
 
 
+def test_no_idle_qubit_is_borrowed():
+    operands = ", ".join(f"q[{at}]" for at in range(7))
+    text = f"qubit[9] q; h q[0:5]; ctrl(6) @ x {operands};\n{STATE}"
+    assert np.allclose(answers(compiled(text).qasm), answers(text))
+
+
 def test_verify_notices_a_lost_qubit(tmp_path):
     given, lost = tmp_path / "given.qasm", tmp_path / "lost.qasm"
     given.write_text(HEAD + CANCELLING + STATE)

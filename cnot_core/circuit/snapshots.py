@@ -1,0 +1,27 @@
+"""Aer's instructions that save or set the state. Most ignore the order of their operands."""
+
+from collections.abc import Iterable
+
+from cnot_core.circuit.operations import Kind, Operation
+
+
+def is_snapshot(operation: Operation) -> bool:
+    """Or holds one. It must stay on its wires, and find each qubit where the input had it."""
+    if operation.kind is Kind.OTHER and len(operation.qubits) > 1:
+        return operation.name.startswith(("save_", "set_"))
+    return bool(operation.body) and any(map(is_snapshot, operation.body))
+
+
+def between_snapshots(
+    operations: Iterable[Operation],
+) -> tuple[list[list[Operation]], list[Operation]]:
+    """(the stretches of other operations, the snapshot that follows each but the last)"""
+    stretches: list[list[Operation]] = [[]]
+    snapshots = []
+    for operation in operations:
+        if is_snapshot(operation):
+            snapshots.append(operation)
+            stretches.append([])
+        else:
+            stretches[-1].append(operation)
+    return stretches, snapshots
