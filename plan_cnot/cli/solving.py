@@ -4,15 +4,18 @@ import json
 import os
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError
 from plan_cnot.cli.exit_codes import INTERRUPTED
 from plan_cnot.cli.output import say, write_output
 from plan_cnot.cli.progress import TerminalSession
 from plan_cnot.formats.destinations import require_spared, require_writable
-from plan_cnot.formats.files import PathLike, files_read
+from plan_cnot.formats.files import PathLike, files_read, naming
 from plan_cnot.formats.inputs import Input
+from plan_cnot.formats.stim_circuits import write_stim
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.proofs.folder import INDEX
 from plan_cnot.report.facts import facts_of
@@ -36,7 +39,8 @@ def solve_and_write(
     # A circuit may be improved in place, but nothing may turn into a file of another format.
     in_place = (given.stim if _is_stim(arguments.output) else given.text) is not None
     check_destinations(arguments, inputs, arguments.input if in_place else None)
-    record = run_and_prove(kind, given, settings, session, arguments.proof)
+    job = partial(_fit_for_stim, kind) if _is_stim(arguments.output) else kind
+    record = run_and_prove(job, given, settings, session, arguments.proof)
     code = write_record(record, arguments, session)
     if arguments.proof and not arguments.quiet:
         say(f"{os.path.join(arguments.proof, INDEX)} lists the proofs.")
@@ -71,6 +75,20 @@ def check_destinations(
         if Path(report).suffix.lower() not in (".json", ".html", ".htm"):
             raise InputError(f"{report}: a report's name must end in .json or .html")
         require_writable(report)
+
+
+def _fit_for_stim(kind: type[Job], given: Input, settings: Settings) -> Job:
+    """Raises InputError, before any search, if Stim could not hold the result."""
+    job = kind(given, settings)
+    try:
+        with naming(given.name):
+            write_stim(job.source or Circuit(0, ()))  # a matrix has none, and gives CNOTs
+    except InputError as refusal:  # it names a line, which merged gates lack
+        try:
+            write_stim(job.merged_source())
+        except InputError:
+            raise refusal from None
+    return job
 
 
 def _is_stim(path: str | None) -> bool:

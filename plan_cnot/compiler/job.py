@@ -12,7 +12,7 @@ from cnot_core.circuit.measures import CompiledMeasures, Measures, measure, two_
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.estimate import DeviceMeasures, Estimate
-from cnot_core.network import PauliTask
+from cnot_core.network import PauliTask, circuit_of
 from cnot_core.plan import Block
 from plan_cnot.compiler import pipeline
 from plan_cnot.compiler.fitting import is_legal, naming_dead_parts, require_fit
@@ -20,6 +20,7 @@ from plan_cnot.compiler.goal import Goal, goal_of
 from plan_cnot.compiler.named import by_one_engine, credited
 from plan_cnot.compiler.passes.finishing import best, in_gates, translated
 from plan_cnot.compiler.passes.holding import added_in_sight, as_experiment
+from plan_cnot.compiler.posing import posed
 from plan_cnot.compiler.timing import finishing_seconds
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.files import naming
@@ -94,6 +95,11 @@ class CompileJob(Job):
 
     def unchanged(self) -> Candidate:
         return self._candidate(self._unchanged, [])
+
+    def merged_source(self) -> Circuit:
+        ideal = replace(self.lowered, goal=replace(self.task, experiment=None))
+        network = posed(pipeline.simplified(ideal, Budget())).network
+        return circuit_of(network, network.given)[0]
 
     def key(self, measures: Measures) -> tuple[int, int]:
         assert isinstance(measures, CompiledMeasures)

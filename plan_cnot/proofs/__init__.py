@@ -2,7 +2,7 @@
 
 from plan_cnot.formats.files import PathLike
 from plan_cnot.formats.inputs import Input
-from plan_cnot.run.job import Job
+from plan_cnot.run.job import JobMaker
 from plan_cnot.run.record import Record
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session
@@ -10,7 +10,7 @@ from plan_cnot.run.settings import Settings
 
 
 def run_and_prove(
-    kind: type[Job], given: Input, settings: Settings, session: Session, folder: PathLike | None
+    kind: JobMaker, given: Input, settings: Settings, session: Session, folder: PathLike | None
 ) -> Record:
     """With no folder for the proofs, a plain run that loads no solver."""
     if folder is None:

@@ -14,7 +14,7 @@ from plan_cnot.formats.files import PathLike
 from plan_cnot.formats.inputs import Input
 from plan_cnot.proofs.claims import Statement, Unprovable, statement_of, widened
 from plan_cnot.proofs.folder import FILES, INDEX, ProofFolder
-from plan_cnot.run.job import Job
+from plan_cnot.run.job import JobMaker
 from plan_cnot.run.record import Record
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session, stop_on_signals
@@ -31,7 +31,7 @@ _SHORTER = "a shorter plan exists"
 
 
 def run_with_proofs(
-    kind: type[Job], given: Input, settings: Settings, session: Session, path: PathLike
+    kind: JobMaker, given: Input, settings: Settings, session: Session, path: PathLike
 ) -> Record:
     folder, limit = ProofFolder(path), settings.time_limit
     record = run(

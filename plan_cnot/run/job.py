@@ -1,7 +1,7 @@
 """What a run needs of any kind of job."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from cnot_core.bound import Freedom
@@ -54,9 +54,17 @@ class Job(ABC):
     def unchanged(self) -> Candidate:
         """The legal source as its own result, with no blocks."""
 
+    def merged_source(self) -> Circuit:
+        """With the one-qubit gates that a result would have, as far as is known with no search."""
+        assert self.source is not None
+        return self.source
+
     @abstractmethod
     def key(self, measures: Measures) -> tuple[int, int]:
         """The cost, and then the tie-break."""
 
     def is_worse(self, after: Measures, before: Measures) -> bool:
         return self.key(after)[0] > self.key(before)[0]
+
+
+JobMaker = Callable[[Input, Any], Job]  # from an input and its settings

@@ -1,8 +1,5 @@
 """A run from end to end: plan, keep the input if that is better, verify, and record."""
 
-from collections.abc import Callable
-from typing import Any
-
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
@@ -10,7 +7,7 @@ from cnot_core.errors import EngineError, PlanCnotError
 from cnot_core.plan import Block
 from plan_cnot.formats.inputs import Input
 from plan_cnot.run.delivery import Delivered, verified_qiskit, verified_text
-from plan_cnot.run.job import Candidate, Job
+from plan_cnot.run.job import Candidate, Job, JobMaker
 from plan_cnot.run.record import NO_TIME, Record
 from plan_cnot.run.session import Session
 from plan_cnot.run.settings import Settings
@@ -19,9 +16,7 @@ KEPT_AFTER_A_BUG = "The input is kept as it was; please report this bug."
 _LEAST_RESERVE = 0.2  # seconds
 
 
-def run(
-    kind: Callable[[Input, Any], Job], given: Input, settings: Settings, session: Session
-) -> Record:
+def run(kind: JobMaker, given: Input, settings: Settings, session: Session) -> Record:
     """Raises KeyboardInterrupt if the session is stopped before there is any result."""
     _require_programs(settings)
     job = kind(given, settings)

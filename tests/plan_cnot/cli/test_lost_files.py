@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import stim
 
 import plan_cnot
 from plan_cnot.cli.main import main
@@ -105,6 +106,38 @@ def test_two_outputs_are_two_files():
 def test_a_hopeless_name_is_refused_before_any_trial(name):
     with pytest.raises(plan_cnot.InputError, match="cannot write"):
         plan_cnot.compare_engines("ms", ["sat"], csv=name, on_trial=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    ("command", "body"),
+    [
+        ("compile", "ccx q[0],q[1],q[2];"),
+        ("compile --coupling line-3", "cx q[0],q[2]; rz(0.3) q[2];"),
+        ("compile", "creg c[1]; h q; measure q[0] -> c[0]; measure q[1] -> c[0];"),
+        ("optimize", "cx q[0],q[1]; t q[1]; t q[1];"),
+    ],
+)
+def test_what_stim_cannot_hold_is_refused_before_the_search(command, body, monkeypatch):
+    monkeypatch.setattr("plan_cnot.run.running._search", lambda *_: pytest.fail("it searched"))
+    write("c.qasm", HEAD + body)
+    assert is_refused_untouched(f"{command} c.qasm -o c.stim")
+
+
+@pytest.mark.parametrize(
+    ("command", "body", "expected"),
+    [
+        ("compile", "t q[0]; cx q[0],q[1]; t q[0];", "S 0\nCX 0 1"),
+        ("compile", "ccx q[0],q[1],q[2]; ccx q[0],q[1],q[2]; h q[0];", "H 0"),
+        ("optimize --merge-rotations", "t q[0]; cx q[0],q[1]; t q[0];", "S 0\nCX 0 1"),
+    ],
+)
+def test_gates_that_merge_into_cliffords_are_written_for_stim(command, body, expected):
+    write("c.qasm", HEAD + body)
+    assert main([*command.split(), "c.qasm", "-o", "c.stim", "--effort=fast", "--jobs=1"]) == 0
+    assert (
+        stim.Circuit.from_file("c.stim").to_tableau()
+        == stim.Circuit(f"{expected}\nI 2").to_tableau()
+    )
 
 
 @pytest.mark.parametrize("is_used", [False, True])
