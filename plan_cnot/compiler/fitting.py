@@ -9,6 +9,7 @@ from cnot_core.device import Device
 from cnot_core.errors import InputError, NoPlanError, NoRoomError
 from plan_cnot.compiler.goal import Goal
 from plan_cnot.passes.basis.pulses import spelling_of
+from plan_cnot.passes.detours import first_misplaced
 from plan_cnot.run.tasks import require_visible_gates
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.native import first_unknown
@@ -16,10 +17,11 @@ from plan_cnot.verify.steps import describe
 
 
 def is_legal(circuit: Circuit, goal: Goal) -> bool:
-    """Whether an expanded circuit keeps to the live part of the graph."""
+    """Whether an expanded circuit keeps to the live part of the graph, and to its instructions."""
     return not (
         (goal.edges and first_off_graph(as_ladders(circuit.operations), goal.edges))
         or (goal.device and uses_dead_qubits(circuit, goal.device))
+        or (goal.native and first_misplaced(circuit.operations, goal.native))
     )
 
 
@@ -37,8 +39,8 @@ def require_fit(circuit: Circuit, goal: Goal) -> None:
         require_visible_gates(circuit)
     if not goal.places:
         _require_on_graph(circuit, goal)
-    if goal.device and goal.is_native:
-        _require_instructions(circuit, goal.device)
+    if goal.native:
+        _require_instructions(circuit, goal.native, places=goal.places)
     if goal.device:
         _require_live_qubits(circuit, goal.device, places=goal.places)
 
@@ -62,10 +64,15 @@ def _require_on_graph(circuit: Circuit, goal: Goal) -> None:
         )
 
 
-def _require_instructions(circuit: Circuit, device: Device) -> None:
+def _require_instructions(circuit: Circuit, device: Device, *, places: bool) -> None:
     advice = "with --basis, the result need not be in the device's own gates"
     if stray := first_unknown(circuit.operations, device):
         raise InputError(f"the device cannot run {describe(stray)}; {advice}")
+    if not places and (stray := first_misplaced(circuit.operations, device)):
+        raise InputError(
+            f"the device has no {describe(stray)}; "
+            "without --keep-layout, the circuit is mapped onto qubits that have it"
+        )
     for gates in {qubit.gates for qubit in device.qubits if not qubit.is_dead}:
         if spelling_of(gates) is None:
             names = ", ".join(sorted(gates))

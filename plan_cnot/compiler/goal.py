@@ -19,6 +19,7 @@ from plan_cnot.formats.devices.targets import target_of
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.qasm.origin import QasmOrigin
+from plan_cnot.passes.detours import suited
 from plan_cnot.passes.known import zero_qubits
 from plan_cnot.run.settings import ERROR, CompileSettings
 from plan_cnot.run.tasks import require_room
@@ -52,6 +53,11 @@ class Goal(Task):
     @property
     def size(self) -> int:
         return self.coupling.size if self.coupling else self.qubits
+
+    @property
+    def native(self) -> Device | None:
+        """The device, if the result must run on it as it is."""
+        return self.device if self.is_native else None
 
     @property
     def by_error(self) -> bool:
@@ -100,6 +106,8 @@ def goal_of(given: Input, settings: CompileSettings) -> Goal:
     width = graph.size if graph else circuit.width
     with naming(given.name):
         zero = given.zeros | zero_qubits(settings.zero, circuit.width, width)
+    if device and settings.basis is None:
+        graph = device = suited(device, circuit, places=settings.places)
     gates = (op for op in circuit.operations if op.kind is not Kind.BARRIER)
     weights = weights_of(device) if device and settings.metric == ERROR else None
     return Goal(

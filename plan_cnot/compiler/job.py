@@ -128,9 +128,9 @@ class CompileJob(Job):
             raise fault("its qubits start on other wires")
         if not (goal.permute or unit.final == unit.initial):
             raise fault("its qubits have moved")
-        device = goal.device if goal.is_native else None
+        device = goal.native
         premises = Premises(
-            goal.zero, goal.idle_zeros, goal.any_order, None if device else goal.basis
+            goal.zero, goal.idle_zeros, goal.any_order, None if device else goal.basis, device
         )
         *earlier, last = unit.certificates
         layouts = check_certificates(source, [*earlier, replace(last, circuit=written)], premises)
@@ -170,11 +170,10 @@ class CompileJob(Job):
     @cached_property
     def _unchanged(self) -> Unit:
         """A legal source in the result's gates, or the very input if the device can run that."""
-        device, unit = self.task.device, self.lowered
+        device, unit = self.task.native, self.lowered
         operations = unit.circuit.operations
         if (
             device
-            and self.task.is_native
             and not first_foreign(operations, device)
             and all(op.kind is not Kind.CUSTOM for op in flattened(operations))
         ):

@@ -8,9 +8,9 @@ from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
 from plan_cnot.compiler.passes.blocks import rivals_in_rzz
 from plan_cnot.compiler.passes.borrowing import qubits_borrowed
-from plan_cnot.compiler.passes.finishing import best, on_the_best_wires, translated
+from plan_cnot.compiler.passes.finishing import best, detoured, on_the_best_wires, translated
 from plan_cnot.compiler.passes.holding import held, planned_out_of_sight, released
-from plan_cnot.compiler.passes.simplifying import conditions_split, expanded, pruned
+from plan_cnot.compiler.passes.simplifying import conditions_split, conformed, expanded, pruned
 from plan_cnot.compiler.passes.states import only_prepares, state_prepared
 from plan_cnot.compiler.passes.stretches import stretch_by_stretch
 from plan_cnot.compiler.unit import Pass, Unit
@@ -23,7 +23,11 @@ def _steps(name: str, *stages: Stage[Unit, Unit]) -> Pass:
 
 
 # Its result, expanded, is what a report calls "before".
-lowered = _steps("lower", Stage("borrow qubits", qubits_borrowed, 1))
+lowered = _steps(
+    "lower",
+    Stage("conform to the device", conformed, 0),
+    Stage("borrow qubits", qubits_borrowed, 1),
+)
 
 _simplified = _steps(
     "simplify",
@@ -37,6 +41,7 @@ _simplified = _steps(
 _finished = _steps(
     "finish",
     Stage("choose the wires", on_the_best_wires, 0.5, work=1),
+    Stage("make detours", detoured, 0),
     Stage("translate", translated, 0.5, work=1),
 )
 

@@ -11,6 +11,7 @@ from qiskit.transpiler.basepasses import TransformationPass
 
 from plan_cnot.qiskit_plugin.compiling import Compiler
 from plan_cnot.qiskit_plugin.device import Device, gates_by_edge
+from plan_cnot.qiskit_plugin.exits import require_sound_exits
 from plan_cnot.qiskit_plugin.history import History
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.passes import warn_of_fallback
@@ -39,6 +40,7 @@ class BetterResult(TransformationPass):
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         given = State(dag, self.property_set)
+        require_sound_exits(given)
         best = given.after(self._alone)
         try:
             with rare_collections():
@@ -57,7 +59,8 @@ class BetterResult(TransformationPass):
         rival = score_of(theirs.circuit, self._device)
         best, score, facts = theirs, rival, dict[str, Any]()
         routed = gates_by_edge(given.circuit)
-        if rival.two_qubit_gates or (routed and "measure" in given.dag.count_ops()):
+        may_have_checks = routed and "measure" in given.dag.count_ops()
+        if rival.two_qubit_gates or rival.is_refused or may_have_checks:
             ours, facts, is_native = self._compiler.compiled(given)
             found, has_checks = score_of(ours.circuit, self._device), "checks" in facts
             # Qiskit's stage may take out what a check should see, and its route may add more.

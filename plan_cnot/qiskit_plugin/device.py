@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from qiskit.circuit import QuantumCircuit
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, CouplingMap, PassManager, Target
 from qiskit.transpiler.passes import (
@@ -20,6 +21,8 @@ from cnot_core.coupling import Coupling
 from cnot_core.device import Device as NativeDevice
 from cnot_core.errors import EngineError, InputError
 from plan_cnot.formats.couplings import as_coupling, as_graph
+from plan_cnot.formats.qiskit_circuits import from_qiskit
+from plan_cnot.verify.native import first_refused
 
 Edge = frozenset[int]
 _ROTATIONS = {"rx", "ry", "rz", "r", "p", "u", "u1", "u2", "u3"}
@@ -99,6 +102,11 @@ class Device:
         for check, key in checks:
             if not _finds(check, key, result) and _finds(check, key, given):
                 raise EngineError("a result failed verification: it does not fit the device")
+        if self.refuses(dag_to_circuit(result)) and not self.refuses(dag_to_circuit(given)):
+            raise EngineError("a result failed verification: the device would refuse it")
+
+    def refuses(self, circuit: QuantumCircuit) -> bool:
+        return bool(self.native and first_refused(from_qiskit(circuit).operations, self.native))
 
     def adds_dead_gates(self, result: QuantumCircuit, rival: QuantumCircuit) -> bool:
         """Whether it has more gates than its rival on some edge whose error is 1."""

@@ -45,7 +45,7 @@ class StageJob(CompileJob):
             return unit
         circuits = unit.source.circuit, route.circuit
         ours, theirs = (len(sealing_measurements(one.operations)) for one in circuits)
-        if theirs < ours:
+        if theirs < ours or self.lowered.certificates:  # it is a route of the very input
             return unit
         route = replace(route, circuit=expand(route.circuit, bodies=True))
         return replace(unit, goal=replace(unit.goal, route=route))

@@ -20,7 +20,7 @@ from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.holding import check_held
 from plan_cnot.verify.lowering import Lowering, check_lowered
-from plan_cnot.verify.native import first_foreign, first_unknown
+from plan_cnot.verify.native import check_conformed, first_foreign
 from plan_cnot.verify.placement import check_placement
 from plan_cnot.verify.pruning import check_pruned
 from plan_cnot.verify.results import check_fit, check_last_measurements, check_snapshots
@@ -34,6 +34,7 @@ class Premises(NamedTuple):
     idle_zeros: Collection[int] = ()  # and these end so
     any_order: bool = False  # the input is a list of terms, which may act in any order
     basis: Basis | None = None  # None: a device's own gates
+    device: Device | None = None  # that device
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Certificate:
     def moves(self) -> tuple[Sequence[int], Sequence[int]]:
         """Where what started on each wire now starts, and where what ended there now ends."""
         return range(self.circuit.width), range(self.circuit.width)
+
+
+@dataclass(frozen=True)
+class Conformed(Certificate):
+    """Plain boxes were opened, phase gates in blocks dropped, and delays aligned."""
 
 
 @dataclass(frozen=True)
@@ -160,13 +166,19 @@ def check_runnable(
     check_snapshots(source, written)
     operations = written.operations
     if isinstance(gates, Device):
-        if stray := first_foreign(operations, gates) or first_unknown(operations, gates):
+        if stray := first_foreign(operations, gates):
             raise fault(f"the device cannot run {describe(stray)}")
     elif coupling and coupling.is_directed:
         for op in flattened(operations):
             is_native = op.kind is Kind.STANDARD and op.name == gates.two_qubit_gate
             if is_native and op.qubits not in coupling.arcs:
                 raise fault(f"{describe(op)} goes against a one-way edge")
+
+
+def _conformed(before: Circuit, claim: Conformed, premises: Premises) -> None:
+    if premises.device is None:
+        raise fault("it was fitted to no device")
+    check_conformed(before, claim.circuit, premises.device)
 
 
 def _lowered(before: Circuit, claim: Lowered, _: Premises) -> None:
@@ -232,6 +244,7 @@ def _translated(before: Circuit, claim: Translated, premises: Premises) -> None:
 
 
 CHECKERS: dict[type[Certificate], Callable[[Circuit, Any, Premises], None]] = {
+    Conformed: _conformed,
     Lowered: _lowered,
     Pruned: _pruned,
     Split: _split,

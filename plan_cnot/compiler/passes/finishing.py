@@ -10,10 +10,11 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.device import Device
 from cnot_core.estimate import Estimate, estimate
-from plan_cnot.compiler.fitting import uses_dead_qubits
+from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.delays import delay_seconds
 from plan_cnot.passes.basis import in_basis, in_cnots, in_native_gates
+from plan_cnot.passes.detours import first_misplaced, with_detours
 from plan_cnot.passes.placing import placed
 from plan_cnot.verify.certificates import Placed, Translated
 
@@ -22,7 +23,7 @@ def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
     goal, device = unit.goal, unit.goal.device
     if device is None or not goal.permute:
         return unit
-    if not goal.by_error and not (goal.places and uses_dead_qubits(unit.circuit, device)):
+    if not goal.by_error and (not goal.places or is_legal(unit.circuit, goal)):
         return unit
     if (plain := in_cnots(unit.circuit)).operations != unit.circuit.operations:
         unit = unit.moved(plain)
@@ -35,6 +36,15 @@ def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
         work=0 if budget.expired else budget.effort,
     )
     return unit.then(Placed(placement.circuit, placement))
+
+
+def detoured(unit: Unit, budget: Budget) -> Unit:
+    """With swaps to the wires that have an instruction, where no placement avoided them."""
+    device = unit.goal.native
+    if not (device and first_misplaced(unit.circuit.operations, device)):
+        return unit
+    circuit, final = with_detours(unit.circuit, device)
+    return unit.moved(circuit, final=final)
 
 
 def translated(unit: Unit, budget: Budget) -> Unit:

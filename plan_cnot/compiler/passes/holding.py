@@ -12,13 +12,14 @@ from cnot_core.circuit.terms import as_ladders
 from cnot_core.layout import Layout
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.goal import Experiment, goal_of
+from plan_cnot.compiler.passes.simplifying import conformed
 from plan_cnot.compiler.unit import Pass, Unit
 from plan_cnot.formats.inputs import Input
 from plan_cnot.passes import experiments
 from plan_cnot.passes.basis import in_cnots, rebuilt_in_rzz
 from plan_cnot.passes.expand import expand
 from plan_cnot.run.settings import CompileSettings
-from plan_cnot.verify.certificates import Holding, Rebuilt, Released
+from plan_cnot.verify.certificates import Holding, Moved, Rebuilt, Released
 
 _ROUTES = 4
 
@@ -35,7 +36,7 @@ def as_experiment(given: Input, settings: CompileSettings, expanded: Unit) -> Un
         if not experiments.find_checks(operations).measurements:
             return None
     assert isinstance(given.content, Circuit)
-    unit = Unit.of(given.content, goal := goal_of(given, settings))
+    unit = conformed(Unit.of(given.content, goal := goal_of(given, settings)), Budget())
     circuit = in_cnots(expand(unit.circuit, bodies=True, keeps_rzz=goal.basis is Basis.RZZ))
     checks, seen = experiments.find_checks(circuit.operations)
     if not (checks or (given.stim and given.stim.is_annotated)):
@@ -75,9 +76,12 @@ def planned_out_of_sight(unit: Unit, budget: Budget, plan: Pass) -> Unit:
 def added_in_sight(unit: Unit) -> int:
     """The two-qubit gates that its checks can see, and that the input did not have."""
     step: Unit | None = unit
+    detours = 0
     while step and not isinstance(step.certificate, Released):
+        if step.earlier and isinstance(step.certificate, Moved):
+            detours += len(step.cnots) - len(step.earlier.cnots)
         step = step.earlier
-    return _rank(step.earlier)[0] if step and step.earlier else 0
+    return _rank(step.earlier)[0] + detours if step and step.earlier else 0
 
 
 def _rank(unit: Unit) -> tuple[int, ...]:

@@ -2,9 +2,17 @@
 
 from cnot_core.budget import Budget
 from plan_cnot.compiler.unit import Unit
+from plan_cnot.passes.conforming import conformed as conformed_circuit
 from plan_cnot.passes.expand import one_gate_conditions
 from plan_cnot.passes.known import pruned as pruned_circuit
-from plan_cnot.verify.certificates import Pruned, Split
+from plan_cnot.verify.certificates import Conformed, Pruned, Split
+
+
+def conformed(unit: Unit, budget: Budget) -> Unit:
+    """Without the boxes, phase gates and lengths of delay that the device would refuse."""
+    device = unit.goal.native
+    circuit = conformed_circuit(unit.circuit, device) if device else unit.circuit
+    return unit if circuit is unit.circuit else unit.then(Conformed(circuit))
 
 
 def pruned(unit: Unit, budget: Budget) -> Unit:

@@ -1,0 +1,94 @@
+"""Seeded random circuits with conditions and loops, whose bodies join at most two qubits."""
+
+import random
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp, hellinger_fidelity
+from qiskit_aer import AerSimulator
+
+
+def random_dynamic_circuit(seed, width=4, steps=10):
+    draw, circuit = random.Random(seed), QuantumCircuit(width, width)
+
+    def gate(qubits):
+        name = draw.choice(["h", "x", "s", "ry", "rz", "cx", "cx", "cz", "swap", "rzz", "cp"])
+        name = name if len(qubits) > 1 else draw.choice(["h", "x", "ry"])
+        angles = [draw.uniform(-4, 4)] * (name in ("ry", "rz", "rzz", "cp"))
+        size = 1 if name in ("h", "x", "s", "ry", "rz") else 2
+        getattr(circuit, name)(*angles, *draw.sample(qubits, size))
+
+    def test():
+        return draw.randrange(width), draw.randrange(2)
+
+    def body(pair, depth, in_loop):
+        for _ in range(draw.randint(1, 3)):
+            kind = draw.random()
+            if kind < 0.55:
+                gate(pair)
+            elif kind < 0.7:
+                gate([draw.randrange(width)])
+            elif kind < 0.8:
+                circuit.measure(draw.choice(pair), draw.randrange(width))
+            elif kind < 0.85:
+                circuit.reset(draw.choice(pair))
+            elif depth < 2:
+                block(pair, depth + 1, in_loop)
+        if in_loop and draw.random() < 0.5:
+            with circuit.if_test(test()):
+                draw.choice([circuit.break_loop, circuit.continue_loop])()
+
+    def block(pair, depth, in_loop):
+        kind = draw.choice(["if", "if", "else", "for", "while", "switch"])
+        if kind == "for":
+            with circuit.for_loop(range(2)):
+                body(pair, depth, True)
+                gate(pair)
+        elif kind == "while":
+            with circuit.while_loop(condition := test()):
+                body(pair, depth, False)
+                circuit.reset(pair[0])
+                circuit.h(pair[0])
+                circuit.measure(pair[0], condition[0])
+        elif kind == "switch":
+            with circuit.switch(circuit.clbits[draw.randrange(width)]) as case:
+                for value in (0, 1):
+                    with case(value):
+                        body(pair, depth, False)
+        else:
+            with circuit.if_test(test()) as otherwise:
+                body(pair, depth, in_loop)
+            if kind == "else":
+                with otherwise:
+                    body(pair, depth, in_loop)
+
+    qubits = list(range(width))
+    for qubit in qubits:
+        circuit.ry(draw.uniform(0.5, 2.5), qubit)
+    for _ in range(steps):
+        kind = draw.random()
+        if kind < 0.4:
+            gate(qubits)
+        elif kind < 0.57:
+            circuit.measure(draw.choice(qubits), draw.randrange(width))
+        elif kind < 0.62:
+            circuit.reset(draw.choice(qubits))
+        elif kind < 0.65:
+            circuit.barrier(draw.sample(qubits, 2))
+        elif kind < 0.68:
+            circuit.ccx(*draw.sample(qubits, 3))
+        elif kind < 0.72:
+            evolution = PauliEvolutionGate(SparsePauliOp(["ZIZ", "XXX"]), draw.random())
+            circuit.append(evolution, draw.sample(qubits, 3))
+        else:
+            block(draw.sample(qubits, 2), 0, False)
+    measured = draw.sample(qubits, draw.randint(2, width))
+    circuit.measure(measured, measured)
+    return circuit
+
+
+def assert_same_counts(source, result):
+    simulator = AerSimulator(seed_simulator=1, max_parallel_threads=1)
+    plain = [transpile(one, simulator, optimization_level=0) for one in (source, result)]
+    counts = [simulator.run(one, shots=1500).result().get_counts() for one in plain]
+    assert hellinger_fidelity(*counts) > 0.98, counts
