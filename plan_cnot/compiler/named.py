@@ -76,7 +76,7 @@ class OneProblem:
         joints = (gate.operation for gate in task.network.gates if not gate.is_rotation)
         if task.is_on_graph and not (task.moves_inputs and any(op.qubits[1:] for op in joints)):
             return given
-        from plan_cnot.compiler.stand_ins import ScheduleRouter
+        from planning.routing.schedules import ScheduleRouter
 
         router = ScheduleRouter(task, given)
         routed = router.without_swaps() or router.by_sabre(seed)

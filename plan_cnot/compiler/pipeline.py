@@ -6,7 +6,7 @@ from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
-from plan_cnot.compiler.passes.blocks import rivals_in_rzz
+from plan_cnot.compiler.passes.blocks import blocks_rebuilt, rivals_in_rzz
 from plan_cnot.compiler.passes.borrowing import qubits_borrowed
 from plan_cnot.compiler.passes.finishing import best, detoured, on_the_best_wires, translated
 from plan_cnot.compiler.passes.holding import held, planned_out_of_sight, released
@@ -14,6 +14,7 @@ from plan_cnot.compiler.passes.simplifying import conditions_split, conformed, e
 from plan_cnot.compiler.passes.states import only_prepares, state_prepared
 from plan_cnot.compiler.passes.stretches import stretch_by_stretch
 from plan_cnot.compiler.unit import Pass, Unit
+from plan_cnot.verify.certificates import Pruned, Rebuilt
 
 _HURRIED = 0.3  # below this effort, only what nearly always pays is tried
 
@@ -62,33 +63,42 @@ def simplified(unit: Unit, budget: Budget) -> Unit:
 
 def planned(unit: Unit, budget: Budget) -> Unit:
     """On the device, if there is one, and as short as our searches make it."""
-    from plan_cnot.compiler.search import on_a_compact_region, polished, searched, tidied
+    from plan_cnot.compiler.search import annealed, on_a_compact_region, searched
 
-    unit = replace(unit, goal=unit.goal.with_loss(unit.circuit))
-    hurried = budget.effort < _HURRIED
+    unit, hurried = replace(unit, goal=unit.goal.with_loss(unit.circuit)), budget.effort < _HURRIED
+
+    def has_gained(unit: Unit, _: Budget) -> bool:
+        return not hurried and isinstance(unit.certificate, Pruned | Rebuilt)
+
+    tidy = Stage("prune the result", pruned, 0), Stage("rebuild blocks", blocks_rebuilt, 0.01)
+    again = _steps("again", Stage("anneal", annealed, 0.99, work=1), *tidy)
     search = _steps(
-        "compile",
+        "plan",
         Stage("search", partial(searched, hurried=hurried), 0.98, work=1, reports_progress=True),
-        Stage("blocks", tidied if hurried else polished, 0.02, work=0.05),
+        *tidy,
+        Stage("anneal again", again, 0.01, work=0.025, when=has_gained),
     )
-
-    def from_zeros(preparing: float, then: Pass, share: float, again: float = 0) -> Pass:
-        return _steps(
-            "known states",
-            Stage("prepare the state", state_prepared, preparing),
-            Stage("compile", then, share, reports_progress=True),
-            *[Stage("prepare it on the device", state_prepared, again, work=4 * again)]
-            * (again > 0),
-        )
-
     if not unit.goal.zero or unit.goal.any_order:
         return search(unit, budget)
     if not only_prepares(unit.circuit):
-        return from_zeros(0.0625, search, 0.875, 0.0625)(unit, budget)
+        return _steps(
+            "known states",
+            Stage("prepare the state", state_prepared, 0.0625),
+            Stage("plan", search, 0.875, reports_progress=True),
+            Stage("prepare it again", state_prepared, 0.0625, work=0.25),
+        )(unit, budget)
     if unit.is_placed:
-        return from_zeros(0.875, search, 0.125)(unit, budget)
+        return _steps(
+            "a state",
+            Stage("prepare the state", state_prepared, 0.875),
+            Stage("plan", search, 0.125, reports_progress=True),
+        )(unit, budget)
     # A state is prepared anew on whatever wires it gets, so a long route there is no loss.
-    unit = state_prepared(unit, budget.share(0.25).scaled(0.25))
-    routes = [search(unit, budget.share(0.5).scaled(0.375)), *on_a_compact_region(unit, budget)]
-    parts = (budget.share(1 / left).scaled(1.5) for left in range(len(routes), 0, -1))
-    return min(map(state_prepared, routes, parts), key=lambda one: one.key)
+    anew = Stage("prepare it again", state_prepared, 1 / 3, work=1.5)
+    routes = (
+        _steps("by search", Stage("plan", search, 2 / 3, work=0.375, reports_progress=True), anew),
+        _steps("compactly", Stage("choose a region", on_a_compact_region, 2 / 3, work=0), anew),
+    )
+    unit = _steps("a state", Stage("prepare the state", state_prepared, 0.25))(unit, budget)
+    found = routes[0](unit, budget.share(0.75)), routes[1](unit, budget.share())
+    return min((one for one in found if one.is_placed), key=lambda one: one.key)

@@ -1,6 +1,8 @@
 """Units as tasks in the Pauli frame, and schedules as units again."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.terms import factors_of
@@ -8,19 +10,55 @@ from cnot_core.network import ENTANGLER, Network, PauliTask, Schedule, circuit_o
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.verify.certificates import Reordered
 
+if TYPE_CHECKING:
+    from planning.routing.graphs import Graph
+
 _WIDE = 128  # qubits, past which a list is built in parts
 
 
 @dataclass(frozen=True, eq=False)
 class Posed:
+    """One form of a circuit: its network, with a schedule."""
+
     unit: Unit
     network: Network
+    schedule: Schedule  # one that solves it, on the device if the unit is
     groups: list[list[int]] | None = None  # for each gate, the terms that it is the sum of
 
     @property
     def task(self) -> PauliTask:
         """On the device if the unit is."""
         return self.unit.goal.pauli_task(self.network, on_device=self.unit.is_placed)
+
+    @cached_property
+    def graph(self) -> "Graph":
+        """The device's, if there is one."""
+        from planning.routing.graphs import Graph  # which needs NumPy
+
+        assert self.unit.goal.edges is not None
+        return Graph(self.unit.goal.edges, self.unit.goal.metric)
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The wires that must be neighbours: for each entangler, opaque gate or block."""
+        from planning.routing.router import joined_pair
+
+        found = []
+        for gate, pins in self.schedule.steps:
+            wires = tuple(dict.fromkeys(wire for wire, _ in pins))
+            if gate != ENTANGLER and len(wires) > 1:
+                wires = joined_pair(self.network.gates[gate].operation.on(wires))
+            if len(wires) == 2:
+                found.append((wires[0], wires[1]))
+        return found
+
+    @property
+    def device_task(self) -> PauliTask:
+        return self.unit.goal.pauli_task(self.network)
+
+    def routed(self, schedule: Schedule) -> "Posed":
+        """With a schedule that keeps to the graph."""
+        return replace(self, unit=self.unit.placed(), schedule=schedule)
 
     def solved_by(self, schedule: Schedule) -> Unit:
         """The schedule keeps to the graph."""
@@ -44,7 +82,8 @@ def posed(unit: Unit) -> Posed:
     goal, circuit = unit.goal, unit.circuit
     if not goal.any_order:
         relabels = goal.permute and not (unit.is_placed and goal.coupling)
-        return Posed(unit, network_of(circuit, relabels=relabels))
+        network = network_of(circuit, relabels=relabels)
+        return Posed(unit, network, network.given)
     terms = circuit.operations
     alike: dict[tuple, list[int]] = {}
     for position, term in enumerate(terms):
@@ -59,4 +98,5 @@ def posed(unit: Unit) -> Posed:
         else terms[group[0]]
         for group in groups
     )
-    return Posed(unit, network_of(circuit.with_operations(sums), merges=False), groups)
+    network = network_of(circuit.with_operations(sums), merges=False)
+    return Posed(unit, network, network.given, groups)

@@ -43,7 +43,7 @@ def _moved(unit: Unit, model: Circuit, step: Moved, budget: Budget) -> Unit | No
         unit = unit.then(replace(step, circuit=circuit))
     network = network_of(circuit)
     schedule = refitted(network, network_of(model), step.circuit, step.initial)
-    return Posed(unit, network).solved_by(schedule) if schedule else None
+    return Posed(unit, network, network.given).solved_by(schedule) if schedule else None
 
 
 def _prepared_alike(circuit: Circuit, model: Circuit, step: Moved) -> Circuit:

@@ -1,6 +1,5 @@
 """The search in the Pauli frame: build afresh, and anneal what was built beside what was given."""
 
-import logging
 import math
 from dataclasses import dataclass, field
 from random import Random
@@ -14,7 +13,7 @@ from planning.annealing.rounds import anneal_for
 from planning.pauli.building.race import BuildRace, Entry
 from planning.pauli.building.rebuilder import Rebuilder
 from planning.pauli.pacing import work_for
-from planning.pauli.starts import Start, best_of
+from planning.pauli.starts import Draw, best_of
 from planning.pauli.windows.annealer import PauliAnnealer
 
 # Beside the best so far: a schedule this much longer is not worth annealing, and a pilot this
@@ -24,8 +23,6 @@ _LONGEST_PILOT = 1.2, 1.5  # times the shortest entrant; on a graph, annealing t
 _CLOSE = 1.15  # times the best build, up to which others are annealed too
 _BUILDING = "building"
 
-LOG = logging.getLogger("plan_cnot.starts")
-
 
 @dataclass
 class Contest:
@@ -33,7 +30,7 @@ class Contest:
 
     rebuilder: Rebuilder | None
     entrants: list[PauliAnnealer] = field(default_factory=list)
-    starts: list[Start] = field(default_factory=list)  # besides forks of the entrants
+    draws: list[Draw] = field(default_factory=list)  # besides forks of the entrants
     _race: BuildRace | None = None
     _overall: Budget = field(default_factory=Budget)
 
@@ -53,11 +50,7 @@ class Contest:
         preset = _FOR_HEAVY_TERMS if is_heavy else _FOR_LIGHT_TERMS
         given = [one.forked(0) for one in self.entrants]  # annealing may leave as many, but deeper
         found = preset.run(self, budget).entrants
-        winner = min(found + given, key=lambda one: one.key, default=None)
-        if winner:
-            facts = {"start": winner.name, "cost": winner.key[0]}
-            LOG.info("the start %(start)r won, at %(cost)s", facts, extra=facts)
-        return winner
+        return min(found + given, key=lambda one: one.key, default=None)
 
     def with_pilots(self, budget: Budget) -> "Contest":
         if self.rebuilder and self.rebuilder.applies and not budget.expired:
@@ -89,17 +82,17 @@ class Contest:
 
     def annealed(self, budget: Budget) -> "Contest":
         entrants, lowest = list(self.entrants), self.cost or 0
-        starts = self.starts * 2
+        draws = self.draws * 2
         if self._built:
             entrants += [self._as_entrant(self._built[0])]
             if self._built[0].key[0] < _UNPROMISING * lowest:
-                starts += [(_BUILDING, self._runner_up)] * (1 + len(starts) // 3)
+                draws += [self._runner_up] * (1 + len(draws) // 3)
         entrants = sorted(entrants, key=lambda one: one.key)
         entrants = [one for one in entrants if one.key[0] <= _HOPELESS * entrants[0].key[0]]
         promising = [one for one in entrants if one.key[0] <= _UNPROMISING * entrants[0].key[0]]
-        starts += [(one.name, one.forked(0).forked) for one in promising]
-        Random(budget.seed).shuffle(starts)
-        winner = best_of(entrants, starts, entrants[0].cnots if entrants else 0, budget)
+        draws += [one.forked(0).forked for one in promising]
+        Random(budget.seed).shuffle(draws)
+        winner = best_of(entrants, draws, entrants[0].cnots if entrants else 0, budget)
         self.entrants, self._race = [winner] if winner else [], None
         return self
 

@@ -16,8 +16,8 @@ from planning.pauli.pacing import threads_for, work_for
 from planning.pauli.windows.annealer import PauliAnnealer
 from planning.pauli.windows.cooling import cool_slowly
 
-# A name, and what makes an entrant from a seed, if it can. That may be called from any thread.
-Start = tuple[str, Callable[[int], PauliAnnealer | None]]
+# Makes an entrant from a seed, if it can. It may be called from any thread.
+Draw = Callable[[int], PauliAnnealer | None]
 
 _ENTRY_WORK = 18_000  # for each CNOT of an entrant
 # The parts of a longer schedule have their luck apart, so its starts come to much the same.
@@ -27,22 +27,22 @@ _MOST_ENTRANTS = 243
 
 
 def best_of(
-    field: list[PauliAnnealer], starts: list[Start], cnots: int, budget: Budget
+    field: list[PauliAnnealer], draws: list[Draw], cnots: int, budget: Budget
 ) -> PauliAnnealer | None:
-    """The best of `field`, and of as many entrants from each start in turn as there is work for.
+    """The best of `field`, and of as many entrants from each draw in turn as there is work for.
 
     `cnots` is about how many an entrant has.
     """
     total = work_for(cnots, budget)
     enough = _ENTRY_WORK * max(1, cnots)
     affordable = int(total * _ENTRY_SHARE / enough / max(1.0, cnots / _SHORT) ** 2.5)
-    count = max(min(_MOST_ENTRANTS, affordable), len(field), 1) if starts else len(field)
+    count = max(min(_MOST_ENTRANTS, affordable), len(field), 1) if draws else len(field)
     each = total * _ENTRY_SHARE / count if count > 1 else 0
     each = min(each, enough) if cnots > _SHORT else each
     if count > 1:
-        field = _entered(field, starts, count, each, budget.share(2 * _ENTRY_SHARE))
+        field = _entered(field, draws, count, each, budget.share(2 * _ENTRY_SHARE))
     elif not field:
-        field = _entered(field, starts, 1, 0, budget.share())
+        field = _entered(field, draws, 1, 0, budget.share())
     if not field:
         return None
     rungs = max(0, math.ceil(math.log(len(field), FACTOR) - 1e-9) - 1)
@@ -60,16 +60,14 @@ def best_of(
 
 
 def _entered(
-    field: list[PauliAnnealer], starts: list[Start], count: int, work: float, budget: Budget
+    field: list[PauliAnnealer], draws: list[Draw], count: int, work: float, budget: Budget
 ) -> list[PauliAnnealer]:
     def enter(number: int) -> PauliAnnealer | None:
         entrant = field[number] if number < len(field) else None
         # There must be a first entrant, however late it is.
         if entrant is None and (number == 0 or not budget.expired):
             seed = (budget.seed * _MOST_ENTRANTS + number) % (1 << 62)
-            name, make = starts[(number - len(field)) % len(starts)]
-            if entrant := make(seed):
-                entrant.name = name
+            entrant = draws[(number - len(field)) % len(draws)](seed)
         return entrant and anneal_for(entrant, work, budget)
 
     with ThreadPoolExecutor(threads_for(work, budget)) as pool:

@@ -6,13 +6,27 @@ from random import Random
 
 import numpy as np
 
+from cnot_core.cost import Pairs
 from cnot_core.loss import Loss
 from planning.kernels.arrays import BoolArray
 from planning.routing.graphs import Graph, distances_in
 
 _MOST_WIRES_TRIED = 1024  # in all regions together; four times as many if edges differ
 _COMPACTNESS = (0.04, 0.12, 0.4)  # what a step from the centre counts for, in typical edges
+_REGIONS = 6  # that are worth a try
 _GROWTH = 0.5  # gates go with this power of the mean distance
+
+
+def region_for(pairs: Pairs, device: Graph, seed: int) -> list[int] | None:
+    """For those gates: the best for an even seed, and each further one half as often."""
+    size = len({wire for pair in pairs for wire in pair})
+    regions = best_regions(device, size, 2 * len(pairs))[:_REGIONS] if size else []
+    return regions[(seed & ~(seed + 1)).bit_length() % len(regions)] if regions else None
+
+
+def with_rim(wires: list[int], device: Graph) -> list[int]:
+    around = device.coupling.neighbours
+    return wires + sorted({other for wire in wires for other in around[wire]} - set(wires))
 
 
 def best_regions(device: Graph, size: int, gates: int) -> list[list[int]]:

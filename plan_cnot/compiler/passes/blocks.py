@@ -4,6 +4,7 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import as_ladders
 from plan_cnot.compiler.fitting import is_legal
+from plan_cnot.compiler.timing import in_time
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.passes.basis import two_qubit_gates_in
 from plan_cnot.verify.certificates import Rebuilt
@@ -17,6 +18,7 @@ def blocks_rebuilt(unit: Unit, budget: Budget) -> Unit:
     goal = unit.goal
     if goal.basis is Basis.CLIFFORD_RZ or budget.expired:
         return unit
+    budget = in_time(budget, unit, len(unit.cnots))
     permute = goal.permute and not (unit.is_placed and goal.coupling)
     return min(unit, resynthesized(unit, budget, permute=permute), key=lambda one: one.cost)
 

@@ -1,6 +1,5 @@
 """Whatever the searches give is replayed in plain Python."""
 
-import logging
 import threading
 from dataclasses import replace
 from random import Random
@@ -101,17 +100,12 @@ def test_the_replay_notices_a_lost_step_and_a_gate_on_another_letter():
         assert number < 0 or flaw_in(replace(given, steps=(*before, changed, *after)), task)
 
 
-def test_the_winner_has_the_name_of_its_start(caplog):
-    def made(pairs, seed, name="given"):
+def test_the_winner_has_the_name_of_its_start():
+    def made(pairs, seed, name):
         network = network_of(Circuit(3, tuple(cnot(*pair) for pair in pairs)))
         return PauliAnnealer(PauliTask(network), network.given, seed, name)
 
     short, long = [(0, 1)], [(0, 1), (1, 2)]
-    starts = [("none", lambda seed: None), ("short", lambda seed: made(short, seed))]
-    with caplog.at_level(logging.INFO, "plan_cnot.starts"):
-        winners = [
-            Contest(None, [made(long, 0, "long")], others).winner(Budget(work=50))
-            for others in (starts, [])
-        ]
-    assert [winner.name for winner in winners] == ["short", "long"]
-    assert [(one.start, one.cost) for one in caplog.records] == [("short", 1), ("long", 2)]
+    draws = [lambda seed: None, lambda seed: made(short, seed, "short")]
+    contests = (Contest(None, [made(long, 0, "long")], others) for others in (draws, []))
+    assert [one.winner(Budget(work=50)).name for one in contests] == ["short", "long"]
