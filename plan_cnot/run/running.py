@@ -1,5 +1,7 @@
 """A run from end to end: plan, keep the input if that is better, verify, and record."""
 
+import os
+
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
@@ -12,7 +14,9 @@ from plan_cnot.run.record import NO_TIME, Record
 from plan_cnot.run.session import Session
 from plan_cnot.run.settings import Settings
 
-KEPT_AFTER_A_BUG = "The input is kept as it was; please report this bug."
+STRICT_VARIABLE = (
+    "PLAN_CNOT_STRICT"  # if set, a failed check is an error even if the input would do
+)
 _LEAST_RESERVE = 0.2  # seconds
 
 
@@ -106,9 +110,9 @@ def _choose(
         if found and (baseline is None or not job.is_worse(found.measures, baseline)):
             return found, _delivered(job, given, found)
     except EngineError as fault:
-        if baseline is None:
+        if baseline is None or os.environ.get(STRICT_VARIABLE):
             raise
-        warnings = (f"{fault}. {KEPT_AFTER_A_BUG}",)
+        warnings = (f"{fault}. The input is kept as it was; please report this bug.",)
     if baseline is None:
         raise KeyboardInterrupt
     found, cost = job.unchanged(), job.key(baseline)[0]

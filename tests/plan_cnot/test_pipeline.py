@@ -66,12 +66,18 @@ def planning_gives(monkeypatch, kind, change):
     monkeypatch.setattr(kind, "plan", plan)
 
 
-def test_a_wrong_result_gives_way_to_the_input(monkeypatch):
+def test_a_wrong_result_gives_way_to_the_input(monkeypatch, falling_back):
     planning_gives(monkeypatch, CircuitJob, lambda operations: operations[1:])
     with pytest.warns(RuntimeWarning, match="failed verification"):
         result = plan_cnot.optimize(PAIR)
     assert result.qasm == PAIR
     assert not result.optimal and result.report["warnings"]
+
+
+def test_in_these_tests_a_wrong_result_is_an_error(monkeypatch):
+    planning_gives(monkeypatch, CircuitJob, lambda operations: operations[1:])
+    with pytest.raises(plan_cnot.EngineError, match="failed verification"):
+        plan_cnot.optimize(PAIR)
 
 
 def test_a_wrong_result_with_no_legal_input_is_an_error(monkeypatch):
