@@ -33,6 +33,11 @@ def expand(circuit: Circuit, *, bodies: bool = False, keeps_rzz: bool = False) -
     return replace(circuit, operations=tuple(operations), phase=whole.phase)
 
 
+def expanded_size(circuit: Circuit) -> int:
+    """About how many operations `expand` would give, without spelling them out."""
+    return _Expander(circuit.origin).estimated_size(circuit.operations)
+
+
 def one_gate_conditions(circuit: Circuit) -> Circuit:
     """OpenQASM's `if` on several gates becomes one on each, which can be routed like a gate."""
     operations = []

@@ -16,11 +16,12 @@ from plan_cnot.compiler.passes.controlled_gates import Controlled, as_controlled
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm.origin import QasmOrigin
-from plan_cnot.passes.expand import expand
+from plan_cnot.passes.expand import expand, expanded_size
 from plan_cnot.verify.certificates import Lowered
 from plan_cnot.verify.lowering import Lowering
 
 _NARROWEST = 5  # up to three controls, a borrowed qubit saves nothing
+_LONG = 20_000  # operations
 _PLAIN_GATES = ["cx", "h", "x", "t", "tdg", "p", "rz", "u"]
 
 
@@ -43,9 +44,16 @@ def with_qubits_borrowed(circuit: Circuit, qubits: int) -> Lowered | None:
             # Braket's results would count a qubit that is idle but for being borrowed.
             counted = isinstance(circuit.origin, QasmOrigin) and circuit.origin.interface.counted
             lowered = borrower.lowered(set(counted or range(qubits)))
-            if _size_when_merged(lowered.circuit) < _size_when_merged(circuit):
+            if _is_far_shorter(lowered.circuit, circuit) or (
+                _size_when_merged(lowered.circuit) < _size_when_merged(circuit)
+            ):
                 return lowered
     return None
+
+
+def _is_far_shorter(circuit: Circuit, defined: Circuit) -> bool:
+    """Definitions grow with the square of the controls, and long ones take long to spell out."""
+    return expanded_size(defined) > max(_LONG, 2 * expanded_size(circuit))
 
 
 def _size_when_merged(circuit: Circuit) -> tuple[int, int]:
@@ -109,12 +117,17 @@ class _Borrower:
     def _as_shorter(self, gate: Operation, spare: int) -> Circuit | None:
         controlled = self._controlled(gate)
         assert controlled
-        defined = two_qubit_gates(expand(self._circuit.with_operations([gate])).operations).total
-        found = _synthesized(controlled.gate, spare)
-        if found is None or two_qubit_gates(found.operations).total >= defined:
+        found, defined = _synthesized(controlled.gate, spare), self._circuit.with_operations([gate])
+        if found is None or not (
+            _is_far_shorter(found, defined) or _cnots(found) < _cnots(defined)
+        ):
             return None
         plain = tuple(op._replace(source=None) for op in found.operations)
         return Circuit(found.width, plain, _sum(found.phase, controlled.phase))
+
+
+def _cnots(circuit: Circuit) -> int:
+    return two_qubit_gates(expand(circuit).operations).total
 
 
 def _alone(op: Operation) -> Operation:
