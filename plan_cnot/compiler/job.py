@@ -83,7 +83,7 @@ class CompileJob(Job):
         elif self.source_is_legal and self._cost(found) == before:
             found = min(found, self._unchanged, key=_tie_break)
         wires, seconds = tuple(range(goal.size)), time.monotonic() - began
-        how = "planning in the Pauli frame"
+        how = f"planning in the Pauli frame, from {found.start}"
         block = Block(wires, before, self._cost(found), 0, "search", seconds, how)
         return self._candidate(found, [credited(block, outcome) if outcome else block])
 
