@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 from cnot_core.circuit.operations import Kind, Operation
 
+PREFIXES = ("save_", "set_")  # of their names
+
 
 def is_snapshot(operation: Operation) -> bool:
     """Or holds one. It must stay on its wires, and find each qubit where the input had it."""
     if operation.kind is Kind.OTHER and len(operation.qubits) > 1:
-        return operation.name.startswith(("save_", "set_"))
+        return operation.name.startswith(PREFIXES)
     return bool(operation.body) and any(map(is_snapshot, operation.body))
 
 

@@ -120,8 +120,21 @@ def test_aer_saves_the_same_beside_checks_and_known_zeros():
         assert all(np.allclose(ours[key], theirs[key]) for key in theirs)
 
 
+def test_so_it_does_inside_a_subcircuit():
+    circuit, inner = with_snapshots("statevector"), QuantumCircuit(4)
+    inner.save_statevector(label="save_statevector inside")
+    circuit.cx([0, 1], [1, 0])
+    circuit.append(inner.to_instruction(), range(4))
+    circuit.cx([0, 1], [1, 0])
+    ours, theirs = (
+        saved(one.decompose(inner.name), "statevector")
+        for one in (compiled(circuit).circuit, circuit)
+    )
+    assert np.allclose(ours["save_statevector inside"], theirs["save_statevector inside"])
+
+
 def test_a_device_has_no_such_instruction():
-    with pytest.raises(plan_cnot.InputError, match="save_statevector .* device"):
+    with pytest.raises(plan_cnot.InputError, match=r"save_statevector .* device"):
         compiled(with_snapshots("statevector"), coupling=line(5))
 
 

@@ -24,6 +24,7 @@ from qiskit.quantum_info import Clifford
 from cnot_core.circuit.angle import Angle
 from cnot_core.circuit.gates import STANDARD_GATES, gate
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
+from cnot_core.circuit.snapshots import PREFIXES
 from cnot_core.errors import InputError
 from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from plan_cnot.formats.needs import needs_of
@@ -163,7 +164,7 @@ class _Reader:
         if not wires and self._is_unitary(operation):
             found = found._replace(kind=Kind.CUSTOM)
             return found._replace(needs=self._needs(found, operation))
-        return found._replace(clbits=tuple(wires))
+        return found._replace(name=_snapshot_in(operation) or name, clbits=tuple(wires))
 
     def _classical_wires(
         self, operation: Any, wires: list[int], bit_wire: dict[Clbit, int]
@@ -197,6 +198,14 @@ class _Reader:
         if type(operation) in (Gate, Instruction) and (inner := self._origin.definition(found)):
             return needs_of(inner.operations, inner.width)
         return found.needs
+
+
+def _snapshot_in(operation: Any) -> str | None:
+    """The name of one of Aer's, if it is one or a subcircuit holds one."""
+    if type(operation) is not Instruction or operation.definition is None:
+        return operation.name if operation.name.startswith(PREFIXES) else None
+    parts = (item.operation for item in operation.definition.data if not item.is_standard_gate())
+    return next(filter(None, map(_snapshot_in, parts)), None)
 
 
 def _bits_in(value: Any) -> list[Clbit]:
