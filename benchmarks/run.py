@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from benchmarks import (
+    ablation,
     backends,
     estimate,
     exact,
@@ -48,6 +49,7 @@ TOPICS = {
         ("CNOTs", "CNOT depth"),
     ),
     "sets": Topic(lambda a: sets.rows(a.data), ("plan-cnot", "published")),
+    "ablation": Topic(lambda a: list(ablation.rows(a.data)), ("gates", "CPU time")),
     "paper": Topic(lambda a: paper.rows(_paper(a)), ("CNOTs", "the paper's CNOTs")),
     "paper-tables": Topic(lambda a: paper.tables(_paper(a)), ("the paper", *paper.ENGINES)),
     "peers": Topic(

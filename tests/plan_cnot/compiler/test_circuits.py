@@ -54,7 +54,7 @@ def test_the_result_does_the_same_and_keeps_the_rules(family, seed):
         measured=draw.random() < 0.3,
     )
     zero = draw.choice([None, None, None, "all", draw.sample(range(width), 2)])
-    result = compiled(source, zero=zero, **options)
+    result = compiled(source, zero=zero, effort="fast" if seed % 5 else None, **options)
     zeros = range(result.circuit.num_qubits) if zero == "all" else zero or ()
     assert is_right(source, result, zeros, phase="clifford" not in source.count_ops())
     assert_keeps_the_rules(result, result.circuit, options)
