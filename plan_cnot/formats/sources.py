@@ -3,11 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.circuit.operations import Circuit
 from cnot_core.errors import InputError
 from plan_cnot.formats.cliffords.checks import HEADING, Code, as_checks, parse_checks
 from plan_cnot.formats.cliffords.elimination import operator_circuit, state_circuit
@@ -29,7 +28,7 @@ from plan_cnot.formats.inputs import (
     parse_circuit,
     parse_matrix_or_circuit,
 )
-from plan_cnot.formats.limits import MAX_OPERATIONS, MAX_TABLEAU_QUBITS, check_limit
+from plan_cnot.formats.limits import MAX_TABLEAU_QUBITS, check_limit
 from plan_cnot.formats.matrices import NPY_MARK
 from plan_cnot.formats.pauli_text import numbered_lines
 from plan_cnot.formats.qasm.headers import with_header
@@ -157,7 +156,7 @@ def _listed_state(strings: Sequence[Any], declared: Callable = with_header) -> I
     return _state("the state", Code(as_stabilisers(placed)), declared)
 
 
-def _operator(images: Sequence[str]) -> Circuit:
+def tableau_circuit(images: Sequence[str]) -> Circuit:
     if not images:
         raise InputError("the tableau has no qubits")
     circuit = operator_circuit(images)
@@ -174,7 +173,7 @@ def _from_object(source: Any) -> Input:
     if _is(source, "stim", "Tableau"):
         check_limit(len(source), MAX_TABLEAU_QUBITS, "qubits")
         rows = [row(q) for row in (source.x_output, source.z_output) for q in range(len(source))]
-        circuit = _operator([str(row).replace("_", "I") for row in rows])
+        circuit = tableau_circuit([str(row).replace("_", "I") for row in rows])
         return Input("the tableau", with_header(circuit), form=Form.CLIFFORD)
     if _is(source, "openfermion", "QubitOperator"):
         from plan_cnot.formats.qiskit_circuits.operators import openfermion_terms
@@ -202,15 +201,13 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
         gate, source = source, QuantumCircuit(source.num_qubits)
         source.append(gate, source.qubits)
     if isinstance(source, QuantumCircuit):
-        given = load_circuit(source)
-        assert isinstance(given.content, Circuit)
-        return replace(given, content=_with_operators_opened(given.content))
+        return load_circuit(source)
     if all(_is(item, "qiskit", *_OPERATORS) for item in items or [source]):
         circuit, terms = operators.operator_terms(items or [source])
         return Input("the operator", circuit, form=Form.TERMS, terms=terms)
     declared = operators.with_qiskit_origin
     if _is(source, "qiskit", "Clifford"):
-        circuit = _operator(operators.tableau_strings(source))
+        circuit = tableau_circuit(operators.tableau_strings(source))
         return Input("the Clifford", declared(circuit), form=Form.CLIFFORD)
     if _is(source, "qiskit", "StabilizerState"):
         stabilisers = operators.tableau_strings(source.clifford)[source.num_qubits :]
@@ -218,29 +215,6 @@ def _from_qiskit(source: Any, items: list[Any]) -> Input:
     if _is(source, "qiskit", "PauliList") or all(_is(i, "qiskit", "Pauli") for i in items or [0]):
         return _listed_state(operators.pauli_strings(source), declared)
     raise _unknown(source)
-
-
-def _with_operators_opened(circuit: Circuit) -> Circuit:
-    """A QuantumCircuit's evolutions as rotations, and its Cliffords and `initialize` as gates."""
-    from plan_cnot.formats.qiskit_circuits import from_qiskit, operators
-
-    opened: list[Operation] = []
-    phase = circuit.phase
-    for op in circuit.operations:
-        theirs: Any = getattr(op.source, "operation", None)
-        if op.kind is Kind.CUSTOM and operators.is_product_formula(theirs):
-            inner = operators.evolution_circuit(theirs)
-            phase = (phase.as_read() + inner.phase).reduced()
-        elif op.kind is Kind.CUSTOM and _is(theirs, "qiskit", "Clifford"):
-            inner = _operator(operators.tableau_strings(theirs))
-        elif op.kind is Kind.OTHER and _is(theirs, "qiskit", "Initialize"):
-            inner = from_qiskit(theirs.definition)
-        else:
-            opened.append(op)
-            continue
-        opened += [part.relabelled(op.qubits) for part in inner.operations]
-        check_limit(len(opened), MAX_OPERATIONS, "operations or more")
-    return replace(circuit, operations=tuple(opened), phase=phase)
 
 
 def _is(value: Any, package: str, *classes: str) -> bool:

@@ -83,9 +83,7 @@ def verified_stim(
     return text
 
 
-def verified_qiskit(
-    circuit: Circuit, final: Layout, check: Check, *, routed: bool
-) -> "QuantumCircuit":
+def verified_qiskit(circuit: Circuit, check: Check, *, routed: bool) -> "QuantumCircuit":
     """Of a circuit that came from Qiskit."""
     from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 

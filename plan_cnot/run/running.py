@@ -127,5 +127,5 @@ def _delivered(job: Job, given: Input, found: Candidate) -> Delivered:
     """What is verified is what the user gets: the text or the QuantumCircuit, read back."""
     check, routed = found.check, job.settings.places
     if given.from_qiskit:
-        return verified_qiskit(found.circuit, found.final, check, routed=routed)
+        return verified_qiskit(found.circuit, check, routed=routed)
     return verified_text(found.circuit, found.initial, found.final, check, routed=routed)

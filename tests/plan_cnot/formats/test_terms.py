@@ -23,6 +23,7 @@ from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.terms import parse_terms
+from plan_cnot.passes.operators import with_operators_opened
 from plan_cnot.run.delivery import verified_qiskit, verified_text
 from plan_cnot.verify.equivalence import Answer, compare
 
@@ -142,7 +143,7 @@ def test_an_evolution_means_what_the_transpiler_makes_of_it(formula, rotations):
     circuit.append(
         gate := PauliEvolutionGate([SUM[:3], SUM[3:]], 0.4, synthesis=formula), [3, 0, 2]
     )
-    given = load_for_compiling(circuit)
+    given = with_operators_opened(load_for_compiling(circuit))
     assert any(op.kind is Kind.ROTATION for op in given.content.operations) == rotations
     if rotations:
         wanted = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
@@ -236,7 +237,7 @@ def test_terms_are_delivered_in_the_form_they_came_in(source):
         answers.append(compare(given.content, written).answer)
 
     if given.from_qiskit:
-        verified_qiskit(given.content, wires, check, routed=False)
+        verified_qiskit(given.content, check, routed=False)
     else:
         verified_text(given.content, wires, wires, check, routed=False)
     assert answers == [Answer.EQUIVALENT]
