@@ -25,7 +25,7 @@ from cnot_core.graphs import graph_of
 from cnot_core.processes import ProgramRun, private_folder, run_program
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_file
-from plan_cnot.qiskit_plugin.device import Device
+from plan_cnot.qiskit_plugin.constraints import Constraints
 from plan_cnot.qiskit_plugin.scores import score_of
 
 Row = dict[str, Any]
@@ -237,7 +237,7 @@ def _warm_up(backend: Any, *tools: Tool) -> None:
 
 def _figures(tool: Tool, circuit: QuantumCircuit, backend: Any) -> Row:
     result, seconds = tool(circuit, backend)
-    score = score_of(result, Device(backend.target, None))
+    score = score_of(result, Constraints(backend.target, None))
     return {
         "two-qubit gates": score.two_qubit_gates,
         "loss": score.instruction_loss,
@@ -254,14 +254,15 @@ def _beside(row: Row, qiskits: Row) -> Row:
 
 def _by_tket(python: Path, circuit: QuantumCircuit, backend: Any) -> tuple[QuantumCircuit, float]:
     """TKET places by error rates on the largest live part. Qiskit changes the basis, untimed."""
-    device = Device(backend.target, None)
-    assert device.native is not None
+    constraints = Constraints(backend.target, None)
+    errors_of, device = constraints.errors, constraints.device
+    assert device is not None
     errors = {
-        name: [device.error_of(name, (wire,)) for wire in range(backend.num_qubits)]
+        name: [errors_of.get((name, (wire,)), 0.0) for wire in range(backend.num_qubits)]
         for name in ("sx", "measure")
     }
-    part = max(rustworkx.connected_components(graph_of(device.native.coupling)), key=len)
-    gates = device.native.entanglers.items()
+    part = max(rustworkx.connected_components(graph_of(device.coupling)), key=len)
+    gates = device.entanglers.items()
     links = [[*pair, gate.error] for pair, gate in gates if part.issuperset(pair)]
     with private_folder() as folder:
         (folder / "device.json").write_text(json.dumps({"links": links, **errors}))

@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from scipy.stats import spearmanr
 
 import plan_cnot
-from plan_cnot.compiler.passes.finishing import estimate_on
+from cnot_core.estimate import estimate
 from plan_cnot.formats.devices.targets import device_of_target
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 
@@ -34,7 +34,7 @@ def rows() -> list[dict[str, Any]]:
                 options = {"optimization_level": level, "seed_transpiler": seed}
                 results.append(transpile(circuit, backend, initial_layout=layout, **options))
         fidelities = [_fidelity(result, Statevector(circuit), backend) for result in results]
-        losses = [estimate_on(device, from_qiskit(result)).loss for result in results]
+        losses = [estimate(from_qiskit(result).operations, device).loss for result in results]
         gates = [result.num_nonlocal_gates() for result in results]
         found.append(
             {

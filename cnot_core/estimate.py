@@ -1,10 +1,11 @@
 """How likely a circuit in a device's own gates is to succeed, and how long it takes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from cnot_core.circuit.delays import delay_seconds
 from cnot_core.circuit.measures import CompiledMeasures
 from cnot_core.circuit.operations import Kind, Operation, flattened, is_reset
 from cnot_core.device import Device, loss_of
@@ -26,14 +27,10 @@ class DeviceMeasures(CompiledMeasures):
     loss: float | None  # -ln(success_probability), which does not underflow
 
 
-def estimate(
-    operations: Iterable[Operation],
-    device: Device,
-    delay_of: Callable[[Operation], float] = lambda _: 0.0,
-) -> Estimate:
+def estimate(operations: Iterable[Operation], device: Device) -> Estimate:
     """Each operation runs as late as it can, and a qubit decays while it waits, once it is in use.
 
-    A branch or loop body counts once. `delay_of` gives the seconds of an operation that only waits.
+    A branch or loop body counts once.
     """
     qubits, gates = device.qubits, device.all_gates
     before_end: dict[int, float] = defaultdict(float)  # classical wire c has the key ~c
@@ -52,7 +49,7 @@ def estimate(
             seconds = qubits[wires[0]].readout_duration
             error = qubits[wires[0]].readout_error if kind is Kind.MEASURE else 0.0
         elif kind is Kind.OTHER:
-            waits = delay_of(operation)
+            waits = delay_seconds(operation, device.dt)
         elif gate := gates.get((name, wires)):
             error, seconds = gate.error, gate.duration
         elif kind is not Kind.BARRIER and (gate := device.entanglers.get(wires)):

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 
 from qiskit.circuit import Delay, IfElseOp, Instruction, Measure, Parameter, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -58,6 +59,17 @@ def target_with(
             target.add_instruction(other, {(w,): figures.get(w) for w in on[other.name]})
     target.add_instruction(IfElseOp, name="if_else")
     return target
+
+
+def gates_by_edge(circuit):
+    """Outside blocks. A swap counts three times."""
+    pairs = [item for item in circuit.data if len(item.qubits) == 2 and not item.is_directive()]
+    pairs += [item for item in pairs if item.name == "swap"] * 2
+    return Counter(frozenset(circuit.find_bit(q).index for q in item.qubits) for item in pairs)
+
+
+def two_qubit_gates(circuit):
+    return gates_by_edge(circuit).total()
 
 
 def assert_runs_on(circuit, target, wires=None):

@@ -9,13 +9,14 @@ from qiskit.passmanager import PropertySet
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.basepasses import TransformationPass
 
+from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.qiskit_plugin.compiling import Compiler
-from plan_cnot.qiskit_plugin.device import Device, gates_by_edge
+from plan_cnot.qiskit_plugin.constraints import Constraints
 from plan_cnot.qiskit_plugin.exits import require_sound_exits
 from plan_cnot.qiskit_plugin.history import History
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.passes import warn_of_fallback
-from plan_cnot.qiskit_plugin.scores import Score, score_of
+from plan_cnot.qiskit_plugin.scores import Score, gates_by_edge, score_of
 from plan_cnot.qiskit_plugin.states import State
 from plan_cnot.run.session import rare_collections
 
@@ -31,12 +32,12 @@ class BetterResult(TransformationPass):
     """
 
     def __init__(
-        self, device: Device, orders: Orders, alone: PassManager, afterwards: PassManager
+        self, constraints: Constraints, orders: Orders, alone: PassManager, afterwards: PassManager
     ) -> None:
         super().__init__()
-        self._device, self._orders = device, orders
+        self._constraints, self._orders = constraints, orders
         self._alone, self._afterwards = alone, afterwards
-        self._compiler = Compiler(device, orders)
+        self._compiler = Compiler(constraints, orders)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         given = State(dag, self.property_set)
@@ -56,13 +57,13 @@ class BetterResult(TransformationPass):
 
     def _chosen(self, given: State, theirs: State) -> tuple[State, dict[str, Any]]:
         began = time.monotonic()
-        rival = score_of(theirs.circuit, self._device)
+        rival = score_of(theirs.circuit, self._constraints)
         best, score, facts = theirs, rival, dict[str, Any]()
-        routed = gates_by_edge(given.circuit)
+        routed = gates_by_edge(from_qiskit(given.circuit))
         may_have_checks = routed and "measure" in given.dag.count_ops()
         if rival.two_qubit_gates or rival.is_refused or may_have_checks:
             ours, facts, is_native = self._compiler.compiled(given)
-            found, has_checks = score_of(ours.circuit, self._device), "checks" in facts
+            found, has_checks = score_of(ours.circuit, self._constraints), "checks" in facts
             # Qiskit's stage may take out what a check should see, and its route may add more.
             is_faithful = routed.total() == rival.two_qubit_gates <= found.two_qubit_gates
             if found.beats(score) or (has_checks and not is_faithful):
@@ -93,11 +94,11 @@ class BetterResult(TransformationPass):
         try:
             history.add_dag(*ours)
             polished = ours.after(self._afterwards, note)
-            score = score_of(polished.circuit, self._device)
+            score = score_of(polished.circuit, self._constraints)
             if score.beats(rival) and not own.beats(score):
                 history.add_dag(*polished)
                 history.verify(_QISKITS_ROUNDING, lossy=self._orders.lossy)
-                self._device.check_fit(polished.dag, ours.dag)
+                self._constraints.check_fit(polished.dag, ours.dag)
                 return polished, score
         except Exception as error:
             warn_of_fallback(error, "could not use Qiskit's optimization after its own")

@@ -13,7 +13,7 @@ from cnot_core.circuit.operations import Kind, flattened
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.errors import InputError
 from plan_cnot.formats.inputs import Input
-from plan_cnot.qiskit_plugin.device import Device
+from plan_cnot.qiskit_plugin.constraints import Constraints
 from plan_cnot.qiskit_plugin.history import History, layouts_of
 from plan_cnot.qiskit_plugin.job import REUSED, StageJob
 from plan_cnot.qiskit_plugin.memory import Memory
@@ -35,12 +35,12 @@ class Compiled(NamedTuple):
 
 
 class Compiler:
-    def __init__(self, device: Device, orders: Orders) -> None:
-        self._device, self._orders, self._memory = device, orders, Memory()
+    def __init__(self, constraints: Constraints, orders: Orders) -> None:
+        self._constraints, self._orders, self._memory = constraints, orders, Memory()
 
     def compiled(self, given: State) -> Compiled:
         """Verified in the device's gates, with the layouts that the user will find."""
-        start, session = start_of(given, self._device, self._orders), Session()
+        start, session = start_of(given, self._constraints, self._orders), Session()
         source = Input("the circuit", start.version.circuit)
         job = self._job(source, start)
         record = run(lambda *_: job, source, job.settings, session)
@@ -58,12 +58,12 @@ class Compiler:
         state, is_native = _as_state(record, start.version, given), job.task.is_native
         if not is_native:
             state = self._translated(state)
-        self._device.check_fit(state.dag, given.dag)
+        self._constraints.check_fit(state.dag, given.dag)
         return Compiled(state, facts, is_native)
 
     def _job(self, source: Input, start: Start) -> StageJob:
         """For the device's own gates and costs if `compile` can take them, else for its graph."""
-        native, graph = self._device.native, start.graph
+        native, graph = self._constraints.device, start.graph
         if native and graph and native.size == graph.size:
             gates = tuple(gate for gate in native.gates if gate.qubits in graph.arcs)
             settings = self._settings(start, replace(native, gates=gates))
@@ -80,7 +80,7 @@ class Compiler:
             coupling=coupling,
             keep_layout=coupling is not None and start.route is None,
             permute=orders.permute,
-            basis=None if self._device.has_rotations else Basis.CLIFFORD_RZ,
+            basis=None if self._constraints.has_rotations else Basis.CLIFFORD_RZ,
             zero=start.spare if uses_zeros else None,
             effort=orders.effort,
             time_limit=orders.time_limit,
@@ -89,7 +89,7 @@ class Compiler:
         )
 
     def _translated(self, state: State) -> State:
-        history, native = History(), state.after(self._device.translation())
+        history, native = History(), state.after(self._constraints.translation())
         for version in (state, native):
             history.add_dag(*version)
         history.verify()

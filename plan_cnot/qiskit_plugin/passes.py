@@ -40,12 +40,12 @@ class PlanCnotPass(TransformationPass):
         permute: bool = False,
         **options: Any,
     ) -> None:
-        from plan_cnot.qiskit_plugin.device import Device
+        from plan_cnot.qiskit_plugin.constraints import Constraints
 
         super().__init__()
-        self.device = Device(target, coupling_map, basis_gates)
+        self.constraints = Constraints(target, coupling_map, basis_gates)
         self._options: dict[str, Any] = {
-            "merge_rotations": self.device.has_rotations,
+            "merge_rotations": self.constraints.has_rotations,
             "heuristic": True,
             "permute": permute,
             **options,
@@ -63,13 +63,12 @@ class PlanCnotPass(TransformationPass):
 
     def _shortened(self, dag: DAGCircuit) -> DAGCircuit:
         from cnot_core.processes.forks import keep_qiskit_off_lost_threads
-        from plan_cnot.qiskit_plugin.device import two_qubit_gates
         from plan_cnot.qiskit_plugin.history import History, layouts_of
         from plan_cnot.qiskit_plugin.replanning import replanned
 
         keep_qiskit_off_lost_threads()
         circuit = dag_to_circuit(dag, copy_operations=False)
-        found = replanned(circuit, self.device, self._options) if two_qubit_gates(circuit) else None
+        found = replanned(circuit, self.constraints, self._options)
         if found is None:
             return dag
         result = circuit_to_dag(found.native, copy_operations=False)
@@ -84,7 +83,7 @@ class PlanCnotPass(TransformationPass):
         history.add(found.planned, layouts_of(result, properties))
         history.add_dag(result, properties)
         history.verify()
-        self.device.check_fit(result, dag)
+        self.constraints.check_fit(result, dag)
         self.property_set.update(properties)
         return result
 

@@ -9,8 +9,10 @@ import plan_cnot
 from cnot_core.coupling import Coupling
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
 from plan_cnot.passes.recovery import recovered
-from plan_cnot.qiskit_plugin.device import Device, Edge, gates_by_edge, two_qubit_gates
+from plan_cnot.qiskit_plugin.constraints import Constraints, Edge
+from plan_cnot.qiskit_plugin.scores import gates_by_edge
 
+Options = dict[str, Any]  # of `optimize`
 _HELD = "held by plan-cnot"  # the label of a barrier that stands in for a gate
 
 
@@ -23,36 +25,41 @@ class Replanned(NamedTuple):
     moved: tuple[int, ...]
 
 
-def replanned(circuit: QuantumCircuit, device: Device, options: dict[str, Any]) -> Replanned | None:
+def replanned(
+    circuit: QuantumCircuit, constraints: Constraints, options: Options
+) -> Replanned | None:
     """None unless it has fewer two-qubit gates, and no more on any dead edge."""
-    for found in _attempts(circuit, device, options):
-        if not device.adds_dead_gates(found.native, circuit):
-            return found if two_qubit_gates(found.native) < two_qubit_gates(circuit) else None
+    before = gates_by_edge(from_qiskit(circuit))
+    used = constraints.dead_edges.intersection(before)
+    for found in _attempts(circuit, constraints, used, options) if before else ():
+        after = gates_by_edge(from_qiskit(found.native))
+        if constraints.dead_edges.isdisjoint(after - before):
+            return found if after.total() < before.total() else None
     return None
 
 
 def _attempts(
-    circuit: QuantumCircuit, device: Device, options: dict[str, Any]
+    circuit: QuantumCircuit, constraints: Constraints, used: frozenset[Edge], options: Options
 ) -> Iterator[Replanned]:
-    live = device.graph(range(circuit.num_qubits))
-    used = device.dead_edges.intersection(gates_by_edge(circuit))
+    """`used` are the dead edges on which the circuit has gates."""
+    live = constraints.graph(range(circuit.num_qubits))
     if live is None or not used:
-        yield _planned(circuit, device, options | {"coupling": live})
+        yield _planned(circuit, constraints, options | {"coupling": live})
         return
     # Qiskit has routed over dead edges. A plan that may use them often needs them less.
     wider = Coupling.from_edges([*live.arcs, *((a, b) for a, b in used)], size=live.size)
-    yield _planned(circuit, device, options | {"coupling": wider})
+    yield _planned(circuit, constraints, options | {"coupling": wider})
     # Otherwise those gates stay where they are, which barriers do only if no output moves.
     fenced, held = _holding(circuit, used)
-    found = _planned(fenced, device, options | {"coupling": live, "permute": False})
+    found = _planned(fenced, constraints, options | {"coupling": live, "permute": False})
     plain, planned, native = (_released(version, held) for version in found[:3])
     yield Replanned(plain, planned, native, found.moved)
 
 
-def _planned(circuit: QuantumCircuit, device: Device, options: dict[str, Any]) -> Replanned:
-    plain = to_qiskit(recovered(from_qiskit(circuit))) if device.has_rotations else circuit
+def _planned(circuit: QuantumCircuit, constraints: Constraints, options: Options) -> Replanned:
+    plain = to_qiskit(recovered(from_qiskit(circuit))) if constraints.has_rotations else circuit
     result = plan_cnot.optimize(plain, **options)
-    native = device.translation().run(result.circuit)
+    native = constraints.translation().run(result.circuit)
     return Replanned(plain, result.circuit, native, result.final_layout)
 
 

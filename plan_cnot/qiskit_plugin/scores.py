@@ -2,14 +2,18 @@
 
 import math
 from collections import Counter
+from itertools import chain
 from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
+from cnot_core.circuit.operations import Circuit, flattened
 from cnot_core.device import loss_of
-from plan_cnot.compiler.passes.finishing import estimate_on
+from cnot_core.estimate import estimate
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.qiskit_plugin.device import Device, Edge, gates_by_edge, instructions
+from plan_cnot.qiskit_plugin.constraints import Constraints, Edge
+
+_NO_GATES = ("barrier", "break_loop", "continue_loop")
 
 
 class Score(NamedTuple):
@@ -38,14 +42,22 @@ class Score(NamedTuple):
         return losses or [self.two_qubit_gates]
 
 
-def score_of(circuit: QuantumCircuit, device: Device) -> Score:
+def score_of(built: QuantumCircuit, constraints: Constraints) -> Score:
+    circuit, errors, device = from_qiskit(built), constraints.errors, constraints.device
     by_edge = gates_by_edge(circuit)
-    dead = Counter({edge: by_edge[edge] for edge in device.dead_edges.intersection(by_edge)})
-    is_refused = device.refuses(circuit)
-    if not device.has_error_rates:
-        return Score(by_edge.total(), dead, is_refused=is_refused)
-    uses = instructions(circuit).items()
-    loss = plain = math.fsum(n * loss_of(device.error_of(*instruction)) for instruction, n in uses)
-    if device.native:
-        loss = estimate_on(device.native, from_qiskit(circuit)).loss
-    return Score(by_edge.total(), dead, plain, loss, is_refused)
+    dead = Counter({edge: by_edge[edge] for edge in constraints.dead_edges.intersection(by_edge)})
+    plain = loss = None
+    if any(error < 1 for error in errors.values()):
+        steps = (flattened([op]) if op.body else [op] for op in circuit.operations)
+        loss = plain = math.fsum(
+            loss_of(errors.get((op.name, op.qubits)) or errors.get((op.name, None), 0))
+            for op in chain.from_iterable(steps)
+        )
+        loss = estimate(circuit.operations, device).loss if device else loss
+    return Score(by_edge.total(), dead, plain, loss, constraints.refuses(circuit))
+
+
+def gates_by_edge(circuit: Circuit) -> Counter[Edge]:
+    """A swap counts three times, and a block once."""
+    gates = (op for op in flattened(circuit.operations) if op.name not in _NO_GATES)
+    return Counter(Edge(op.qubits) for op in gates if len(op.qubits) == 2)

@@ -19,7 +19,7 @@ class PlanCnotStage(PassManagerStagePlugin):
     ) -> PassManager:
         from cnot_core.processes.forks import keep_qiskit_off_lost_threads
         from plan_cnot.qiskit_plugin.choice import BetterResult
-        from plan_cnot.qiskit_plugin.device import Device
+        from plan_cnot.qiskit_plugin.constraints import Constraints
 
         keep_qiskit_off_lost_threads()  # now, as the stages before ours would hang too
         config = pass_manager_config
@@ -31,6 +31,6 @@ class PlanCnotStage(PassManagerStagePlugin):
             )
             return stage or PassManager()
 
-        device = Device(config.target, config.coupling_map, config.basis_gates)
+        constraints = Constraints(config.target, config.coupling_map, config.basis_gates)
         orders = Orders.of(config, optimization_level)
-        return PassManager([BetterResult(device, orders, qiskits_stage(), qiskits_stage())])
+        return PassManager([BetterResult(constraints, orders, qiskits_stage(), qiskits_stage())])

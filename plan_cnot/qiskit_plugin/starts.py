@@ -8,7 +8,7 @@ from cnot_core.errors import NoPlanError
 from cnot_core.layout import Layout
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.passes.recovery import recovered, unrouted
-from plan_cnot.qiskit_plugin.device import Device, Edge
+from plan_cnot.qiskit_plugin.constraints import Constraints, Edge
 from plan_cnot.qiskit_plugin.history import layouts_of
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
@@ -26,13 +26,13 @@ class Start(NamedTuple):
     spare: list[int]  # the wires on which none of the user's qubits starts
 
 
-def start_of(given: State, device: Device, orders: Orders) -> Start:
+def start_of(given: State, constraints: Constraints, orders: Orders) -> Start:
     native = Version(from_qiskit(given.circuit), *layouts_of(*given))
     routed = native._replace(circuit=recovered(native.circuit, keeps_rotations=True))
     circuit, qubit_on = unrouted(routed.circuit, routed.initial)
     wires = range(circuit.width)
     free = Version(circuit, wires, [qubit_on[wire] for wire in routed.final])
-    version, graph, route = routed, device.graph(wires), None
+    version, graph, route = routed, constraints.graph(wires), None
     may_route = orders.permute and not any(_is_wide(op) for op in circuit.operations if op.body)
     if graph and may_route and orders.places and given.properties["layout"]:
         ends = Layout(qubit_on).inverse()

@@ -1,8 +1,10 @@
 """Synthesis of a LinearFunction: `HLSConfig(linear_function=["plan_cnot"])`."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import permutations
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -41,20 +43,22 @@ class PlanCnotSynthesis(HighLevelSynthesisPlugin):
         qubits: Sequence[int] | None = None,
         **options: Any,
     ) -> QuantumCircuit | None:
-        from plan_cnot.qiskit_plugin.device import Device
+        from plan_cnot.qiskit_plugin.constraints import Constraints
 
         if not isinstance(high_level_object, LinearFunction):
             return None
         chosen = _chosen(options)
         matrix = high_level_object.linear
         try:
-            device = Device(target, coupling_map)
-            if not qubits or (graph := device.graph(qubits)) is None:
+            constraints = Constraints(target, coupling_map)
+            if not qubits or (graph := constraints.graph(qubits)) is None:
                 return _verified_circuit(matrix, None, chosen)
             try:
                 return _verified_circuit(matrix, graph, chosen)
             except plan_cnot.NoPlanError:  # routing does the rest
-                return _verified_circuit(matrix, device.graph(qubits, everywhere=True), chosen)
+                wider = constraints.live(qubits, permutations(range(len(qubits)), 2))
+                is_complete = len(wider.arcs) == math.perm(len(qubits), 2)
+                return _verified_circuit(matrix, None if is_complete else wider, chosen)
         except plan_cnot.InputError:
             raise
         except Exception as error:

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import two_qubit_gates
 from cnot_core.circuit.operations import Circuit
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.device import Device
-from cnot_core.estimate import Estimate, estimate
+from cnot_core.estimate import estimate
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.unit import Unit
-from plan_cnot.formats.delays import delay_seconds
 from plan_cnot.passes.basis import in_basis, in_cnots, in_native_gates
 from plan_cnot.passes.detours import first_misplaced, with_detours
 from plan_cnot.passes.placing import placed
@@ -66,7 +64,7 @@ def in_gates(unit: Unit, translation: Translation, as_run: Circuit | None = None
     """`as_run` is in the device's own gates, if the translation is not."""
     unit, device = unit.then(Translated(translation.circuit, translation)), unit.goal.device
     if device and device.has_error_rates:
-        return replace(unit, estimate=estimate_on(device, as_run or unit.circuit))
+        return replace(unit, estimate=estimate((as_run or unit.circuit).operations, device))
     return unit
 
 
@@ -78,8 +76,3 @@ def best(finished: Iterable[Unit]) -> Unit:
 
     units = list(finished)
     return units[0] if len(units) == 1 else min(units, key=rank)
-
-
-def estimate_on(device: Device, circuit: Circuit) -> Estimate:
-    """Of a circuit in the device's own gates."""
-    return estimate(circuit.operations, device, partial(delay_seconds, dt=device.dt))

@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 from plan_cnot.qiskit_plugin import PlanCnotPass
-from plan_cnot.qiskit_plugin.device import two_qubit_gates
+from tests.fake_devices import two_qubit_gates
 
 pytestmark = pytest.mark.filterwarnings("error:plan-cnot")
 

@@ -13,9 +13,10 @@ from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 import plan_cnot
 from plan_cnot.qiskit_plugin import PlanCnotPass, replanning, starts
 from plan_cnot.qiskit_plugin.choice import BetterResult
-from plan_cnot.qiskit_plugin.device import Device, gates_by_edge, two_qubit_gates
+from plan_cnot.qiskit_plugin.constraints import Constraints
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
+from tests.fake_devices import gates_by_edge, two_qubit_gates
 
 pytestmark = pytest.mark.filterwarnings("error:plan-cnot")
 
@@ -101,7 +102,7 @@ class Spoiler(TransformationPass):
 
 @pytest.mark.parametrize("what", ["gate", "crash"])
 def test_the_pass_returns_its_input_if_translation_goes_wrong(what, monkeypatch):
-    monkeypatch.setattr(Device, "translation", lambda _: PassManager([Spoiler(what)]))
+    monkeypatch.setattr(Constraints, "translation", lambda _: PassManager([Spoiler(what)]))
     with pytest.warns(UserWarning, match="left this circuit to Qiskit"):
         result = PassManager([PlanCnotPass(permute=True)]).run(long_way_round())
     assert result == long_way_round() and result.layout is None
@@ -117,7 +118,7 @@ def test_or_if_its_layout_is_wrong(monkeypatch):
 
 def test_or_if_its_result_is_not_native(monkeypatch):
     given = transpile(long_way_round(), basis_gates=["cz", "u"], optimization_level=0)
-    monkeypatch.setattr(Device, "translation", lambda _: PassManager())
+    monkeypatch.setattr(Constraints, "translation", lambda _: PassManager())
     with pytest.warns(UserWarning, match="does not fit the device"):
         assert PassManager([PlanCnotPass(basis_gates=["cz", "u"])]).run(given) == given
 
@@ -125,7 +126,7 @@ def test_or_if_its_result_is_not_native(monkeypatch):
 @pytest.mark.parametrize(("what", "lossy"), [("gate", False), ("layout", False), ("layout", True)])
 def test_the_stage_keeps_the_verified_plan_if_a_later_pass_spoils_it(what, lossy):
     orders, later = Orders(lossy=lossy, effort="fast"), PassManager([Spoiler(what)])
-    stage = BetterResult(Device(None, None), orders, PassManager(), later)
+    stage = BetterResult(Constraints(None, None), orders, PassManager(), later)
     with pytest.warns(UserWarning, match="failed verification"):
         result = PassManager([stage]).run(long_way_round())
     assert Operator.from_circuit(result) == Operator(long_way_round())
