@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnot_core.circuit.branches import branches
-from cnot_core.circuit.operations import Kind, Operation, flattened, is_reset
+from cnot_core.circuit.operations import Kind, Operation, is_reset
 from cnot_core.circuit.unitaries import gate_matrix
 from plan_cnot.formats.conditions import value_tested
 
@@ -53,9 +53,8 @@ def sampled_flips(operations: Sequence[Operation]) -> dict[int, int] | None:
 
 def _is_known(op: Operation) -> bool:
     if op.kind is Kind.CONTROL_FLOW:
-        parts = list(flattened(op.body))
-        is_plain = all(part.kind in _GATES and not part.clbits for part in parts)
-        return is_plain and all(map(_is_known, parts)) and value_tested(op) is not None
+        is_plain = all(part.kind in _GATES and _is_known(part) for part in op.body)
+        return is_plain and value_tested(op) is not None
     if op.kind in _GATES:
         return not (op.clbits or any(angle.symbols for angle in op.params))
     return op.kind is Kind.MEASURE or is_reset(op)
