@@ -54,7 +54,7 @@ def _outline(side: Side, operations: Iterable[Operation]) -> Iterator[Operation]
         elif kind is Kind.MEASURE:
             bits = tuple(side.bit_of[bit] for bit in op.clbits) if side.bit_of else op.clbits
             yield Operation(kind, name, qubits, needs, clbits=bits)
-        elif kind is Kind.CUSTOM:
+        elif kind is Kind.CUSTOM and qubits:
             yield _marker("an opaque gate", qubits)
         elif kind is Kind.OTHER and name not in _EXITS:
             yield from (_marker(name, [qubit]) for qubit in qubits)
