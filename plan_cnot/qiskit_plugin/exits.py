@@ -3,6 +3,8 @@
 Once translated, its swaps look like the user's own. So such a route cannot be mended, only refused.
 """
 
+from collections.abc import Iterable, Iterator
+
 from qiskit.transpiler import TranspilerError
 
 from cnot_core.circuit.branches import branches
@@ -18,24 +20,33 @@ def require_sound_exits(given: State) -> None:
     if given.properties["final_layout"] is None or _EXITS.isdisjoint(given.dag.count_ops()):
         return
     circuit = from_qiskit(given.circuit)
-    if any(_exits_between_swaps(op, circuit.width) for op in circuit.operations):
+    if any(_is_unsound(op, circuit.width) for op in circuit.operations):
         raise TranspilerError(
             "Qiskit has routed a loop so that break_loop or continue_loop leaves its qubits "
             "swapped. plan_cnot.compile(circuit, coupling=backend) keeps them in place."
         )
 
 
-def _exits_between_swaps(block: Operation, width: int) -> bool:
+def _is_unsound(block: Operation, width: int) -> bool:
+    # Gates on the wires that routing has added to a loop may pass an exit, which is not on them.
+    if block.name in _LOOPS and any(
+        len(op.qubits) < len(block.qubits) for op in _exits(block.body)
+    ):
+        return True
     for body in branches(block)[1] if block.body else ():
         steps = recovered(Circuit(width, tuple(body)), keeps_rotations=True).operations
         swaps = [at for at, step in enumerate(steps) if step.kind is Kind.SWAP]
-        if swaps and any(map(_may_exit, steps[swaps[0] : swaps[-1]])):
+        if swaps and any(_exits(steps[swaps[0] : swaps[-1]])):
             return True
-        if any(_exits_between_swaps(inner, width) for inner in body):
+        if any(_is_unsound(inner, width) for inner in body):
             return True
     return False
 
 
-def _may_exit(operation: Operation) -> bool:
-    name = operation.name
-    return name in _EXITS or (name not in _LOOPS and any(map(_may_exit, operation.body)))
+def _exits(body: Iterable[Operation]) -> Iterator[Operation]:
+    """Not those of inner loops."""
+    for operation in body:
+        if operation.name in _EXITS:
+            yield operation
+        elif operation.name not in _LOOPS:
+            yield from _exits(operation.body)

@@ -23,7 +23,6 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 import plan_cnot
 from plan_cnot import EngineError, InputError, NoPlanError
-from plan_cnot.compiler.job import FAULT_DISTANCE
 from plan_cnot.formats.couplings import as_graph
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.passes.conforming import conformed
@@ -31,6 +30,7 @@ from plan_cnot.verify.native import check_conformed, first_foreign
 from tests.dynamic_circuits import assert_same_counts, random_dynamic_circuit
 from tests.fake_devices import MEASURE_2, line, target_with
 
+FAULT_DISTANCE = "the fault distance may fall"  # which routing an experiment rightly warns of
 pytestmark = pytest.mark.filterwarnings(
     "error:.*(plan-cnot|could not be verified)", f"ignore:.*{FAULT_DISTANCE}"
 )
@@ -270,6 +270,17 @@ def test_the_stage_refuses_a_route_that_leaves_a_loop_swapped():
     star = {("cz", pair): None for other in (0, 2, 3) for pair in ((1, other), (other, 1))}
     options["target"] = with_loops(target_with(4, star))
     assert_same_counts(circuit, transpile(circuit, optimization_method="plan_cnot", **options))
+
+
+def test_or_one_whose_swaps_may_come_before_the_exit():
+    circuit = QuantumCircuit(3, 1)
+    with circuit.for_loop(range(2)):
+        with circuit.if_test((0, 0)):
+            circuit.continue_loop()
+        circuit.cx(0, 2)
+    options = {"target": with_loops(target_with(3, line(3))), "initial_layout": [0, 1, 2]}
+    with pytest.raises(TranspilerError, match="leaves its qubits swapped"):
+        transpile(circuit, optimization_method="plan_cnot", **options)
 
 
 @pytest.mark.parametrize("ideal", [False, True])
