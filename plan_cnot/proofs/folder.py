@@ -78,8 +78,11 @@ class ProofFolder:
                 (self.path / name).unlink(missing_ok=True)
 
     def _copied(self, source: Path) -> str:
-        name = _name(source)
-        write_atomically(self.path / name, source.read_bytes())
+        name, content = _name(source), source.read_bytes()
+        if not os.path.lexists(file := self.path / name):
+            write_atomically(file, content)
+        elif file.read_bytes() != content:
+            raise InputError(f"{file} is there already, with other content: name a new folder")
         return name
 
 

@@ -193,6 +193,15 @@ def test_a_comparison_passes_over_its_own_table():
         assert [row["input"] for row in rows] == ["a.txt", "b.csv"]
 
 
+def test_a_proof_is_not_written_over_a_file_of_its_name():
+    command = ["synth", "ms/a.txt", *SAT, "--proof=proofs"]
+    assert main(command) == 0
+    Path("proofs/index.json").unlink()
+    (formula,) = Path("proofs").glob("*.cnf")
+    formula.write_text("mine")
+    assert main(command) == 2 and formula.read_text() == "mine"
+
+
 def test_a_changed_proof_is_not_removed():
     shutil.copytree(FIXTURES / "proofs-v1", "proofs")
     next(Path("proofs").glob("*.cnf")).write_text("mine")
