@@ -115,7 +115,8 @@ def _works(
     for name, source in sources.items():
         content = self_contained(source.path)
         works += [Work(trial, name, content, settings[key][name], True, key) for key in rivals]
-        slices_of(name, content, works[-1].settings)  # a bad file is refused before hours are spent
+        # A bad file is refused before hours are spent.
+        slices_of(name, content, settings[works[-1].label][name])
     return works
 
 

@@ -11,7 +11,7 @@ from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
 from cnot_core.plan import Block, CircuitPlan, Outcome
-from cnot_core.task import CircuitTask, MatrixTask, Task
+from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.compiler.job import CompileJob
 from plan_cnot.compiler.named import OneProblem
 from plan_cnot.compiler.unit import Unit
@@ -172,7 +172,7 @@ def _picks(slicing: Slicing, task: CircuitTask, answered: Answered) -> list[Repl
     return [pick if pick == offer else None for pick, offer in zip(picks, given, strict=True)]
 
 
-def _block(rules: Task, item: Exported, answer: Answer, is_used: bool) -> Block:
+def _block(rules: CircuitTask | MatrixTask, item: Exported, answer: Answer, is_used: bool) -> Block:
     """A solver's claim of optimality cannot be checked, so the bound is our own."""
     bound = NO_BOUND
     if isinstance(item.task, MatrixTask):
