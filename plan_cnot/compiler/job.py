@@ -33,8 +33,6 @@ from plan_cnot.verify.certificates import Premises, Reordered, check_certificate
 from plan_cnot.verify.faults import fault
 from plan_cnot.verify.native import first_foreign
 
-FAULT_DISTANCE = "the fault distance may fall"
-
 
 class CompileJob(Job):
     task: Goal
@@ -49,7 +47,7 @@ class CompileJob(Job):
         with naming(given.name):
             self.lowered = pipeline.lowered(Unit.of(given.content, goal), Budget())
             self._expanded = self.lowered.expanded
-            found = as_experiment(given, settings, self._expanded)
+            found = as_experiment(given, settings, self.lowered)
             self._checks = found.goal.experiment.checks if found and found.goal.experiment else 0
             if found and not settings.ideal:
                 self.lowered, self._expanded, goal = found, found, found.goal
@@ -118,10 +116,10 @@ class CompileJob(Job):
         stim = self._given.stim
         if added := self._checks and added_in_sight(unit):
             noise = ", and they have no noise" * bool(stim and stim.has_noise)
-            return (f"{FAULT_DISTANCE}: routing added {added:,} CNOTs that checks can see{noise}",)
-        return ("--ideal leaves out the noise",) * bool(
-            self.settings.ideal and stim and stim.has_noise
-        )
+            cause = f"routing added {added:,} CNOTs that checks can see{noise}"
+            return (f"the fault distance may fall: {cause}",)
+        is_lost = self.settings.ideal and stim and stim.has_noise
+        return ("--ideal leaves out the noise",) if is_lost else ()
 
     def _check(self, unit: Unit, written: Circuit) -> None:
         """The chain starts at the input as it was read, and ends at what the user gets."""

@@ -12,38 +12,45 @@ from cnot_core.circuit.terms import as_ladders
 from cnot_core.layout import Layout
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.goal import Experiment, goal_of
-from plan_cnot.compiler.passes.simplifying import conformed
+from plan_cnot.compiler.passes.simplifying import conditions_split, conformed
 from plan_cnot.compiler.unit import Pass, Unit
 from plan_cnot.formats.inputs import Input
 from plan_cnot.passes import experiments
 from plan_cnot.passes.basis import in_cnots, rebuilt_in_rzz
 from plan_cnot.passes.expand import expand
 from plan_cnot.run.settings import CompileSettings
-from plan_cnot.verify.certificates import Holding, Moved, Rebuilt, Released
+from plan_cnot.verify.certificates import Holding, Lowered, Moved, Rebuilt, Released
 
 _ROUTES = 4
 
 
-def as_experiment(given: Input, settings: CompileSettings, expanded: Unit) -> Unit | None:
-    """The input in gates on two qubits, if it has checks or Stim's annotations. Else None.
-
-    No gate borrows a qubit here, since a check might see that.
-    """
+def as_experiment(given: Input, settings: CompileSettings, lowered: Unit) -> Unit | None:
+    """The input in gates on two qubits, if it has checks or Stim's annotations. Else None."""
     if given.stim:
         given = replace(given, content=given.stim.whole, zeros=frozenset())
     else:
-        operations = list(as_ladders(expanded.circuit.operations))
+        operations = list(as_ladders(lowered.expanded.circuit.operations))
         if not experiments.find_checks(operations).measurements:
             return None
     assert isinstance(given.content, Circuit)
-    unit = conformed(Unit.of(given.content, goal := goal_of(given, settings)), Budget())
-    circuit = in_cnots(expand(unit.circuit, bodies=True, keeps_rzz=goal.basis is Basis.RZZ))
-    checks, seen = experiments.find_checks(circuit.operations)
-    if not (checks or (given.stim and given.stim.is_annotated)):
-        return None
-    bits = frozenset(bit for at in seen for bit in circuit.operations[at].clbits)
-    experiment = Experiment(len(checks), seen, bits, in_order=given.stim is not None)
-    return replace(unit, goal=replace(goal, experiment=experiment)).moved(circuit)
+    unit = conformed(Unit.of(given.content, goal_of(given, settings)), Budget())
+    found, seen = _examined(unit, in_order=given.stim is not None)
+    if any(isinstance(certificate, Lowered) for certificate in lowered.certificates):
+        borrowing, also_seen = _examined(lowered, in_order=False)
+        found = borrowing if also_seen == seen else found  # no check may see a qubit borrowed
+    has_checks = found.goal.experiment and found.goal.experiment.checks
+    return found if has_checks or (given.stim and given.stim.is_annotated) else None
+
+
+def _examined(unit: Unit, *, in_order: bool) -> tuple[Unit, list[Operation]]:
+    """With what its checks can see."""
+    circuit = in_cnots(expand(unit.circuit, bodies=True, keeps_rzz=unit.goal.basis is Basis.RZZ))
+    unit = conditions_split(unit.moved(circuit), Budget())
+    checks, positions = experiments.find_checks(unit.circuit.operations)
+    seen = [unit.circuit.operations[at] for at in sorted(positions)]
+    bits = frozenset(bit for op in seen for bit in op.clbits)
+    goal = replace(unit.goal, experiment=Experiment(len(checks), positions, bits, in_order))
+    return replace(unit, goal=goal), seen
 
 
 def held(unit: Unit, budget: Budget) -> Unit:

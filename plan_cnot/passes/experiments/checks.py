@@ -93,15 +93,19 @@ def _candidates(operations: Sequence[Operation], measuring: list[int]) -> set[in
             if resets or not after_reset.isdisjoint(op.qubits):
                 after_reset.update(op.qubits)
                 found.add(at)
-    going_on, goes_on, tested = set[int](), False, set[int]()
+    # Operations on other qubits may come in any order, so only a barrier puts them later.
+    going_on, entangling, tested = set[int](), set[int](), set[int]()
     for at in range(len(operations) - 1, measuring[0] - 1, -1):
         op = operations[at]
-        if goes_on or op.body or going_on.intersection(op.qubits) or tested.intersection(op.clbits):
+        if op.body or not (going_on.isdisjoint(op.qubits) and tested.isdisjoint(op.clbits)):
             found.add(at)
         if op.kind is not Kind.MEASURE and not is_idle(op):
             going_on.update(op.qubits)
             tested.update(op.clbits)
-            goes_on |= len(op.qubits) > 1
+            entangling.update(op.qubits if len(op.qubits) > 1 else ())
+        elif op.kind is Kind.BARRIER and not entangling.isdisjoint(op.qubits):
+            going_on.update(op.qubits)
+            entangling.update(op.qubits)
     if used.difference(*(operations[at].qubits for at in measuring)):
         for part in _parts(operations, measuring):
             gates = flattened(operations[at] for at in part)

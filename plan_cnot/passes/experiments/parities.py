@@ -29,6 +29,12 @@ def fixed_parities(operations: Sequence[Operation], wanted: Collection[int]) -> 
         vectors = sampled_flips(operations)
     if vectors is None:
         return None
+    last: dict[int, Kind] = {}
+    for at, op in enumerate(operations):
+        # Measuring again gives the same, whatever gates came before, so it tests none of them.
+        if op.kind is Kind.MEASURE is last.get(op.qubits[0]):
+            del vectors[at]
+        last.update(dict.fromkeys(op.qubits, op.kind))
     positions, parities = list(vectors), []
     pivots: dict[int, tuple[int, int]] = {}  # by its highest bit: a sum, and of which vectors
     for index, vector in enumerate(vectors.values()):

@@ -94,7 +94,7 @@ def test_a_css_code_from_its_checks(seed):
     result = compiled({"hx": STEANE, "hz": STEANE}, **random_options(Random(seed), 7))
     rows = ["".join(p if bit else "I" for bit in row) for p in "XZ" for row in STEANE]
     assert stabilises(result, map(stim.PauliString, rows))
-    assert "keep fault tolerance" in result.summary and "data qubit is" in result.summary
+    assert "fault tolerance" not in result.summary and "data qubit is" in result.summary
 
 
 @pytest.mark.parametrize("seed", range(8))

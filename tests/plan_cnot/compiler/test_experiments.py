@@ -257,3 +257,10 @@ def test_batches_and_exports_take_the_option(flags, cnots, tmp_path, monkeypatch
     assert main(["export", *flags, "-o", "posed"]) == 0
     manifest = json.loads((tmp_path / "posed" / "manifest.json").read_text())
     assert manifest["compiling"]["ideal"] == (not cnots)
+
+
+def test_a_correction_on_several_pairs_is_routed():
+    text = """OPENQASM 3.0; include "stdgates.inc"; qubit[3] q; bit[3] c; reset q; x q[0];
+        c[0] = measure q[0]; if (c[0]) { cx q[0], q[1]; cx q[1], q[2]; } c = measure q;"""
+    result = compiled(text, coupling="line-3")
+    assert result.report["checks"] and result.after.cnots == 2

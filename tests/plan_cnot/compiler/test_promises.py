@@ -24,7 +24,7 @@ from tests.compiled import (
     random_circuit,
     random_options,
 )
-from tests.random_circuits import HEADER, loaded
+from tests.random_circuits import loaded
 
 RIVALLED = {
     "Fourier": lambda: synth_qft_full(4),
@@ -158,10 +158,7 @@ def test_the_summary_warns_of_what_a_user_might_not_expect():
         far.cx(range(3), [3 + (a + b) % 3 for b in range(3)])
         far.rx(0.3, range(3))
     assert "The depth grew by" in compiled(far, coupling=line(6)).summary
-    flagged = f"{HEADER}qreg q[2]; reset q[1]; cx q[0],q[1]; cx q[0],q[1];"
-    assert "not keep fault tolerance" in compiled(flagged).summary
-    plain = compiled(far).summary
-    assert "fault tolerance" not in plain and "grew" not in compiled(QuantumCircuit(1)).summary
+    assert "grew" not in compiled(QuantumCircuit(1)).summary
     assert "plan-cnot compile" in plan_cnot.optimize(far, effort="fast", jobs=1).summary
 
 

@@ -51,6 +51,9 @@ def checks_and_pairs(source):
         # The test of a magic state, by its own stabiliser.
         ("ry(pi/4) q[0]; h q[1]; ch q[1],q[0]; h q[1]; c[0] = measure q[1]; x q[1];", [0]),
         ("ry(pi/2) q[0]; h q[1]; ch q[1],q[0]; h q[1]; c[0] = measure q[1]; x q[1];", []),
+        ("ry(1) q[0]; c[0] = measure q[0]; if (c[0]) x q[1]; c[1] = measure q[0];", []),
+        (BELL + "c[0] = measure q[0]; cx q[1],q[2]; c[1:2] = measure q[1:2];", []),
+        (BELL + "c[0] = measure q[0]; barrier q; cx q[1],q[2]; c[1:2] = measure q[1:2];", [0]),
         # In doubt.
         ("ry(a) q[0]; c[0] = measure q[0]; h q[0];", [0]),
         ("reset q;" + WIDE + "c[0] = measure q[29];", [0]),
@@ -103,7 +106,7 @@ def test_fixed_parities_are_those_of_stims_samples(seed):
         "RX",
     ]
     for name in draw.choices(names, k=25):
-        lines.append(f"{name} {' '.join(map(str, draw.sample(range(5), 2)))}")
+        lines += [f"{name} {' '.join(map(str, draw.sample(range(5), 2)))}", "Z 0 1 2 3 4"]
     text = "\n".join([*lines, "M 0"])
     shots = stim.Circuit(text).compile_sampler(seed=seed).sample(300)
     columns = [int.from_bytes(np.packbits(bits ^ bits[0]).tobytes()) for bits in shots.T]

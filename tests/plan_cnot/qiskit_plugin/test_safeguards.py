@@ -185,6 +185,7 @@ def test_a_dynamic_circuit_is_verified_too(level):
         circuit.ry(0.3, 1)
     circuit.barrier(0, 1)
     circuit.measure(2, 1)
+    circuit.compose(long_way_round(), inplace=True)  # which no measurement sees
     options = {"target": ring(control_flow=True), "optimization_level": level, "seed_transpiler": 1}
     result = transpile(circuit, optimization_method="plan_cnot", **options)
     assert two_qubit_gates(result) < two_qubit_gates(transpile(circuit, **options))

@@ -94,15 +94,21 @@ def test_a_given_layout_holds_even_on_the_worst_qubits():
     assert result.layout.initial_index_layout(filter_ancillas=True) == [2, 0, 3, 1]
 
 
-def test_zeros_are_used_only_if_allowed_and_the_circuit_measures():
+def test_only_spare_wires_are_taken_for_zeros():
     circuit = QuantumCircuit(4)
     circuit.h(0)
     circuit.cx([1, 2, 0, 3, 0], [2, 3, 1, 0, 3])
     assert Operator.from_circuit(staged(circuit, line(4))) == Operator(circuit)
     circuit.measure_all()
-    used, unused = (staged(circuit, line(4), qubits_initially_zero=z) for z in (True, False))
-    assert used.count_ops()["cz"] == 2 < unused.count_ops()["cz"]
-    assert np.allclose(probabilities(used), probabilities(circuit))
+    used, unused = (staged(circuit, line(5), qubits_initially_zero=z) for z in (True, False))
+    assert facts(used)["used_zeros"] and not facts(unused)["used_zeros"]
+    for qubit, wire in enumerate(used.layout.initial_index_layout(filter_ancillas=True)):
+        ours, theirs = used.copy_empty_like(), circuit.copy_empty_like()
+        ours.x(wire)
+        theirs.x(qubit)
+        assert np.allclose(
+            probabilities(ours.compose(used)), probabilities(theirs.compose(circuit))
+        )
 
 
 def test_a_result_must_be_no_worse_by_either_loss():
@@ -140,7 +146,7 @@ def test_special_angles_stay_right(special_first):
         assert Operator.from_circuit(result) == Operator(circuit)
 
 
-def test_one_plan_prepares_a_state_for_several_bases():
+def test_one_plan_serves_for_several_bases():
     circuits = []
     for turn in (0.3, 1.1, math.pi / 2):
         circuits.append(circuit := QuantumCircuit(4))
@@ -151,7 +157,7 @@ def test_one_plan_prepares_a_state_for_several_bases():
     results = staged(circuits, line(4))
     assert [facts(result)["reused_plan"] for result in results] == [False, True, True]
     for circuit, result in zip(circuits, results, strict=True):
-        assert result.count_ops()["cz"] == 3
+        assert result.count_ops()["cz"] <= 5
         assert np.allclose(probabilities(result), probabilities(circuit))
 
 

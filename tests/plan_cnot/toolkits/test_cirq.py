@@ -82,10 +82,20 @@ def test_keys_and_conditions_give_the_same_records():
         WASTEFUL,
         cirq.measure(C, A, B, key="all", invert_mask=(False, True)),
     )
-    result = compiled(circuit)
+    assert len(pairs(compiled(circuit))) == len(pairs(circuit))  # its outcomes are fixed
+    result = compiled(circuit, ideal=True)
     assert len(pairs(result)) < len(pairs(circuit))
     ours, theirs = (cirq.Simulator(seed=0).run(each).records for each in (result, circuit))
     np.testing.assert_equal(dict(ours), dict(theirs))
+
+
+def test_a_flag_keeps_its_gates_and_the_rest_is_compiled():
+    flag, bell = cirq.LineQubit(9), [cirq.H(A), cirq.CX(A, B)]
+    tests = [cirq.CX(A, flag), cirq.CX(B, flag)] * 2
+    circuit = cirq.Circuit(bell, tests, cirq.measure(flag, key="f"), [cirq.CX(B, C)] * 3)
+    *kept, last = pairs(compiled(circuit))
+    assert kept == [bell[1], *tests] and set(last.qubits) == {B, C}
+    assert len(pairs(compiled(circuit, ideal=True))) == 2
 
 
 def test_conditions_on_one_key_may_change_places_on_a_device():
@@ -105,7 +115,7 @@ def test_a_test_that_sees_another_measurement_is_not_returned(monkeypatch):
     monkeypatch.setattr("plan_cnot.toolkits.cirq.operations_of", too_early)
     test = cirq.X(cirq.LineQubit(8)).with_classical_controls("k")
     with pytest.raises(EngineError, match="failed verification"):
-        compiled(cirq.Circuit(WASTEFUL, cirq.measure(A, key="k"), test))
+        compiled(cirq.Circuit(WASTEFUL, cirq.measure(A, key="k"), test), ideal=True)
 
 
 def test_the_context_says_what_stays():

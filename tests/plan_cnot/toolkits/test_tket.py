@@ -104,7 +104,8 @@ def test_what_is_not_a_plain_gate_stays_in_order():
     circuit.X(0, condition_bits=[1], condition_value=1).add_barrier([0, 1], [1], "wait")
     circuit.Measure(0, 1).Reset(0).Rz(0.1, 0, opgroup="later").qubit_create(Qubit(1))
     circuit.rename_units({Bit(0): Bit("flag", 3)})
-    result = compiled(circuit)
+    assert compiled(circuit).n_gates_of_type(OpType.CX) == 5  # its measurements may be checks
+    result = compiled(circuit, ideal=True)
 
     def others(each):
         return [
