@@ -15,8 +15,8 @@ from plan_cnot.formats.destinations import require_spared
 from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import PathLike, files_read, write_atomically
 from plan_cnot.formats.inputs import Input, load_circuit, load_matrix_or_circuit
-from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
+from plan_cnot.passes.operators import load_opened
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.report.progress import ProgressSession
 from plan_cnot.result import Result
@@ -65,7 +65,7 @@ def compile(
     Target as `coupling` brings its gates and error rates.
     """
     inspect.signature(compile).bind(source, **options)
-    return _solve(CompileJob, load_for_compiling, source, CompileSettings, options, proof, progress)
+    return _solve(CompileJob, load_opened, source, CompileSettings, options, proof, progress)
 
 
 @_takes(OptimizeSettings)

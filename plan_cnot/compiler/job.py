@@ -25,7 +25,6 @@ from plan_cnot.compiler.timing import finishing_seconds
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input
-from plan_cnot.passes.operators import with_operators_opened
 from plan_cnot.run.job import Candidate, Job
 from plan_cnot.run.registry import is_compiled, require_support
 from plan_cnot.run.settings import CompileSettings
@@ -40,7 +39,6 @@ class CompileJob(Job):
     scope = "compile"
 
     def __init__(self, given: Input, settings: CompileSettings) -> None:
-        given = with_operators_opened(given)
         assert isinstance(given.content, Circuit)
         self.settings, self._given, goal = settings, given, goal_of(given, settings)
         require_support(settings.choice, PauliTask, replace(goal, metric=goal.plain_metric))

@@ -20,8 +20,8 @@ from plan_cnot.exchange.problems import Exported, Problems
 from plan_cnot.formats.files import PathLike, display_name, read_text
 from plan_cnot.formats.inputs import Input, load_matrix_or_circuit
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.formats.sources import is_path, load_for_compiling, parse_for_compiling
-from plan_cnot.passes.operators import with_operators_opened
+from plan_cnot.formats.sources import is_path, parse_for_compiling
+from plan_cnot.passes.operators import load_opened
 from plan_cnot.run.delivery import as_text
 from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings, Settings
 from plan_cnot.run.tasks import circuit_task, matrix_task
@@ -116,7 +116,7 @@ def _manifest_for_compiling(source: Any, settings: CompileSettings, format: str)
     elif settings.reorder_terms:
         raise InputError("to export terms in any order, give them as a text or a .paulis file")
     else:
-        given = with_operators_opened(load_for_compiling(source))
+        given = load_opened(source)
         assert isinstance(given.content, Circuit)
         spelled = given.content.with_operations(as_ladders(given.content.operations))
         text = given.stim.text if given.stim else as_text(spelled)

@@ -17,7 +17,8 @@ from plan_cnot.exchange.ipc import Line
 from plan_cnot.exchange.problems import Problems
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input, load_circuit, load_matrix_or_circuit
-from plan_cnot.formats.sources import is_path, load_for_compiling, load_for_verifying
+from plan_cnot.formats.sources import is_path, load_for_verifying
+from plan_cnot.passes.operators import load_opened
 from plan_cnot.result import Result
 from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings
 
@@ -96,7 +97,7 @@ def _loaded(source: Any, compile: bool) -> Input:
     if not compile and _is_matrix(source):
         return load_matrix_or_circuit(source)
     is_qiskit_circuit = hasattr(source, "qubits") and hasattr(source, "data")
-    return load_circuit(source) if is_qiskit_circuit and not compile else load_for_compiling(source)
+    return load_circuit(source) if is_qiskit_circuit and not compile else load_opened(source)
 
 
 def _is_matrix(source: Any) -> bool:

@@ -6,10 +6,12 @@ from typing import Any
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
-from plan_cnot.formats.sources import tableau_circuit
+from plan_cnot.formats.sources import load_for_compiling, tableau_circuit
 
 
-def with_operators_opened(given: Input) -> Input:
+def load_opened(source: Any) -> Input:
+    """As `compile` takes it from a user."""
+    given = load_for_compiling(source)
     if not (given.from_qiskit and isinstance(circuit := given.content, Circuit)):
         return given
     from qiskit.circuit.library import Initialize

@@ -11,7 +11,7 @@ from plan_cnot.formats.inputs import Form
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.stim_circuits import write_stim
-from plan_cnot.passes.operators import with_operators_opened
+from plan_cnot.passes.operators import load_opened
 from plan_cnot.verify.cliffords import check_encoder, check_tableau
 
 HAMMING = np.array([[1, 1, 1, 1, 0, 0, 0], [0, 1, 1, 0, 1, 1, 0], [0, 0, 1, 1, 0, 1, 1]])
@@ -49,7 +49,7 @@ def test_a_tableau_becomes_its_circuit(width):
 def test_a_clifford_in_a_circuit_is_opened():
     circuit = QuantumCircuit(4)
     circuit.append(random_clifford(3, seed=1), [3, 0, 1])
-    opened = to_qiskit(with_operators_opened(load_for_compiling(circuit)).content)
+    opened = to_qiskit(load_opened(circuit).content)
     assert "clifford" not in opened.count_ops() and Operator(opened).equiv(Operator(circuit))
 
 

@@ -23,7 +23,7 @@ from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.terms import parse_terms
-from plan_cnot.passes.operators import with_operators_opened
+from plan_cnot.passes.operators import load_opened
 from plan_cnot.run.delivery import verified_qiskit, verified_text
 from plan_cnot.verify.equivalence import Answer, compare
 
@@ -143,7 +143,7 @@ def test_an_evolution_means_what_the_transpiler_makes_of_it(formula, rotations):
     circuit.append(
         gate := PauliEvolutionGate([SUM[:3], SUM[3:]], 0.4, synthesis=formula), [3, 0, 2]
     )
-    given = with_operators_opened(load_for_compiling(circuit))
+    given = load_opened(circuit)
     assert any(op.kind is Kind.ROTATION for op in given.content.operations) == rotations
     if rotations:
         wanted = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
