@@ -8,8 +8,7 @@ from typing import Generic, TypeVar
 from cnot_core.bound import NO_BOUND, Bound, Freedom
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.cost import Cost
-
-Layout = tuple[int, ...]  # qubit i is on wire layout[i]
+from cnot_core.layout import Layout
 
 
 class Costed:
@@ -48,11 +47,11 @@ class CircuitPlan(Costed):
     @classmethod
     def of(cls, circuit: Circuit) -> "CircuitPlan":
         """The circuit as its own plan."""
-        return cls(circuit, tuple(range(circuit.width)))
+        return cls(circuit, Layout.identity(circuit.width))
 
     def followed_by(self, replan: "CircuitPlan") -> "CircuitPlan":
         """`replan` is a plan for this one's circuit."""
-        return CircuitPlan(replan.circuit, tuple(replan.layout[wire] for wire in self.layout))
+        return CircuitPlan(replan.circuit, self.layout.then(replan.layout))
 
 
 class Status(StrEnum):

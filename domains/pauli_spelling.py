@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
+from cnot_core.layout import Layout
 from cnot_core.network import ENTANGLER, Gate, Network, Pin, Schedule, Step
 from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 from domains.spelling import kind_word, opaque
@@ -47,7 +48,7 @@ def stand_in_network(names: Iterable[str], width: int) -> Network:
     needs, frame = traced(steps, width)
     gates = tuple(Gate(operation, needs[at]) for at, operation in enumerate(operations))
     outputs = tuple((letters[Z], letters[X]) for letters in frame)
-    given = Schedule(tuple(steps), tuple(range(width)))
+    given = Schedule(tuple(steps), Layout.identity(width))
     return Network(gates, outputs, Circuit(width, ()), (), given, tuple(seals))
 
 

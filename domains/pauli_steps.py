@@ -9,6 +9,7 @@ from cnot_core.circuit.measures import two_qubit_gates
 from cnot_core.circuit.operations import Kind
 from cnot_core.errors import InputError
 from cnot_core.frame import Placement, placement
+from cnot_core.layout import Layout
 from cnot_core.network import ENTANGLER, PauliTask, Pin, Schedule
 from cnot_core.pauli import Pauli, Z
 from domains.pauli_spelling import (
@@ -105,7 +106,7 @@ class PauliSteps:
                     found = []
             elif action in self.starts:
                 initial[self.starts.index(action)] = number(names[0])
-        return Schedule(tuple(taken), tuple(initial))
+        return Schedule(tuple(taken), Layout(initial))
 
     def steps(self, schedule: Schedule) -> list[Step]:
         """The reverse of `plan`."""

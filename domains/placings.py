@@ -10,6 +10,7 @@ from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flattened, without_swaps
 from cnot_core.errors import InputError
 from cnot_core.frame import FramedGate, Placement, Vectors, frame_of, placement
+from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
 from domains.spelling import spelled, stand_in
@@ -111,7 +112,7 @@ class Placings:
                     operations.append(placing.gate.operation.on(found))
                     found = []
         operations += [operation.relabelled(layout) for operation in self.ending]
-        return CircuitPlan(self.task.circuit.with_operations(operations), tuple(layout))
+        return CircuitPlan(self.task.circuit.with_operations(operations), Layout(layout))
 
     def steps(self, plan: CircuitPlan) -> list[Step]:
         """The reverse of `plan`."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cnot_core.cost import Cost
 from cnot_core.errors import EngineError
 from cnot_core.gf2 import Cnot, matrix_of
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
 
@@ -79,7 +80,7 @@ def matrix_plan(task: MatrixTask, steps: Iterable[Step]) -> Plan:
     if reached != task.rows and not (task.permute and set(reached) == set(task.rows)):
         raise EngineError("the plan does not reach its matrix")
     wire_of = {parity: wire for wire, parity in enumerate(reached)}
-    return Plan(tuple(cnots), tuple(wire_of[parity] for parity in task.rows))
+    return Plan(tuple(cnots), Layout(wire_of[parity] for parity in task.rows))
 
 
 def steps_cost(steps: Iterable[Step]) -> int:

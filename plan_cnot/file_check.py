@@ -5,19 +5,17 @@ from functools import partial
 
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import InputError
-from cnot_core.plan import Layout
+from cnot_core.layout import Layout
 from plan_cnot.compiler.passes.borrowing import with_qubits_borrowed
 from plan_cnot.formats.couplings import as_coupling
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input
 from plan_cnot.formats.qasm import read_layouts
-from plan_cnot.formats.qasm.layouts import padded
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.sources import load_file, load_for_verifying
 from plan_cnot.formats.stim_circuits import without_leading_resets
 from plan_cnot.passes.expand import expand
 from plan_cnot.passes.known import pruned, zero_qubits
-from plan_cnot.verify.chain import moves_between
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout
@@ -64,10 +62,10 @@ def _verdict(
     if isinstance(source, Circuit):
         return _with_declarations(_compare_circuits(first, second, zero), first, second)
     initial, final = _layouts(second)
-    if not _is_whole(final):
+    if not final.is_permutation:
         return Verdict(Answer.UNDECIDED, f"{second.name} does not say where every qubit ends")
     width = max(len(source), result.width, len(initial), len(final))
-    return compare_with_matrix(source, result, padded(initial, width), padded(final, width))
+    return compare_with_matrix(source, result, initial.padded(width), final.padded(width))
 
 
 def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
@@ -76,7 +74,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
     assert isinstance(source, Circuit) and isinstance(result, Circuit)
     (own_initial, own_final), (initial, final) = _layouts(first), _layouts(second)
     width = max(source.width, result.width, *map(len, (own_initial, own_final, initial, final)))
-    start = moves_between(padded(own_initial, width), padded(initial, width))
+    start = own_initial.padded(width).move_to(initial.padded(width))
     zeros = zero_qubits(zero, source.width, width)
 
     def ending(end: Sequence[int], start: Sequence[int] = start) -> Verdict:
@@ -91,7 +89,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
     is_short = _is_short(own_final, source) or _is_short(final, result)
     verdict = None
     if not is_short:
-        verdict = ending(moves_between(padded(own_final, width), padded(final, width)))
+        verdict = ending(own_final.padded(width).move_to(final.padded(width)))
         if verdict.answer is Answer.EQUIVALENT:
             has_own = own_initial or own_final
             return _because(verdict, ", with each file read by its own layouts" * bool(has_own))
@@ -106,7 +104,7 @@ def _compare_circuits(first: Input, second: Input, zero: str | None) -> Verdict:
             return by_bits
     assert verdict
     if verdict.answer is Answer.DIFFERENT and (own_initial or own_final):
-        unmoved = ending(padded(final, width), padded(initial, width))
+        unmoved = ending(final.padded(width), initial.padded(width))
         if unmoved.answer is Answer.EQUIVALENT:
             reason = f"they agree only if the layouts of {first.name} are ignored"
             return Verdict(Answer.UNDECIDED, reason)
@@ -118,11 +116,11 @@ def _compare_states(first: Input, second: Input, zero: str | None) -> Verdict:
     assert isinstance(first.content, Circuit) and isinstance(second.content, Circuit)
     (source, zeros), (result, reset) = map(without_leading_resets, (first.content, second.content))
     layouts = *_layouts(first), *_layouts(second)
-    if not all(map(_is_whole, layouts)):
+    if not all(layout.is_permutation for layout in layouts):
         return Verdict(Answer.UNDECIDED, "a file does not say where every qubit ends")
     width = max(source.width, result.width, *map(len, layouts))
-    own_initial, own_final, initial, final = (padded(layout, width) for layout in layouts)
-    start, end = moves_between(own_initial, initial), moves_between(own_final, final)
+    own_initial, own_final, initial, final = (layout.padded(width) for layout in layouts)
+    start, end = own_initial.move_to(initial), own_final.move_to(final)
     zeros |= first.zeros | zero_qubits(zero, source.width)
     reset = frozenset(start.index(wire) for wire in reset | second.zeros)
     spare = frozenset(range(source.width, width))
@@ -169,8 +167,8 @@ def _with_declarations(verdict: Verdict, first: Input, second: Input) -> Verdict
     ours, theirs = source.origin.interface, result.origin.interface
     ends = [_layouts(given)[1] for given in (first, second)]
     width = max(source.width, result.width, *map(len, ends))
-    is_known = ours.readouts and all(map(_is_whole, ends))
-    final = moves_between(padded(ends[0], width), padded(ends[1], width)) if is_known else ()
+    is_known = ours.readouts and all(end.is_permutation for end in ends)
+    final = ends[0].padded(width).move_to(ends[1].padded(width)) if is_known else ()
     if verdict.answer is Answer.EQUIVALENT and (reason := ours.disagreement(theirs, final)):
         return Verdict(Answer.UNDECIDED, reason)
     is_unsure = ours.has_unknown_constants or theirs.has_unknown_constants
@@ -183,18 +181,14 @@ def _layouts(given: Input) -> tuple[Layout, Layout]:
     """Initial and final; empty where the file has none."""
     with naming(given.name):
         initial, final = read_layouts(given.stim.layout_lines if given.stim else given.text or "")
-        initial, final = initial or (), final or initial or ()
+        initial, final = initial or Layout(), final or initial or Layout()
         circuit = given.content
         assert isinstance(circuit, Circuit)
-        if not _is_whole(initial) or not (_is_whole(final) or _is_short(final, circuit)):
+        if not initial.is_permutation or not (final.is_permutation or _is_short(final, circuit)):
             raise InputError(
                 "its `// i` and `// o` lines must each name every wire, or `// o` those measured"
             )
     return initial, final
-
-
-def _is_whole(layout: Layout) -> bool:
-    return sorted(layout) == list(range(len(layout)))
 
 
 def _is_short(final: Layout, circuit: Circuit) -> bool:
@@ -205,13 +199,13 @@ def _is_short(final: Layout, circuit: Circuit) -> bool:
 def _measured_wires(circuit: Circuit) -> Layout:
     """In the order of the bits that they are measured into."""
     wire_of = {op.clbits: op.qubits[0] for op in circuit.operations if op.kind is Kind.MEASURE}
-    return tuple(dict.fromkeys(wire for _, wire in sorted(wire_of.items())))
+    return Layout(dict.fromkeys(wire for _, wire in sorted(wire_of.items())))
 
 
-def _guessed(outputs: Layout, ends: Layout, width: int) -> list[int]:
+def _guessed(outputs: Layout, ends: Layout, width: int) -> Layout:
     """A final layout that takes `outputs` to `ends`, and keeps the other wires in order."""
-    first, second = ([*dict.fromkeys([*named, *range(width)])] for named in (outputs, ends))
-    return moves_between(first, second)
+    first, second = (Layout(dict.fromkeys([*named, *range(width)])) for named in (outputs, ends))
+    return first.move_to(second)
 
 
 def _because(verdict: Verdict, more: str) -> Verdict:

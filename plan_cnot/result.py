@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 from cnot_core.circuit.measures import Measures
+from cnot_core.layout import Layout
 from cnot_core.plan import Block
 from plan_cnot.report.facts import facts_of
 from plan_cnot.report.summary import summary_of
@@ -27,8 +28,8 @@ class Result:
     before: Measures | None
     after: Measures
     optimal: bool
-    initial_layout: tuple[int, ...]
-    final_layout: tuple[int, ...]
+    initial_layout: Layout
+    final_layout: Layout
     blocks: tuple[Block, ...] = field(repr=False)
     _record: Record = field(repr=False, compare=False)
 

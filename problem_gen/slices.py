@@ -15,6 +15,7 @@ from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, without_swaps
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Cnot, matrix_of
+from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan, Plan
 from cnot_core.task import CircuitTask, MatrixTask, Task
 
@@ -71,7 +72,7 @@ class Slice:
             permute=rules.permute,
             metric=rules.metric.restricted_to(qubits),
         )
-        return Posed(qubits, task, Plan(cnots, tuple(range(len(qubits)))))
+        return Posed(qubits, task, Plan(cnots, Layout.identity(len(qubits))))
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Slicing:
             else:
                 operations += [cnot(*pair) for pair in replacement.place(layout)]
             operations += [operation.relabelled(layout) for operation in piece.following]
-        return CircuitPlan(self.circuit.with_operations(operations), tuple(layout))
+        return CircuitPlan(self.circuit.with_operations(operations), Layout(layout))
 
 
 def cut_into_slices(circuit: Circuit) -> Slicing:

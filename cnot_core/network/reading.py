@@ -10,6 +10,7 @@ from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.gates import rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.circuit.terms import factors_of
+from cnot_core.layout import Layout
 from cnot_core.network.steps import Clifford, Gate, Network, Pin, Schedule, Step, entangler
 from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 
@@ -39,7 +40,7 @@ def network_of(circuit: Circuit, *, relabels: bool = False, merges: bool = True)
         tuple(zip(reader.frame.z, reader.frame.x, strict=True)),
         replace(circuit, operations=tuple(ending), phase=circuit.phase + reader.phase()),
         tuple(reader.cliffords),
-        Schedule(steps, tuple(range(circuit.width))),
+        Schedule(steps, Layout.identity(circuit.width)),
         seals,
     )
 

@@ -9,10 +9,10 @@ from itertools import product
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.gates import gate, rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Operation, without_swaps
+from cnot_core.layout import Layout
 from cnot_core.network.reading import network_of
 from cnot_core.network.steps import ENTANGLER, Gate, Network, Pin, Schedule, Step
 from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
-from cnot_core.plan import Layout
 
 _MOST_UNUSED = 0.25  # of the places; past that, a plan of its own would be much shorter
 _NAMES = {X: "rx", Y: "ry", Z: "rz"}

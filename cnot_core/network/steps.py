@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind, Operation
+from cnot_core.layout import Layout
 from cnot_core.pauli import Pauli
-from cnot_core.plan import Costed, Layout
+from cnot_core.plan import Costed
 
 Pin = tuple[int, int]  # a wire and a letter
 ENTANGLER = -1

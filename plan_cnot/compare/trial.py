@@ -9,6 +9,7 @@ from cnot_core.circuit.operations import Circuit
 from cnot_core.engine import MatrixEngine
 from cnot_core.errors import EngineError, InputError, NoPlanError
 from cnot_core.gf2 import matrix_of
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan, Status
 from cnot_core.task import MatrixTask
 from plan_cnot.batch.table import Row
@@ -22,7 +23,7 @@ from plan_cnot.verify.results import check_matrix_result
 from planning.bounds import is_solvable
 from problem_gen.slices import cut_into_slices
 
-_WARM_UP_PLAN = Plan(((0, 1), (1, 2), (0, 1)), (0, 1, 2))
+_WARM_UP_PLAN = Plan(((0, 1), (1, 2), (0, 1)), Layout.identity(3))
 _WARM_UP = MatrixTask(matrix_of(_WARM_UP_PLAN.cnots, 3))
 _DEFAULT_SECONDS = 60.0
 _WALL_FOR_CPU = 10  # so that a program which hangs without using the CPU still ends

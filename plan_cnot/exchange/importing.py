@@ -10,6 +10,7 @@ from typing import Any
 from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.errors import InputError, NoPlanError
+from cnot_core.layout import Layout
 from cnot_core.plan import Block, CircuitPlan, Outcome
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.compiler.job import CompileJob
@@ -135,7 +136,9 @@ class _ImportedMatrix(MatrixJob):
 
     def plan(self, budget: Budget) -> Candidate:
         plan, block = self.answer.plan, _block(self.task, self.item, self.answer, is_used=True)
-        return self.candidate(self._as_circuit(plan), self.item.qubits, plan.layout, [block])
+        return self.candidate(
+            self._as_circuit(plan), Layout(self.item.qubits), plan.layout, [block]
+        )
 
 
 class _ImportedCircuit(CircuitJob):
@@ -146,7 +149,7 @@ class _ImportedCircuit(CircuitJob):
         self.answered, self.slicing = answered, slicing
 
     def plan(self, budget: Budget) -> Candidate:
-        wires = tuple(range(self.task.size))
+        wires = Layout.identity(self.task.size)
         if self.slicing is None:
             ((_, answer),) = self.answered
             plan, metric = CircuitPlan(self.task.circuit, wires), self.task.metric

@@ -61,7 +61,7 @@ class Problems:
         task = circuit_task(self.given, self.settings)
         if self.scope == "whole":
             wires = tuple(range(task.size))
-            return [(wires, task, CircuitPlan(task.circuit, wires).cost(task.metric))]
+            return [(wires, task, CircuitPlan.of(task.circuit).cost(task.metric))]
         self.slicing = cut_into_slices(task.circuit)
         posed = self.slicing.posed(task)
         return [(qubits, matrix, start.cost(task.metric)) for qubits, matrix, start in posed]

@@ -11,7 +11,8 @@ from cnot_core.circuit.measures import Measures, cnot_depth, measure
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.errors import EngineError
-from cnot_core.plan import Block, CircuitPlan, Layout, Plan
+from cnot_core.layout import Layout
+from cnot_core.plan import Block, CircuitPlan, Plan
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
@@ -56,7 +57,7 @@ class _CnotJob(Job):
 
     def unchanged(self) -> Candidate:
         assert self.source is not None
-        wires = tuple(range(self.source.width))
+        wires = Layout.identity(self.source.width)
         return self.candidate(self.source, wires, wires, [])
 
     def key(self, measures: Measures) -> tuple[int, int]:
@@ -101,7 +102,7 @@ class CircuitJob(_CnotJob):
 
     def plan(self, budget: Budget) -> Candidate:
         task, choice, merge = self.task, self.settings.choice, self.settings.merge_rotations
-        initial = tuple(range(task.size))
+        initial = Layout.identity(task.size)
         if self.settings.route:
             from plan_cnot.optimizer.route import route
 
@@ -167,7 +168,7 @@ class MatrixJob(_CnotJob):
         start = self._start if self.source_is_legal else None
         plan, blocks = solve_matrix(self.task, self.settings.choice, budget, start)
         return self.candidate(
-            self._as_circuit(plan), tuple(range(self.task.size)), plan.layout, blocks
+            self._as_circuit(plan), Layout.identity(self.task.size), plan.layout, blocks
         )
 
     def check(self, result: Circuit, initial: Layout, final: Layout) -> None:

@@ -14,7 +14,8 @@ from cnot_core.cost import Cost
 from cnot_core.coupling import Coupling
 from cnot_core.engine import MatrixEngine
 from cnot_core.gf2 import matrix_of
-from cnot_core.plan import Block, Layout, Outcome, Plan
+from cnot_core.layout import Layout
+from cnot_core.plan import Block, Outcome, Plan
 from cnot_core.task import MatrixTask
 from plan_cnot.optimizer.outcomes import block_of, bound_for, unsearched
 from plan_cnot.optimizer.wires import with_paths
@@ -40,7 +41,7 @@ class _Trail(NamedTuple):
     def then(self, step: SliceChoice) -> "_Trail":
         layout = list(self.layout)
         step.replacement.place(layout)
-        return _Trail(self.cost + step.block.after, tuple(layout), step, self)
+        return _Trail(self.cost + step.block.after, Layout(layout), step, self)
 
     def steps(self) -> list[SliceChoice]:
         steps, trail = [], self
@@ -67,7 +68,7 @@ class LayoutBeam:
         self, slicing: Slicing, plain: Sequence[SliceChoice], budget: Budget
     ) -> list[SliceChoice]:
         """A step for each slice, no dearer in all than `plain`, where only the last may permute."""
-        start = tuple(range(self.coupling.size))
+        start = Layout.identity(self.coupling.size)
         home, away = _Trail(0, start), list[_Trail]()
         for position, (piece, step) in enumerate(zip(slicing.slices, plain, strict=True)):
             turn = budget.share(min(1.0, _FAIR_TURNS / (len(plain) - position)))
@@ -119,9 +120,9 @@ class LayoutBeam:
             return None
         plan = outcome.plan
         if returning:
-            plan = Plan(plan.cnots, tuple(local[qubit] for qubit in qubits))
+            plan = Plan(plan.cnots, Layout(qubits).then(local))
             outcome = replace(unsearched(free, plan, outcome.engine), found_by=outcome.found_by)
-        written = Plan(piece.cnots, ())
+        written = Plan(piece.cnots, Layout())
         bound = bound_for(free, outcome.bound)
         block = block_of(outcome, bound, tuple(wires), written, time.monotonic() - began)
         return SliceChoice(Replacement(qubits, plan), block)

@@ -7,7 +7,8 @@ from cnot_core.bound import ANY_GRAPH
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Circuit, Kind, cnot
 from cnot_core.gf2 import matrix_of
-from cnot_core.plan import Block, CircuitPlan, Layout, Plan
+from cnot_core.layout import Layout
+from cnot_core.plan import Block, CircuitPlan, Plan
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.optimizer.incumbent import Incumbent
@@ -23,7 +24,7 @@ class RoutedMatrix(Incumbent):
     """Its task is to route a circuit that computes the matrix off the device."""
 
     choice: EngineChoice
-    initial: Layout = ()
+    initial: Layout = field(default_factory=Layout)
     blocks: list[Block] = field(default_factory=list)
 
 
@@ -74,7 +75,7 @@ def _replanned(routed: RoutedMatrix, budget: Budget) -> RoutedMatrix:
     rules, cnots = routed.task, routed.plan.cnots
     rows = matrix_of(cnots, rules.size)
     placed = MatrixTask(rows, coupling=rules.coupling, permute=rules.permute, metric=rules.metric)
-    start = Plan(cnots, tuple(range(rules.size)))
+    start = Plan(cnots, Layout.identity(rules.size))
     plan, blocks = solve_matrix(placed, routed.choice, budget, start)
     circuit = rules.circuit.with_operations(starmap(cnot, plan.cnots))
     return replace(routed.followed_by(CircuitPlan(circuit, plan.layout)), blocks=blocks)

@@ -11,7 +11,8 @@ from cnot_core.bound import NO_BOUND
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.errors import NoRoomError
-from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Layout, Outcome
+from cnot_core.layout import Layout
+from cnot_core.plan import NO_RUNS, Block, CircuitPlan, Outcome
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.optimizer.incumbent import Incumbent
@@ -165,8 +166,8 @@ class _Routes:
         if task.permute:
             moved, plan = search.place(task, budget)
         else:
-            moved, plan = tuple(range(task.size)), search.improve(task, budget)
-        initial = tuple(moved[wire] for wire in routed.initial)
+            moved, plan = Layout.identity(task.size), search.improve(task, budget)
+        initial = routed.initial.then(moved)
         return min(Routed(initial, routed.plan.followed_by(plan)), routed, key=self._rank)
 
     def _rank(self, routed: Routed) -> tuple[int, int]:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import bits
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
 from planning.steiner_tree import partial_steiner_tree
@@ -15,7 +16,7 @@ def plan_on(plan: Plan, wires: Sequence[int]) -> Plan:
     """A plan for a task, as one for `task.restricted_to(wires)`."""
     local = {wire: i for i, wire in enumerate(wires)}
     cnots = tuple((local[control], local[target]) for control, target in plan.cnots)
-    return Plan(cnots, tuple(local[plan.layout[wire]] for wire in wires))
+    return Plan(cnots, Layout(wires).then(plan.layout).then(local))
 
 
 def plan_back(plan: Plan, wires: Sequence[int], size: int) -> Plan:
@@ -24,7 +25,7 @@ def plan_back(plan: Plan, wires: Sequence[int], size: int) -> Plan:
     for wire, end in zip(wires, plan.layout, strict=True):
         layout[wire] = wires[end]
     cnots = tuple((wires[control], wires[target]) for control, target in plan.cnots)
-    return Plan(cnots, tuple(layout))
+    return Plan(cnots, Layout(layout))
 
 
 def standard_order(task: MatrixTask) -> list[int]:

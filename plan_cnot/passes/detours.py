@@ -10,6 +10,7 @@ from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flatten
 from cnot_core.device import Device
 from cnot_core.errors import NoPlanError
 from cnot_core.graphs import graph_of
+from cnot_core.layout import Layout
 from planning.routing.usage import demands_of
 
 if TYPE_CHECKING:
@@ -95,7 +96,7 @@ def _way(
         raise NoPlanError(
             f"only some of the device's qubits have {stray.name}, and no way to them was found"
         )
-    holds, swaps = list(range(device.size)), []
+    holds, swaps = list(range(device.size)), list[Operation]()
     # rustworkx takes one connected part at a time.
     for part in sorted(map(sorted, rustworkx.connected_components(graph))):
         local = {wire: at for at, wire in enumerate(part)}
@@ -105,7 +106,7 @@ def _way(
             a, b = part[i], part[j]
             holds[a], holds[b] = holds[b], holds[a]
             swaps += cnot(a, b), cnot(b, a), cnot(a, b)
-    return swaps, sorted(range(device.size), key=holds.__getitem__)
+    return swaps, Layout(holds).inverse()
 
 
 def _nearest(demands: list[Demand], graph: "PyGraph") -> dict[int, int] | None:

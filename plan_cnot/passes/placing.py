@@ -6,6 +6,7 @@ from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.operations import Circuit, cnot
 from cnot_core.circuit.rewriting import Placement
 from cnot_core.device import Device
+from cnot_core.layout import Layout
 from planning.routing.readouts import readout_moves
 from planning.routing.usage import Usage
 
@@ -24,7 +25,7 @@ def placed(
     `ends_in_zero` are the wires that end in |0⟩, or None if outputs must stay.
     """
     usage, operations = Usage.of(circuit.operations), circuit.operations
-    wire_of = wires = tuple(range(circuit.width))
+    wire_of = wires = Layout.identity(circuit.width)
     if inputs is not None and usage.is_movable:
         from planning.routing.embedding import best_embedding  # which needs NumPy
 
@@ -38,7 +39,7 @@ def placed(
         zero = {wire_of[wire] for wire in ends_in_zero}
         steps, moved = readout_moves(body, ending, device, levels, zero)
         if steps:
-            final = tuple(moved[wire] for wire in wire_of)
+            final = wire_of.then(moved)
             ending = [operation.relabelled(moved) for operation in ending]
             operations = (*body, *(cnot(*step) for step in steps), *ending)
     return Placement(replace(circuit, operations=operations), wire_of, final, tuple(steps))

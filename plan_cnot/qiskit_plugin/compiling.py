@@ -14,17 +14,17 @@ from cnot_core.circuit.rewriting import Basis
 from cnot_core.errors import InputError
 from plan_cnot.formats.inputs import Input
 from plan_cnot.qiskit_plugin.constraints import Constraints
+from plan_cnot.qiskit_plugin.handover import Handover, handover_of
 from plan_cnot.qiskit_plugin.history import History, layouts_of
 from plan_cnot.qiskit_plugin.job import REUSED, StageJob
 from plan_cnot.qiskit_plugin.memory import Memory
 from plan_cnot.qiskit_plugin.orders import Orders
-from plan_cnot.qiskit_plugin.starts import Start, start_of
 from plan_cnot.qiskit_plugin.states import State
 from plan_cnot.run.record import Record
 from plan_cnot.run.running import run
 from plan_cnot.run.session import Session
 from plan_cnot.run.settings import CompileSettings
-from plan_cnot.verify.chain import Version
+from plan_cnot.verify.chain import LaidOut
 from plan_cnot.verify.faults import fault
 
 
@@ -40,9 +40,9 @@ class Compiler:
 
     def compiled(self, given: State) -> Compiled:
         """Verified in the device's gates, with the layouts that the user will find."""
-        start, session = start_of(given, self._constraints, self._orders), Session()
-        source = Input("the circuit", start.version.circuit)
-        job = self._job(source, start)
+        handover, session = handover_of(given, self._constraints, self._orders), Session()
+        source = Input("the circuit", handover.source.circuit)
+        job = self._job(source, handover)
         record = run(lambda *_: job, source, job.settings, session)
         if record.interrupted:
             raise KeyboardInterrupt
@@ -50,38 +50,38 @@ class Compiler:
             warnings.warn(f"plan-cnot: {warning}", RuntimeWarning, stacklevel=2)
         facts = {
             "effort": self._orders.effort,
-            "placed": start.route is not None,
+            "placed": handover.route is not None,
             "used_zeros": bool(record.zero),
             **({"checks": record.checks} if record.checks else {}),
             "reused_plan": record.start == REUSED,
         }
-        state, is_native = _as_state(record, start.version, given), job.task.is_native
+        state, is_native = _as_state(record, handover.source, given), job.task.is_native
         if not is_native:
             state = self._translated(state)
         self._constraints.check_fit(state.dag, given.dag)
         return Compiled(state, facts, is_native)
 
-    def _job(self, source: Input, start: Start) -> StageJob:
+    def _job(self, source: Input, handover: Handover) -> StageJob:
         """For the device's own gates and costs if `compile` can take them, else for its graph."""
-        native, graph = self._constraints.device, start.graph
+        native, graph = self._constraints.device, handover.graph
         if native and graph and native.size == graph.size:
             gates = tuple(gate for gate in native.gates if gate.qubits in graph.arcs)
-            settings = self._settings(start, replace(native, gates=gates))
+            settings = self._settings(handover, replace(native, gates=gates))
             with suppress(InputError):
-                return StageJob(source, settings, start, self._memory)
-        settings = self._settings(start, graph and graph.two_way())
-        return StageJob(source, settings, start, self._memory)
+                return StageJob(source, settings, handover, self._memory)
+        settings = self._settings(handover, graph and graph.two_way())
+        return StageJob(source, settings, handover, self._memory)
 
-    def _settings(self, start: Start, coupling: Any) -> CompileSettings:
-        orders, operations = self._orders, flattened(start.version.circuit.operations)
+    def _settings(self, handover: Handover, coupling: Any) -> CompileSettings:
+        orders, operations = self._orders, flattened(handover.source.circuit.operations)
         # Qiskit assumes zeros by default, and yet its users rely on getting a circuit's operator.
         uses_zeros = orders.zero and any(op.kind is Kind.MEASURE for op in operations)
         return CompileSettings(
             coupling=coupling,
-            keep_layout=coupling is not None and start.route is None,
+            keep_layout=coupling is not None and handover.route is None,
             permute=orders.permute,
             basis=None if self._constraints.has_rotations else Basis.CLIFFORD_RZ,
-            zero=start.spare if uses_zeros else None,
+            zero=handover.spare if uses_zeros else None,
             effort=orders.effort,
             time_limit=orders.time_limit,
             seed=orders.seed,
@@ -96,11 +96,11 @@ class Compiler:
         return native
 
 
-def _as_state(record: Record, start: Version, given: State) -> State:
+def _as_state(record: Record, start: LaidOut, given: State) -> State:
     built: QuantumCircuit = record.delivered
     dag = circuit_to_dag(built, copy_operations=False)
-    initial = [record.initial_layout[wire] for wire in start.initial]
-    final = [record.final_layout[wire] for wire in start.final]
+    initial = start.initial.then(record.initial_layout)
+    final = start.final.then(record.final_layout)
     if (dag.qubits, dag.clbits) != (given.dag.qubits, given.dag.clbits):
         raise fault("it is on other bits than its input")
     state = given.replaced_by(dag, initial, final)

@@ -10,10 +10,11 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import TranspileLayout
 
+from cnot_core.layout import Layout
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.verify.chain import EXACT, Version, check_chain
+from plan_cnot.verify.chain import EXACT, LaidOut, check_chain
 
-Layouts = tuple[list[int], list[int]]  # the wires on which each qubit starts, and ends
+Layouts = tuple[Layout, Layout]  # the wires on which each qubit starts, and ends
 
 
 class History:
@@ -38,13 +39,13 @@ class History:
         """Raises EngineError unless the last version does what the first does."""
         check_chain([partial(self._read, *one) for one in self._versions], tolerance, lossy=lossy)
 
-    def _read(self, circuit: QuantumCircuit, layouts: Layouts) -> Version:
+    def _read(self, circuit: QuantumCircuit, layouts: Layouts) -> LaidOut:
         # Passes rearrange expressions freely, and what holds at a random point holds everywhere.
         values = [
             self._values.setdefault(parameter, self._draw.uniform(0.1, 0.9))
             for parameter in circuit.parameters
         ]
-        return Version(
+        return LaidOut(
             from_qiskit(circuit.assign_parameters(values) if values else circuit), *layouts
         )
 
@@ -57,6 +58,6 @@ def layouts_of(dag: DAGCircuit, properties: PropertySet) -> Layouts:
     }
     layout = TranspileLayout.from_property_set(dag, PropertySet(inputs | properties))
     if layout is None:
-        return list(range(dag.num_qubits())), list(range(dag.num_qubits()))
+        return Layout.identity(dag.num_qubits()), Layout.identity(dag.num_qubits())
     initial = layout.initial_index_layout(filter_ancillas=False)
-    return initial, layout.final_index_layout(filter_ancillas=False)
+    return Layout(initial), Layout(layout.final_index_layout(filter_ancillas=False))

@@ -10,8 +10,8 @@ from plan_cnot.compiler.replay import replayed
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.inputs import Input
 from plan_cnot.passes.expand import expand
+from plan_cnot.qiskit_plugin.handover import Handover
 from plan_cnot.qiskit_plugin.memory import Memory, Remembered
-from plan_cnot.qiskit_plugin.starts import Start
 from plan_cnot.run.settings import CompileSettings
 
 REUSED = "an earlier plan"  # the start of a result that needed no search
@@ -21,10 +21,10 @@ class StageJob(CompileJob):
     """A result from an earlier plan, or from Qiskit's route, is verified like any other."""
 
     def __init__(
-        self, given: Input, settings: CompileSettings, start: Start, memory: Memory
+        self, given: Input, settings: CompileSettings, handover: Handover, memory: Memory
     ) -> None:
         super().__init__(given, settings)
-        self._route, self._shape, self._plans = start.route, start.pairs, memory.plans
+        self._route, self._shape, self._plans = handover.route, handover.pairs, memory.plans
 
     def planned(self, unit: Unit, budget: Budget) -> Unit:
         if unit.goal.experiment:  # Qiskit's route and earlier plans hold nothing for its checks

@@ -10,7 +10,7 @@ from cnot_core.circuit.annotations import Instruction
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Operation, acted_on, is_reset
 from cnot_core.errors import EngineError, InputError
-from cnot_core.plan import Layout
+from cnot_core.layout import Layout
 from plan_cnot.formats.qasm import parse_qasm, read_layouts, write_qasm
 from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin

@@ -8,7 +8,8 @@ from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit
-from cnot_core.plan import Block, Layout
+from cnot_core.layout import Layout
+from cnot_core.plan import Block
 from cnot_core.task import Task
 from plan_cnot.formats.inputs import Input
 from plan_cnot.run.delivery import Check

@@ -8,7 +8,8 @@ from cnot_core.bound import Freedom
 from cnot_core.circuit.measures import Measures
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.circuit.unplanned import unplanned_entanglers
-from cnot_core.plan import Block, Layout
+from cnot_core.layout import Layout
+from cnot_core.plan import Block
 from cnot_core.task import Task
 from plan_cnot.formats.inputs import Form
 from plan_cnot.formats.stim_circuits import lost_in_plain

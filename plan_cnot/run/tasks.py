@@ -8,6 +8,7 @@ from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.errors import InputError
 from cnot_core.gf2 import matrix_of
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.files import naming
@@ -50,7 +51,7 @@ def matrix_task(given: Input, settings: OptimizeSettings) -> tuple[MatrixTask, P
     if isinstance(content, Circuit):
         circuit = _expanded(given.name, content) if settings.expand else content
         cnots = _only_cnots(given.name, circuit)
-        rows, plan = matrix_of(cnots, width), Plan(cnots, tuple(range(width)))
+        rows, plan = matrix_of(cnots, width), Plan(cnots, Layout.identity(width))
     else:
         rows, plan = (*content, *(1 << wire for wire in range(size, width))), None
     metric = settings.plain_metric

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind
 from cnot_core.errors import EngineError
+from cnot_core.layout import Layout
 from plan_cnot.verify.branches import opened
 from plan_cnot.verify.equivalence import Answer, compare
 from plan_cnot.verify.pair_blocks import PairBlocks
@@ -17,16 +18,16 @@ from plan_cnot.verify.valuation import Valuation
 EXACT = 1e-9  # in each entry of a run's matrix: what rounding may cost
 
 
-class Version(NamedTuple):
+class LaidOut(NamedTuple):
     """Qubit i starts on wire `initial[i]` of the circuit, and ends on wire `final[i]`."""
 
     circuit: Circuit
-    initial: Sequence[int]
-    final: Sequence[int]
+    initial: Layout
+    final: Layout
 
 
 def check_chain(
-    versions: Sequence[Callable[[], Version]], tolerance: float = EXACT, *, lossy: bool = False
+    versions: Sequence[Callable[[], LaidOut]], tolerance: float = EXACT, *, lossy: bool = False
 ) -> None:
     """Raises EngineError unless the last version does what the first does, up to global phase.
 
@@ -36,7 +37,7 @@ def check_chain(
     valuation = Valuation()
 
     @cache
-    def version(at: int) -> Version:
+    def version(at: int) -> LaidOut:
         found = versions[at]()
         wires = list(range(found.circuit.width))
         if not sorted(found.initial) == sorted(found.final) == wires:
@@ -46,7 +47,7 @@ def check_chain(
     @cache
     def blocks(at: int) -> PairBlocks:
         circuit, initial, _ = version(at)
-        qubit_on = _inverse(initial)
+        qubit_on = initial.inverse()
         operations = (
             part.relabelled(qubit_on)
             for op in circuit.operations
@@ -56,26 +57,17 @@ def check_chain(
 
     def check(first: int, last: int) -> None:
         before, after = version(first), version(last)
-        initial = moves_between(before.initial, after.initial)
-        final = moves_between(before.final, after.final)
+        initial = before.initial.move_to(after.initial)
+        final = before.final.move_to(after.final)
         if initial == final and blocks(first).match(blocks(last)):
             return
         if last > first + 1:
             middle = (first + last) // 2
             check(first, middle)
             check(middle, last)
-        elif not (lossy and initial == final == sorted(initial)):
+        elif not (lossy and initial == final and initial.is_identity):
             verdict = compare(before.circuit, after.circuit, initial, final, barriers=True)
             if verdict.answer is not Answer.EQUIVALENT:
                 raise EngineError(f"a result failed verification: {verdict.reason}")
 
     check(0, len(versions) - 1)
-
-
-def _inverse(layout: Sequence[int]) -> list[int]:
-    return sorted(range(len(layout)), key=layout.__getitem__)
-
-
-def moves_between(old: Sequence[int], new: Sequence[int]) -> list[int]:
-    """For each wire, where the qubit that the old layout puts there is in the new one."""
-    return [new[qubit] for qubit in _inverse(old)]

@@ -31,7 +31,7 @@ class _Node:
     operation: Operation | None = None
     before: tuple[np.ndarray, ...] = ()  # the one-qubit gates in front of the operation
 
-    def lanes(self) -> list[int | None]:
+    def tracks(self) -> list[int | None]:
         """On each of which it keeps its place in line. Classical wire c is ~c."""
         clbits = {~bit for bit in self.operation.clbits} if self.operation else ()
         return [*self.wires, *clbits] or [None]
@@ -45,7 +45,7 @@ class PairBlocks:
     ) -> None:
         self._tolerance = tolerance
         self._nodes: dict[_Node, None] = {}  # in order
-        self._lanes: dict[int | None, list[_Node]] = defaultdict(list)
+        self._tracks: dict[int | None, list[_Node]] = defaultdict(list)
         self._loose: dict[int, np.ndarray] = {}  # the one-qubit gates since a wire's last node
         for operation in operations:
             wires = operation.qubits
@@ -59,16 +59,16 @@ class PairBlocks:
                 self._loose[wires[0]] = matrix @ self._taken(wires[0])
             else:
                 self._join((min(wires), max(wires)), matrix)
-        self._close([lane for lane in self._lanes if lane is not None and lane >= 0])
+        self._close([track for track in self._tracks if track is not None and track >= 0])
 
     def match(self, other: "PairBlocks") -> bool:
         """If so, the circuits do the same up to global phase. If not, they still may."""
-        theirs = defaultdict(deque, {lane: deque(nodes) for lane, nodes in other._lanes.items()})
+        theirs = defaultdict(deque, {track: deque(nodes) for track, nodes in other._tracks.items()})
         ahead: dict[int, np.ndarray] = defaultdict(lambda: _I)  # what they have done beyond us
         for node in self._nodes:
-            fronts = {theirs[lane].popleft() if theirs[lane] else None for lane in node.lanes()}
+            fronts = {theirs[track].popleft() if theirs[track] else None for track in node.tracks()}
             twin = fronts.pop()
-            if fronts or twin is None or {*twin.lanes()} != {*node.lanes()}:
+            if fronts or twin is None or {*twin.tracks()} != {*node.tracks()}:
                 return False
             if not self._passes(node, twin, ahead):
                 return False
@@ -95,7 +95,7 @@ class PairBlocks:
 
     def _ends_alike(self, other: "PairBlocks", wire: int, ahead: np.ndarray) -> bool:
         ours, theirs = (side._loose.get(wire, _I) for side in (self, other))
-        last = self._lanes[wire][-1].operation if self._lanes[wire] else None
+        last = self._tracks[wire][-1].operation if self._tracks[wire] else None
         # A phase that has just passed a measurement has no effect.
         choices = (ahead, _I) if last and last.kind is Kind.MEASURE else (ahead,)
         return any(self._commutes(theirs @ gap @ ours.conj().T, Need.BOTH) for gap in choices)
@@ -118,9 +118,9 @@ class PairBlocks:
 
     def _open_run(self, wire: int) -> _Node | None:
         """The run that is last on this wire, if it is last on its other wire too."""
-        if not self._lanes[wire] or (node := self._lanes[wire][-1]).matrix is None:
+        if not self._tracks[wire] or (node := self._tracks[wire][-1]).matrix is None:
             return None
-        return node if all(self._lanes[end][-1] is node for end in node.wires) else None
+        return node if all(self._tracks[end][-1] is node for end in node.wires) else None
 
     def _close(self, wires: Iterable[int]) -> None:
         """A run that entangles nothing dissolves, so that those around it can join."""
@@ -129,13 +129,13 @@ class PairBlocks:
             if run and run.matrix is not None and (parts := _factors(run.matrix, self._tolerance)):
                 del self._nodes[run]
                 for end, part in zip(run.wires, parts, strict=True):
-                    self._lanes[end].pop()
+                    self._tracks[end].pop()
                     self._loose[end] = self._taken(end) @ part
 
     def _add(self, node: _Node) -> None:
         self._nodes[node] = None
-        for lane in node.lanes():
-            self._lanes[lane].append(node)
+        for track in node.tracks():
+            self._tracks[track].append(node)
 
     def _taken(self, wire: int) -> np.ndarray:
         return self._loose.pop(wire, _I)

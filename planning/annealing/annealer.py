@@ -12,7 +12,7 @@ import numpy as np
 from cnot_core.budget import Budget
 from cnot_core.cost import Cost
 from cnot_core.task import Task
-from planning.annealing.goals import BY_COUNT, BY_DEPTH, Goal, Goals
+from planning.annealing.objectives import BY_COUNT, BY_DEPTH, Objective, Objectives
 from planning.annealing.pacing import Pace
 from planning.annealing.segments import Cut, Segment, cuts, shuffled
 from planning.kernels import pins
@@ -49,7 +49,7 @@ class Annealer(ABC):
     def count_and_depth(self) -> tuple[float, int]: ...
 
     @property
-    def goals(self) -> Goals:
+    def objectives(self) -> Objectives:
         return BY_DEPTH if self.metric.by_depth else BY_COUNT
 
     def forked(self, seed: int) -> Self:
@@ -58,7 +58,7 @@ class Annealer(ABC):
         other._random = Random(seed)
         return other
 
-    def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
+    def run_round(self, objective: Objective, work: int, budget: Budget) -> None:
         """Spend `work`, summed over the threads. Spare workers try a segment again."""
         workers = budget.jobs if budget.is_timed else self.workers
         self._tape = shuffled(self._tape, self._wires, self._random)
@@ -70,8 +70,10 @@ class Annealer(ABC):
                 share = work * pins.count_cnots(segment.tape) // (total * copies)
                 tries = copies if share >= self._LEAST_WORK else 0
                 seeds = [self._random.getrandbits(62) for _ in range(tries)]
-                runs.append([pool.submit(segment.annealed, goal, share, s, budget) for s in seeds])
-        self._join(segments, [[run.result() for run in tries] for tries in runs], goal)
+                runs.append(
+                    [pool.submit(segment.annealed, objective, share, s, budget) for s in seeds]
+                )
+        self._join(segments, [[run.result() for run in tries] for tries in runs], objective)
 
     def _segments(self, places: list[int]) -> list[Segment]:
         task, tapes = self.task, [self._tape[start:end] for start, end in pairwise(places)]
@@ -104,5 +106,5 @@ class Annealer(ABC):
     def _segment(self, cut: Cut) -> Segment: ...
 
     @abstractmethod
-    def _join(self, segments: list[Any], rewrites: list[list[Any]], goal: Goal) -> None:
+    def _join(self, segments: list[Any], rewrites: list[list[Any]], objective: Objective) -> None:
         """Makes the new tape from what each segment's tries gave."""

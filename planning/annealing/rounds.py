@@ -1,4 +1,4 @@
-"""Annealing in rounds: toward which goals, of what size, and until when."""
+"""Annealing in rounds: toward which objectives, of what size, and until when."""
 
 import logging
 import math
@@ -10,7 +10,7 @@ from typing import TypeVar
 from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
 from planning.annealing.annealer import Annealer
-from planning.annealing.goals import FEWEST_CNOTS, Goal
+from planning.annealing.objectives import FEWEST_CNOTS, Objective
 
 A = TypeVar("A", bound=Annealer)
 
@@ -46,17 +46,19 @@ def run_rounds(
     work = effort * budget.effort * annealer.pace.normal_work(max(1, annealer.cnots))
     annealing = _Annealing(annealer, floor, work, annealer.pace.patience * max(1.0, budget.effort))
     stages = tuple(
-        Stage(goal.name, partial(_rounds, goal, share), share, reports_progress=True)
-        for goal, share in annealer.goals
+        Stage(objective.name, partial(_rounds, objective, share), share, reports_progress=True)
+        for objective, share in annealer.objectives
     )
     Preset[_Annealing, _Annealing]("annealing", stages).run(annealing, budget, logging.DEBUG)
 
 
-def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> _Annealing:
+def _rounds(
+    objective: Objective, share: float, annealing: _Annealing, budget: Budget
+) -> _Annealing:
     """Runs ever longer rounds, so that a short limit is used well too."""
     annealer, pace, started = annealing.annealer, annealing.annealer.pace, time.monotonic()
     spent = last_gain = 0
-    best = goal.rank_of(*annealer.count_and_depth())
+    best = objective.rank_of(*annealer.count_and_depth())
     per_cnot = pace.first_round
     while (cnots := annealer.cnots) and not budget.expired:
         if spent - last_gain > max(share * annealing.patience * cnots**2, 3 * last_gain):
@@ -69,12 +71,12 @@ def _rounds(goal: Goal, share: float, annealing: _Annealing, budget: Budget) -> 
             break
         size = int(max(1, min(wanted, left)))
         budget.on_search()
-        annealer.run_round(goal, size, budget)
+        annealer.run_round(objective, size, budget)
         spent += size
-        if (rank := goal.rank_of(*annealer.count_and_depth())) < best:
+        if (rank := objective.rank_of(*annealer.count_and_depth())) < best:
             best, last_gain = rank, spent
         per_cnot = min(pace.longest_round, per_cnot * 3 // 2)
         budget.on_improvement(annealing.cost)
-        if goal is FEWEST_CNOTS and annealer.cnots <= annealing.floor:
+        if objective is FEWEST_CNOTS and annealer.cnots <= annealing.floor:
             break
     return annealing

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cnot_core.budget import Budget
-from planning.annealing.goals import Goal
+from planning.annealing.objectives import Objective
 from planning.kernels import pins
 from planning.kernels.arrays import BoolArray, Int64Array
 from planning.kernels.pins import Tape
@@ -27,7 +27,7 @@ class Segment(Protocol):
     @property
     def tape(self) -> Tape: ...
 
-    def annealed(self, goal: Goal, work: int, seed: int, budget: Budget) -> object: ...
+    def annealed(self, objective: Objective, work: int, seed: int, budget: Budget) -> object: ...
 
 
 def shuffled(tape: Tape, wires: int, random: Random) -> Tape:

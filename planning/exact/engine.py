@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from cnot_core.bound import Bound, Evidence
 from cnot_core.budget import Budget
 from cnot_core.cost import Metric
+from cnot_core.layout import Layout
 from cnot_core.plan import Outcome, Plan
 from cnot_core.task import MatrixTask
 from planning.bounds import is_solvable, lower_bound
@@ -43,7 +44,7 @@ class ExactSearch:
         best = Outcome(start, task.metric, self.name, bound, "the input" if start else "")
         if bound.value == 0:
             wires = tuple(row.bit_length() - 1 for row in task.rows)
-            return _offered(best, Plan((), wires))
+            return _offered(best, Plan((), Layout(wires)))
         if task.size > WIDEST:
             return best
         effort = self.effort or (math.inf if budget.is_timed else DEFAULT_EFFORT * budget.effort)

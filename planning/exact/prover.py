@@ -12,6 +12,7 @@ import numpy as np
 
 from cnot_core.budget import Budget, all_cores
 from cnot_core.gf2 import identity, inverse, transpose
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask
 from planning.bounds.graphs import neighbourhoods
@@ -115,7 +116,7 @@ class Prover:
     def _plan_of(self, walk: Walk, placed: int) -> Plan:
         cnots = tuple(self._arcs[tried - 1] for tried in walk.tried[:placed].tolist())
         # The wire that is left with unit vector i carries row i.
-        return Plan(cnots, tuple(np.argsort(walk.z).tolist()))
+        return Plan(cnots, Layout(np.argsort(walk.z).tolist()))
 
 
 def _shared_perimeter(task: MatrixTask, spare_bytes: int) -> Perimeter:

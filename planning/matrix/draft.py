@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cnot_core.cost import Cost
 from cnot_core.gf2 import Matrix
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from planning.kernels.arrays import Int64Array
 from planning.matrix.schedule import depth_of, rescheduled
@@ -44,7 +45,7 @@ class Draft:
     def plan(self) -> Plan:
         wires = np.arange(len(self.layout)).astype(object)  # millions of gates share these ints
         controls, targets = wires[self.gates.T].tolist()
-        return Plan(tuple(zip(controls, targets, strict=True)), tuple(self.layout.tolist()))
+        return Plan(tuple(zip(controls, targets, strict=True)), Layout(self.layout.tolist()))
 
     @cached_property
     def depth(self) -> int:

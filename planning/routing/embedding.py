@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnot_core.device import Device, loss_of
+from cnot_core.layout import Layout
 from planning.routing.usage import Usage
 
 _STATES = 40_000  # over all steps of the beam, at normal effort
@@ -26,9 +27,7 @@ _END_PULSES = 2  # on a wire, beside one for each of its two-qubit gates
 Neighbours = dict[int, dict[int, int]]  # with the number of gates between them
 
 
-def best_embedding(
-    usage: Usage, device: Device, inputs: Sequence[int], work: float
-) -> tuple[int, ...]:
+def best_embedding(usage: Usage, device: Device, inputs: Sequence[int], work: float) -> Layout:
     """The new wire for each. Idle `inputs` get the best wires that are left."""
     neighbours: Neighbours = defaultdict(dict)
     for (a, b), count in usage.pairs.items():
@@ -64,8 +63,7 @@ def best_embedding(
         own = errors(wire) if wire in usage.wires else pulse + readout
         wire_of[wire] = best = int(np.argmin(own + taken))
         taken[best] = np.inf
-    free = iter(np.flatnonzero(taken == 0).tolist())
-    return tuple(wire_of[wire] if wire in wire_of else next(free) for wire in range(device.size))
+    return Layout.completed(wire_of, device.size)
 
 
 def _wire_losses(device: Device) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

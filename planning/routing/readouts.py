@@ -9,6 +9,7 @@ from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.circuit.operations import Kind, Operation
 from cnot_core.device import Device, loss_of
 from cnot_core.device_weights import entangler_loss
+from cnot_core.layout import Layout
 
 Step = tuple[int, int]
 _MOST_EDGES = 4  # of one move
@@ -20,7 +21,7 @@ def readout_moves(
     device: Device,
     levels: dict[int, int],
     zero: set[int],
-) -> tuple[list[Step], list[int]]:
+) -> tuple[list[Step], Layout]:
     """CNOTs to go between `body` and `ending`, and the wire to which they take each.
 
     `levels` are the layers at which wires are free, and `zero` are in |0⟩ by then.
@@ -42,7 +43,7 @@ def readout_moves(
         if gaining := [outcome for outcome in outcomes if outcome.loss < state.loss]:
             state = min(gaining, key=net_loss)
             best = min(best, state, key=net_loss)
-    return best.steps, sorted(range(device.size), key=best.holds.__getitem__)
+    return best.steps, Layout(best.holds).inverse()
 
 
 @dataclass

@@ -10,9 +10,10 @@ from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot, flatten
 from cnot_core.coupling import Coupling
 from cnot_core.errors import InputError
 from cnot_core.graphs import graph_of
-from cnot_core.plan import CircuitPlan, Layout
+from cnot_core.layout import Layout
+from cnot_core.plan import CircuitPlan
 from planning.routing.region import Region
-from planning.routing.sabre import Job, Swap, sabre_placement, sabre_steps
+from planning.routing.sabre import Demand, Swap, sabre_placement, sabre_steps
 
 _VF2_STEPS = 200_000
 _GATES = (Kind.CNOT, Kind.STANDARD, Kind.CUSTOM)
@@ -50,17 +51,17 @@ class Router:
             list(without_swaps(circuit.operations)), lambda operation: not joined_pair(operation)
         )
         self._seals = sealing_measurements([*body, *self._ending])
-        self._jobs = [Job(operation, joined_pair(operation)) for operation in body]
+        self._demands = [Demand(operation, joined_pair(operation)) for operation in body]
         self._graph = graph_of(coupling)
-        self._joined = sorted({qubit for job in self._jobs for qubit in job.pair})
+        self._joined = sorted({qubit for demand in self._demands for qubit in demand.pair})
         parts = [sorted(part) for part in rustworkx.connected_components(self._graph)]
         self._largest_part = max(parts, key=len)
 
     def without_swaps(self) -> Routed | None:
         """A placement in which all pairs are neighbours: the given one, or one that VF2 finds."""
-        edges = sorted({job.pair for job in self._jobs if job.pair})
+        edges = sorted({demand.pair for demand in self._demands if demand.pair})
         if self._coupling.arcs.issuperset(edges):
-            return self._in_place(self._completed({}))
+            return self._in_place(Layout.identity(self._coupling.size))
         pattern = rustworkx.PyGraph(multigraph=False)
         node_of = {qubit: pattern.add_node(qubit) for qubit in self._joined}
         pattern.add_edges_from_no_data([(node_of[a], node_of[b]) for a, b in edges])
@@ -73,23 +74,23 @@ class Router:
             call_limit=_VF2_STEPS,
         ):
             placed = {pattern[node]: wire for wire, node in match.items()}
-            return self._in_place(self._completed(placed))
+            return self._in_place(Layout.completed(placed, self._coupling.size))
         return None
 
     def by_sabre(self, seed: int) -> Routed | None:
         """None if the qubits that interact do not fit the device's largest connected part."""
         if not 0 < len(self._joined) <= len(self._largest_part):
             return None
-        pairs = [job.pair for job in self._jobs if job.pair]
+        pairs = [demand.pair for demand in self._demands if demand.pair]
         placed = sabre_placement(pairs, self._coupling, self._largest_part, seed)
-        return self.from_layout(self._completed(placed), seed)
+        return self.from_layout(Layout.completed(placed, self._coupling.size), seed)
 
     def from_layout(self, initial: Layout, seed: int) -> Routed | None:
         """None unless the qubits that interact start on the device's largest connected part."""
         if not {initial[qubit] for qubit in self._joined}.issubset(self._largest_part):
             return None
         route = _Route(initial)
-        route.follow(sabre_steps(self._jobs, initial, self._coupling, seed))
+        route.follow(sabre_steps(self._demands, initial, self._coupling, seed))
         routed = self._ended(route, self._coupling)
         if not self._seals:
             return routed
@@ -108,43 +109,39 @@ class Router:
             measured = [seal.qubits[0] for _, seals in rounds for seal in seals]
             initial = _out_of_the_way(measured, initial, region.copy())
         route = _Route(initial)
-        for jobs, seals in rounds:
-            route.follow(sabre_steps(jobs, route.wire_of, region.coupling(), seed))
+        for demands, seals in rounds:
+            route.follow(sabre_steps(demands, route.wire_of, region.coupling(), seed))
             for seal in seals:
                 (qubit,) = seal.qubits
                 if (wire := route.wire_of[qubit]) in region:
                     goal = region.nearest_spare(wire) if self._permute else initial[qubit]
                     route.follow(region.swaps_between(wire, goal))
                     region.remove(goal)
-                route.follow([Job(seal, ())])
+                route.follow([Demand(seal, ())])
         return self._ended(route, region.coupling())
 
-    def _rounds(self) -> Iterator[tuple[list[Job], list[Operation]]]:
+    def _rounds(self) -> Iterator[tuple[list[Demand], list[Operation]]]:
         """All that need not wait for a last measurement, then those that are due; and again."""
-        waiting = list(enumerate(self._jobs))
+        waiting = list(enumerate(self._demands))
         while waiting:
-            jobs, seals, later = [], [], []
+            demands, seals, later = [], [], []
             held: set[int] = set()  # classical wire c is ~c
-            for position, job in waiting:
-                wires = [*job.operation.qubits, *(~bit for bit in job.operation.clbits)]
+            for position, demand in waiting:
+                wires = [*demand.operation.qubits, *(~bit for bit in demand.operation.clbits)]
                 if not held.isdisjoint(wires):
-                    later.append((position, job))
+                    later.append((position, demand))
                 elif position in self._seals:
-                    seals.append(job.operation)
+                    seals.append(demand.operation)
                 else:
-                    jobs.append(job)
+                    demands.append(demand)
                     continue
                 held.update(wires)
-            yield jobs, seals
+            yield demands, seals
             waiting = later
-
-    def _completed(self, placed: dict[int, int]) -> Layout:
-        free = iter(sorted(set(range(self._coupling.size)).difference(placed.values())))
-        return tuple(placed[q] if q in placed else next(free) for q in range(self._coupling.size))
 
     def _in_place(self, initial: Layout) -> Routed:
         route = _Route(initial)
-        route.follow(self._jobs)
+        route.follow(self._demands)
         return self._ended(route, self._coupling)
 
     def _ended(self, route: "_Route", usable: Coupling) -> Routed:
@@ -156,7 +153,7 @@ class Router:
             route.follow(Swap(a, b) for a, b in swaps)
         ending = [operation.relabelled(route.wire_of) for operation in self._ending]
         circuit = self._circuit.with_operations(route.operations + ending)
-        return Routed(route.initial, CircuitPlan(circuit, tuple(route.wire_of)))
+        return Routed(route.initial, CircuitPlan(circuit, Layout(route.wire_of)))
 
 
 class _Route:
@@ -167,10 +164,10 @@ class _Route:
         self.operations: list[Operation] = []
         self._qubit_on = {wire: qubit for qubit, wire in enumerate(initial)}
 
-    def follow(self, steps: Iterable[Job | Swap]) -> None:
+    def follow(self, steps: Iterable[Demand | Swap]) -> None:
         qubit_on, wire_of = self._qubit_on, self.wire_of
         for step in steps:
-            if isinstance(step, Job):
+            if isinstance(step, Demand):
                 self.operations.append(step.operation.relabelled(wire_of))
             else:
                 a, b = step
@@ -187,4 +184,4 @@ def _out_of_the_way(qubits: Sequence[int], layout: Layout, region: Region) -> La
             spare = region.nearest_spare(wire)
             wire_of[wire_of.index(spare)], wire_of[qubit] = wire, spare
             region.remove(spare)
-    return tuple(wire_of)
+    return Layout(wire_of)

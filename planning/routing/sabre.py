@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _TRIALS = 4
 
 
-class Job(NamedTuple):
+class Demand(NamedTuple):
     operation: Operation  # on qubits
     pair: tuple[int, ...]  # those of them that must be neighbours, or ()
 
@@ -46,11 +46,11 @@ def sabre_placement(
 
 
 def sabre_steps(
-    jobs: Sequence[Job], wire_of: Sequence[int], coupling: Coupling, seed: int
-) -> list[Job | Swap]:
-    """The jobs, and swaps, in the order in which to write them."""
-    if not any(job.pair for job in jobs):
-        return list(jobs)
+    demands: Sequence[Demand], wire_of: Sequence[int], coupling: Coupling, seed: int
+) -> list[Demand | Swap]:
+    """The demands, and swaps, in the order in which to write them."""
+    if not any(demand.pair for demand in demands):
+        return list(demands)
     load_qiskit()
     from qiskit.transpiler import CouplingMap
     from qiskit.transpiler.passes import SabreSwap
@@ -59,22 +59,24 @@ def sabre_steps(
     device = CouplingMap(sorted(coupling.arcs))
     for wire in set(range(coupling.size)).difference(device.physical_qubits):
         device.add_physical_qubit(wire)
-    stand_in = _StandIn(len(wire_of), {bit for job in jobs for bit in job.operation.clbits})
-    # SABRE need not see what is on one qubit alone: that follows the job before it there.
-    steps: list[Job | Swap] = []
-    trains: list[list[Job]] = []
+    stand_in = _StandIn(
+        len(wire_of), {bit for demand in demands for bit in demand.operation.clbits}
+    )
+    # SABRE need not see what is on one qubit alone: that follows the demand before it there.
+    steps: list[Demand | Swap] = []
+    trains: list[list[Demand]] = []
     last: dict[int, list] = {}
-    for job in jobs:
-        _, _, qubits, _, _, clbits = job.operation[:6]
+    for demand in demands:
+        _, _, qubits, _, _, clbits = demand.operation[:6]
         if len(qubits) == 1 and not clbits:
-            last.get(qubits[0], steps).append(job)
+            last.get(qubits[0], steps).append(demand)
             continue
         wires = [wire_of[qubit] for qubit in qubits] or [0]
-        anchor = [wire_of[qubit] for qubit in job.pair] or wires[:1]
+        anchor = [wire_of[qubit] for qubit in demand.pair] or wires[:1]
         stand_in.add_fence(wires, anchor, clbits)
         stand_in.add_gate(len(trains), anchor)
         stand_in.add_fence(wires, anchor, clbits)
-        trains.append([job])
+        trains.append([demand])
         last.update(dict.fromkeys(qubits, trains[-1]))
     routed = SabreSwap(device, heuristic="decay", seed=seed, trials=_TRIALS).run(stand_in.dag())
     for node in routed.topological_op_nodes():
@@ -86,7 +88,7 @@ def sabre_steps(
 
 
 class _StandIn:
-    """A circuit with the jobs' order and pairs, whose angles are their numbers."""
+    """A circuit with the demands' order and pairs, whose angles are their numbers."""
 
     def __init__(self, width: int, clbits: Collection[int]) -> None:
         from qiskit.circuit import CircuitInstruction, QuantumCircuit

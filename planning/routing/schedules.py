@@ -39,4 +39,4 @@ class ScheduleRouter:
                 steps.append(Step(step.gate, tuple([(moved[w], p) for w, p in step.pins])))
             else:
                 steps.append(entangler(wires[0], Z, wires[1], X))
-        return Schedule(tuple(steps), tuple(routed.initial[wire] for wire in self._initial))
+        return Schedule(tuple(steps), self._initial.then(routed.initial))

@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from cnot_core.plan import CircuitPlan, Layout
+from cnot_core.layout import Layout
+from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
 from planning.annealing.annealer import Annealer
-from planning.annealing.goals import Goal
+from planning.annealing.objectives import Objective
 from planning.annealing.pacing import Pace
 from planning.annealing.segments import Cut
 from planning.kernels import pins
@@ -48,7 +49,7 @@ class CircuitAnnealer(Annealer):
 
     @property
     def initial_layout(self) -> Layout:
-        return tuple(np.argsort(self._inputs)[: self._size].tolist())
+        return Layout(np.argsort(self._inputs)[: self._size].tolist())
 
     def plan(self) -> CircuitPlan:
         return self._codec.plan(self._tape, np.argsort(self._outputs)[: self._size].tolist())
@@ -58,13 +59,15 @@ class CircuitAnnealer(Annealer):
         around = Surroundings(self._graph, loose, cut.beyond)
         return Segment(cut.tape, cut.usable, around, self._depth_limits)
 
-    def _join(self, segments: list[Segment], rewrites: list[list[Rewrite]], goal: Goal) -> None:
+    def _join(
+        self, segments: list[Segment], rewrites: list[list[Rewrite]], objective: Objective
+    ) -> None:
         """Each segment was judged beside its old neighbours, so judge it again beside the new."""
         tapes = []
         clocks = np.zeros((self._wires, 3), np.int64)
         wire_of = np.arange(self._wires)  # where each wire of the old tape has got to
         for segment, candidates in zip(segments, rewrites, strict=True):
-            rank = partial(self._rank, segment=segment, clocks=clocks, goal=goal)
+            rank = partial(self._rank, segment=segment, clocks=clocks, objective=objective)
             best = min([*candidates, segment.unchanged()], key=rank)
             clocks = self._clocks_after(best, clocks)
             if self.task.coupling is None:
@@ -77,12 +80,14 @@ class CircuitAnnealer(Annealer):
         self._outputs = self._outputs[np.argsort(wire_of)]
         self._tape = np.concatenate(tapes)
 
-    def _rank(self, rewrite: Rewrite, segment: Segment, clocks: Clocks, goal: Goal) -> float:
+    def _rank(
+        self, rewrite: Rewrite, segment: Segment, clocks: Clocks, objective: Objective
+    ) -> float:
         through = self._clocks_after(rewrite, clocks) + segment.around.beyond[EXIT]
         layers, *depths = through.max(axis=0)
         if self._depth_limits and np.greater(depths, self._depth_limits).any():
             return math.inf
-        return goal.rank_of(pins.count_cnots(rewrite.tape), layers)
+        return objective.rank_of(pins.count_cnots(rewrite.tape), layers)
 
     def _clocks_after(self, rewrite: Rewrite, clocks: Clocks) -> Clocks:
         return self._clocks(rewrite.tape, clocks[rewrite.entry])[np.argsort(rewrite.exit)]

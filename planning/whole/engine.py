@@ -4,7 +4,8 @@ import time
 from dataclasses import dataclass
 
 from cnot_core.budget import Budget
-from cnot_core.plan import CircuitPlan, Layout, Outcome
+from cnot_core.layout import Layout
+from cnot_core.plan import CircuitPlan, Outcome
 from cnot_core.task import CircuitTask
 from planning.annealing.rounds import run_rounds
 from planning.bounds.whole_circuit import whole_circuit_bound

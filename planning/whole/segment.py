@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cnot_core.budget import Budget
-from planning.annealing.goals import Goal
+from planning.annealing.objectives import Objective
 from planning.kernels.arrays import BoolArray, Int64Array, Records
 from planning.kernels.pins import Tape
 from planning.kernels.steiner_table import all_to_all_table
@@ -43,14 +43,14 @@ class Segment:
     def unchanged(self) -> Rewrite:
         return Rewrite(self.tape, *np.tile(np.arange(len(self.usable)), (2, 1)))
 
-    def annealed(self, goal: Goal, work: int, seed: int, budget: Budget) -> Rewrite:
+    def annealed(self, objective: Objective, work: int, seed: int, budget: Budget) -> Rewrite:
         """The best tape met while cooling over `work`."""
         size = len(self.usable)
-        runs, moves = self._new_run(goal, seed), moves_for(work)
+        runs, moves = self._new_run(objective, seed), moves_for(work)
         buffers = np.tile(tape_buffer.packed(self.tape, size, _SPARE_PINS), (3, 1))
         clocks, waits = np.zeros((size, 3), np.int64), np.zeros((buffers.shape[1], 2), np.int64)
         scratch = Scratch(new_wires(self.usable), clocks, waits, new_levels())
-        hottest = goal.hottest * random.Random(seed).uniform(0.6, 1.4)
+        hottest = objective.hottest * random.Random(seed).uniform(0.6, 1.4)
         hottest *= _HOTTER_ON_A_GRAPH if runs[0].on_graph else 1
         steps = max(_COOLING_STEPS, work // _WORK_BETWEEN_CHECKS)
         for step in range(1, steps + 1):
@@ -60,13 +60,13 @@ class Segment:
             anneal(runs, buffers, moves, self.around, scratch, temperature, work * step // steps)
         return Rewrite(*tape_buffer.unpacked(buffers[BEST]))
 
-    def _new_run(self, goal: Goal, seed: int) -> Records[Run]:
+    def _new_run(self, objective: Objective, seed: int) -> Records[Run]:
         runs = Run.zeros(1)
         run = runs[0]
         run.table[:], run.random[0] = _ALL_TO_ALL_TABLE, seed
-        run.on_graph, run.by_depth = self.around.graph.size > 0, goal.energy[1] > 0
+        run.on_graph, run.by_depth = self.around.graph.size > 0, objective.energy[1] > 0
         run.keep_depth = self.depth_limits is not None
         run.max_depth, run.max_t_depth = self.depth_limits or (0, 0)
-        run.energy[:] = np.divide(goal.energy, (1, 1, self.usable.sum()))
-        run.rank[:], run.detour = goal.rank, goal.detour
+        run.energy[:] = np.divide(objective.energy, (1, 1, self.usable.sum()))
+        run.rank[:], run.detour = objective.rank, objective.detour
         return runs

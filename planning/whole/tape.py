@@ -9,6 +9,7 @@ from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.gates import is_t_gate
 from cnot_core.circuit.operations import Kind, Need, Operation, cnot, without_swaps
 from cnot_core.frame import Placement, placement
+from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
 from planning.kernels import pins
@@ -42,7 +43,7 @@ class Codec:
         """`tape` leaves the task's output i on wire `layout[i]`."""
         ending = [operation.relabelled(layout) for operation in self._ending]
         circuit = self._task.circuit.with_operations([*self._decode(tape), *ending])
-        return CircuitPlan(circuit, tuple(layout))
+        return CircuitPlan(circuit, Layout(layout))
 
     def _encode(self, bundles: list[tuple[Operation, list[Operation]]], seals: set[int]) -> Tape:
         tape = []

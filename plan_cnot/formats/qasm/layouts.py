@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from cnot_core.errors import InputError
-from cnot_core.plan import Layout
+from cnot_core.layout import Layout
 
 LAYOUT_LINE = re.compile(r"^// ?([io])((?:[ \t]+[0-9]{1,9})+)[ \t\r]*(?:\n|\Z)", re.MULTILINE)
 
@@ -15,7 +15,7 @@ def read_layouts(text: str) -> tuple[Layout | None, Layout | None]:
     if "//" not in text:
         return None, None
     for letter, numbers in LAYOUT_LINE.findall(text.removeprefix("\ufeff")):
-        layout = found.setdefault(letter, tuple(map(int, numbers.split())))
+        layout = found.setdefault(letter, Layout(map(int, numbers.split())))
         if len(set(layout)) < len(layout):
             raise InputError(f"the layout comment '// {letter}' names a wire twice")
     return found.get("i"), found.get("o")
@@ -29,16 +29,11 @@ def given_layouts(text: str, width: int) -> tuple[Layout, Layout] | None:
         return None
     if not initial and not final:
         return None
-    initial = initial or tuple(range(max(width, len(final or ()))))
-    if sorted(initial) != list(range(len(initial))):
+    initial = initial or Layout.identity(max(width, len(final or ())))
+    if not initial.is_permutation:
         return None
-    initial = padded(initial, width)
+    initial = initial.padded(width)
     return (initial, final or initial) if max(final or initial) < len(initial) else None
-
-
-def padded(layout: Sequence[int], width: int) -> Layout:
-    """Further qubits stay on their own wires."""
-    return (*layout, *range(len(layout), width))
 
 
 def layout_lines(
@@ -51,15 +46,15 @@ def layout_lines(
 
     They lead on from the `earlier` layouts, which the input came with.
     """
-    start = padded(initial or (), width)
-    end = start if final is None else tuple(final)
+    start = Layout(initial or ()).padded(width)
+    end = start if final is None else Layout(final)
     if earlier:
         first, last = earlier
         width = max(width, len(first))
-        start, end = padded(start, width), padded(end, width)
-        start = tuple(start[wire] for wire in padded(first, width))
+        start, end = start.padded(width), end.padded(width)
+        start = first.padded(width).then(start)
         # A line that names only the measured qubits stays that short.
-        end = tuple(end[wire] for wire in (last if len(last) < len(first) else padded(last, width)))
+        end = (last if len(last) < len(first) else last.padded(width)).then(end)
     if start == end == tuple(range(width)):
         return ""
     return f"// i {' '.join(map(str, start))}\n// o {' '.join(map(str, end))}\n"

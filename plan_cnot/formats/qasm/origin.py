@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Operation
-from cnot_core.plan import Layout
+from cnot_core.layout import Layout
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.gate_table import GateTable
 from plan_cnot.formats.qasm.interface import Interface

@@ -10,6 +10,7 @@ from cnot_core.circuit.branches import with_gate_runs
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.rewriting import Resynthesis, Round
+from cnot_core.layout import Layout
 from plan_cnot.passes.blocks.folding import fold_rotations
 from plan_cnot.passes.blocks.kak import interaction_angles, needed_gates
 from plan_cnot.passes.blocks.pushing import push_diagonals
@@ -132,4 +133,4 @@ def _without_swaps(
             wire_of[a], wire_of[b], has_moved = wire_of[b], wire_of[a], True
         else:
             kept.append(operation.relabelled(wire_of) if has_moved else operation)
-    return tuple(kept), tuple(wire_of[wire] for wire in final)
+    return tuple(kept), Layout(final).then(wire_of)

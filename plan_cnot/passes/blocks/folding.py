@@ -35,14 +35,14 @@ def fold_rotations(wiring: Wiring, phase: PhaseSum) -> None:
 
 def _one_qubit_gates_after(wiring: Wiring, node: int, wire: int) -> tuple[list[int], int | None]:
     """Symbolic ones too, and the node that ends them."""
-    nodes, lane = [], wiring.later[wire]
-    at = lane[node]
+    nodes, track = [], wiring.later[wire]
+    at = track[node]
     while at is not None:
         operation = wiring.operations[at]
         if operation.kind is not Kind.STANDARD or len(operation.qubits) > 1 or operation.clbits:
             break
         nodes.append(at)
-        at = lane[at]
+        at = track[at]
     return nodes, at
 
 

@@ -48,15 +48,15 @@ def push_diagonals(
 
 def _may_pass(wiring: Wiring, start: int, end: int, wire: int) -> bool:
     """A quick look at the two-qubit gates between, which rules out nearly all pairs of blocks."""
-    need, passed, lane = 0, 0, wiring.later[wire]
-    at = lane[start]
+    need, passed, track = 0, 0, wiring.later[wire]
+    at = track[start]
     while at is not None and at != end:
         if wiring.sizes[at] == 2:
             operation, passed = wiring.operations[at], passed + 1
             need |= operation.needs[operation.qubits[1] == wire]
             if need == _BOTH or passed > _MAX_PASSED:
                 return False
-        at = lane[at]
+        at = track[at]
     return at is not None
 
 
@@ -106,8 +106,8 @@ def _pushed(
 
 def _common_need(wiring: Wiring, giver: list[int], taker: list[int], wire: int) -> Need:
     """Of all gates between the two on this wire."""
-    operations, lane = wiring.operations, wiring.later[wire]
-    at = lane[next(node for node in reversed(giver) if wire in operations[node].qubits)]
+    operations, track = wiring.operations, wiring.later[wire]
+    at = track[next(node for node in reversed(giver) if wire in operations[node].qubits)]
     end = next(node for node in taker if wire in operations[node].qubits)
     need = 0
     for _ in range(_MAX_PASSED):
@@ -118,5 +118,5 @@ def _common_need(wiring: Wiring, giver: list[int], taker: list[int], wire: int) 
         if operations[at].clbits or (len(operations[at].qubits) > 1 and not wiring.sizes[at]):
             break
         need |= operations[at].needs[operations[at].qubits.index(wire)]
-        at = lane[at]
+        at = track[at]
     return Need.BOTH

@@ -31,11 +31,11 @@ class Wiring:
         self.replacements: list[Replacement] = []
         self._places = list(range(len(operations)))  # where in the list each belongs
         self._gone: set[int] = set()
-        lanes: dict[int, list[int | None]] = defaultdict(lambda: [None])
+        tracks: dict[int, list[int | None]] = defaultdict(lambda: [None])
         for node, operation in enumerate(operations):
             for wire in operation.qubits:
-                lanes[wire].append(node)
-        self.later: Links = {w: dict(pairwise([*lane, None])) for w, lane in lanes.items()}
+                tracks[wire].append(node)
+        self.later: Links = {w: dict(pairwise([*track, None])) for w, track in tracks.items()}
         self.earlier: Links = {w: {b: a for a, b in on.items()} for w, on in self.later.items()}
 
     def entanglers(self) -> list[int]:
@@ -115,14 +115,14 @@ class Wiring:
     def _run_from(self, node: int, links: Links) -> tuple[list[int], list[int]]:
         """The nodes up to the run's last two-qubit gate that way, and one-qubit gates beyond."""
         sizes, run = self.sizes, list[int]()
-        lanes = [links[wire] for wire in self.operations[node].qubits]
+        tracks = [links[wire] for wire in self.operations[node].qubits]
         while True:
             loose, ends = [], []
-            for lane in lanes:
-                at = lane[node]
+            for track in tracks:
+                at = track[node]
                 while at is not None and sizes[at] == 1:
                     loose.append(at)
-                    at = lane[at]
+                    at = track[at]
                 ends.append(at)
             if at is None or at != ends[0] or sizes[at] != 2:
                 return run, loose

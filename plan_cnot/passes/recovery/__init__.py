@@ -13,6 +13,7 @@ import numpy as np
 
 from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Kind, Operation, cnot
+from cnot_core.layout import Layout
 from plan_cnot.passes.recovery.directions import Link, choose_targets
 from plan_cnot.passes.recovery.one_qubit import (
     HADAMARD,
@@ -66,7 +67,7 @@ def unrouted(circuit: Circuit, initial: Sequence[int]) -> tuple[Circuit, list[in
 
     With it comes the qubit that ends on each wire.
     """
-    qubit_on, operations = sorted(range(circuit.width), key=initial.__getitem__), []
+    qubit_on, operations = list(Layout(initial).inverse()), []
     for operation in circuit.operations:
         if operation.kind is Kind.SWAP and not operation.clbits:
             a, b = operation.qubits

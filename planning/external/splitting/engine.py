@@ -33,7 +33,7 @@ def split_matrix(
     circuit = Circuit(task.size, tuple(starmap(cnot, first.cnots)))
     rules = CircuitTask(circuit, coupling=task.coupling, permute=task.permute, metric=task.metric)
     better = improved(rules, caller, budget, floor, cnots_only=named is not None)
-    plan = Plan(better.cnots, tuple(better.layout[wire] for wire in first.layout))
+    plan = Plan(better.cnots, first.layout.then(better.layout))
     runs = caller.runs + others
     if start and start.key(task.metric) <= plan.key(task.metric):
         return Outcome(start, task.metric, _NAME, found_by="the input", runs=runs)

@@ -14,6 +14,7 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.endings import split_ending
 from cnot_core.circuit.measures import measure
 from cnot_core.circuit.operations import Kind, Operation, without_swaps
+from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan
 from cnot_core.task import CircuitTask
 from planning.external.planners import goal_count_search
@@ -60,7 +61,7 @@ class _Improver:
     def __init__(self, task: CircuitTask, caller: Caller, shapes: list[Shape]) -> None:
         self._task, self._caller, self._shapes = task, caller, shapes
         self._body, self._ending = split_ending(list(without_swaps(task.circuit.operations)))
-        self._layout = tuple(range(task.size))
+        self._layout = Layout.identity(task.size)
         self._tried: set[tuple] = set()
 
     def best(self, budget: Budget, floor: int) -> CircuitPlan:
@@ -112,7 +113,7 @@ class _Improver:
                 tail, ends = new, [moved.get(wire, wire) for wire in ends]
             else:
                 tail = old
-        self._body, self._layout = tail, tuple(ends[wire] for wire in self._layout)
+        self._body, self._layout = tail, self._layout.then(ends)
 
     def _suits_the_whole(
         self, earlier: list[list[Operation]], old: list[Operation], new: list[Operation]
@@ -172,7 +173,7 @@ class _Improver:
         new = [*cut.before, *inside, *relabelled(cut.after, moved)][::step]
         return (new, moved) if self._is_no_worse(new, operations) else None
 
-    def _plan(self, body: list[Operation], layout: tuple[int, ...]) -> CircuitPlan:
+    def _plan(self, body: list[Operation], layout: Layout) -> CircuitPlan:
         ending = [operation.relabelled(layout) for operation in self._ending]
         return CircuitPlan(self._task.circuit.with_operations([*body, *ending]), layout)
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Cnot, apply_cnots, bits, inverse, transpose
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask, SubgoalTask
 from planning.external.splitting.caller import Caller
@@ -51,7 +52,7 @@ class _Elimination:
             for wire in reversed([wire for wire in ways[centre] if wire in part]):
                 self._finish(wire, part)
                 part.remove(wire)
-        return Plan(tuple(self._cnots), tuple(wire for _, wire in sorted(self._wire_of.items())))
+        return Plan(tuple(self._cnots), Layout(wire for _, wire in sorted(self._wire_of.items())))
 
     def _finish(self, wire: int, part: set[int]) -> None:
         def ones(vectors: list[int], column: int) -> set[int]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from cnot_core.budget import Budget
 from cnot_core.coupling import Coupling
 from cnot_core.gf2 import Cnot, bits, identity
+from cnot_core.layout import Layout
 from cnot_core.plan import Plan
 from cnot_core.task import MatrixTask, SubgoalTask
 from planning.external.planners import goal_count_search
@@ -51,7 +52,7 @@ def by_triangles(task: MatrixTask, caller: Caller, budget: Budget, seconds: floa
         return [(wires[control], wires[target]) for control, target in cnots]
 
     first, second = side_by_side(planned, [(upper, order[::-1]), (lower, order)], budget)
-    return Plan((*first, *second, *last), tuple(layout))
+    return Plan((*first, *second, *last), Layout(layout))
 
 
 def _factors(

@@ -8,6 +8,7 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.cost import Cost
+from cnot_core.layout import Layout
 from cnot_core.network import ENTANGLER, PauliTask, Pin, Schedule, Step
 from planning.pauli.building.builder import Builder
 from planning.pauli.building.closing import close_on_graph
@@ -80,7 +81,7 @@ class Rebuilder:
         """It gives up with the budget, or once it looks set to need over `limit` entanglers."""
         task, work = self.task, 0
         wire_of = list(range(task.size)) if self._is_placed else self._placed(recipe)
-        initial = tuple(wire_of[wire] for wire in self._initial)
+        initial = self._initial.then(wire_of)
         # What each wire and letter of the old schedule has become.
         label = [[(wire, letter) for letter in range(4)] for wire in wire_of]
         steps: list[Step] = []
@@ -152,8 +153,8 @@ class Rebuilder:
 
 
 def _is_better(metric: Cost, steps: list[Step], section: Section) -> bool:
-    new = Schedule(tuple(steps), ()).key(metric.restricted_to(section.wires))
-    return new < Schedule(tuple(section.steps), ()).key(metric)
+    new = Schedule(tuple(steps), Layout()).key(metric.restricted_to(section.wires))
+    return new < Schedule(tuple(section.steps), Layout()).key(metric)
 
 
 def _from_the_centre(graph: Graph | None, size: int) -> list[int]:

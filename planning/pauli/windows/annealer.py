@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.layout import Layout
 from cnot_core.loss import Loss, as_loss
 from cnot_core.network import PauliTask, Schedule
 from cnot_core.pauli import X, Y, Z
 from planning.annealing.annealer import Annealer
-from planning.annealing.goals import FEWEST_CNOTS, Goal, Goals
+from planning.annealing.objectives import FEWEST_CNOTS, Objective, Objectives
 from planning.annealing.segments import Cut
 from planning.kernels import pins
 from planning.kernels.arrays import Int64Array
@@ -52,15 +53,20 @@ class PauliAnnealer(Annealer):
         return self.metric.key(round(count), depth)
 
     @property
-    def goals(self) -> Goals:
+    def objectives(self) -> Objectives:
         fewest = replace(
             FEWEST_CNOTS, hottest=_HOTTEST_ON_A_GRAPH if self.task.coupling else _HOTTEST
         )
         if not isinstance(self.metric, Loss):
-            usual = super().goals
-            return tuple((fewest if goal is FEWEST_CNOTS else goal, share) for goal, share in usual)
+            usual = super().objectives
+            return tuple(
+                (fewest if objective is FEWEST_CNOTS else objective, share)
+                for objective, share in usual
+            )
         layer = self.metric.waiting * len(np.unique(self._pairs())) / self._typical
-        least_loss = Goal("least loss", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest)
+        least_loss = Objective(
+            "least loss", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest
+        )
         return (fewest, 0.65), (least_loss, 0.35)
 
     def count_and_depth(self) -> tuple[float, int]:
@@ -72,14 +78,14 @@ class PauliAnnealer(Annealer):
         return count, depth
 
     def schedule(self) -> Schedule:
-        return Schedule(self._codec.steps(self._tape), tuple(self._initial.tolist()))
+        return Schedule(self._codec.steps(self._tape), Layout(self._initial.tolist()))
 
-    def run_round(self, goal: Goal, work: int, budget: Budget) -> None:
+    def run_round(self, objective: Objective, work: int, budget: Budget) -> None:
         """It never ranks worse afterwards."""
-        before = goal.rank_of(*self.count_and_depth()), self._tape, self._initial
-        super().run_round(goal, work, budget)
+        before = objective.rank_of(*self.count_and_depth()), self._tape, self._initial
+        super().run_round(objective, work, budget)
         # Each segment was judged beside its old neighbours, so the depth may yet have grown.
-        if goal.rank_of(*self.count_and_depth()) > before[0]:
+        if objective.rank_of(*self.count_and_depth()) > before[0]:
             _, self._tape, self._initial = before
 
     def _threads(self, workers: int, work: int, budget: Budget) -> int:
@@ -96,7 +102,9 @@ class PauliAnnealer(Annealer):
         tape, usable = pins.relabelled(cut.tape, local), cut.usable[names]
         return Segment(tape, names, graph, usable, cut.loose, beyond, self.task.any_order)
 
-    def _join(self, segments: list[Segment], rewrites: list[list[Rewrite]], goal: Goal) -> None:
+    def _join(
+        self, segments: list[Segment], rewrites: list[list[Rewrite]], objective: Objective
+    ) -> None:
         """Each segment hands its leftover one-qubit Cliffords, and its order of wires, on."""
         # What each wire and letter of the old tape has become, at the cut.
         label = np.arange(self._wires)[:, None] << WIRE_SHIFT | np.arange(4)

@@ -13,14 +13,14 @@ _SHARE = 0.85  # quick rounds have the rest, to mend the seams and break ties
 
 def cool_slowly(annealer: PauliAnnealer, work: float, budget: Budget) -> float:
     """Gives the work that it took. Under a deadline, it takes what will fit in time."""
-    cnots, (goal, share) = annealer.cnots, annealer.goals[0]
+    cnots, (objective, share) = annealer.cnots, annealer.objectives[0]
     left = _SHARE * share * work
     if not cnots or left < _LEAST * cnots:
         return 0
     # A short schedule melts and settles again sooner.
-    hot = replace(goal, hottest=max(goal.hottest, min(1.2, 0.33 + 80 / cnots)))
+    hot = replace(objective, hottest=max(objective.hottest, min(1.2, 0.33 + 80 / cnots)))
     due, began, spent = budget.share(_SHARE * share), time.monotonic(), _TRIAL * cnots
-    annealer.run_round(goal, spent, budget)
+    annealer.run_round(objective, spent, budget)
     while not due.expired:
         in_time = spent / (time.monotonic() - began) * due.seconds_left
         size = int(min(left - spent, in_time, _MOST * cnots))

@@ -7,7 +7,7 @@ import numpy as np
 
 from cnot_core.budget import Budget
 from cnot_core.pauli import X, Z
-from planning.annealing.goals import Goal
+from planning.annealing.objectives import Objective
 from planning.kernels.arrays import BoolArray, Int64Array, Records
 from planning.kernels.moves import MoveKind
 from planning.kernels.pins import GATE_SHIFT, IN_PLACE, LAST, WIRE_SHIFT, Tape, count_cnots
@@ -58,7 +58,7 @@ class Segment:
     beyond: Int64Array  # the depth of the circuit past each wire's ends
     any_order: bool  # its gates may pass one another
 
-    def annealed(self, goal: Goal, work: int, seed: int, budget: Budget) -> Rewrite:
+    def annealed(self, objective: Objective, work: int, seed: int, budget: Budget) -> Rewrite:
         """The best draft met while cooling over `work`."""
         size = len(self.usable)
         tape = np.concatenate([self._end(self.loose[0]), self.tape, self._end(self.loose[1])])
@@ -67,30 +67,30 @@ class Segment:
         wires["local"], wires["usable"] = -1, self.usable
         waits = np.empty((draft.LONGEST_STEP + 2) * drafts.shape[1], np.int64)
         scratch = Scratch(wires, np.zeros(size, np.int64), waits, State.grid(2, MAX_WIDTH))
-        runs = self._new_run(goal, seed)
+        runs = self._new_run(objective, seed)
         kinds = _KINDS[: max(2, np.count_nonzero(_KINDS["width"] * _WORK_PER_WIDTH <= work))].copy()
         steps = max(_COOLING_STEPS, work // WORK_BETWEEN_CHECKS)
         for step in range(1, steps + 1):
-            temperature = goal.hottest * (1 - step / steps)
+            temperature = objective.hottest * (1 - step / steps)
             until = 0 if budget.expired else work * step // steps
             anneal(runs, drafts, kinds, self.graph, self.beyond, scratch, temperature, until)
             if not until:
                 break
         best = drafts[BEST]
         cost = best[draft.ENTANGLERS] + best[draft.SURCHARGE] / TYPICAL_WEIGHT
-        return Rewrite(*draft.unpacked(best), goal.rank_of(cost, best[draft.LAYERS]))
+        return Rewrite(*draft.unpacked(best), objective.rank_of(cost, best[draft.LAYERS]))
 
     def _end(self, loose: bool) -> Tape:
         wires = np.arange(len(self.usable))
         pins = wires + 1 << GATE_SHIFT | wires << WIRE_SHIFT | (0 if loose else IN_PLACE)
         return (pins[:, None] | [Z, X | LAST]).ravel()
 
-    def _new_run(self, goal: Goal, seed: int) -> Records[Run]:
+    def _new_run(self, objective: Objective, seed: int) -> Records[Run]:
         runs = Run.zeros(1)
         run = runs[0]
         run.scorer.steiner[:], run.scorer.gaining[:] = _ALL_TO_ALL_TABLE, _EVERY_SET
-        run.random[0], run.by_depth, run.detour = seed, goal.energy[1] > 0, goal.detour
-        run.energy[:] = np.divide(goal.energy, (1, 1, max(1, self.usable.sum())))
-        run.rank[:], run.window.any_order = goal.rank, self.any_order
+        run.random[0], run.by_depth, run.detour = seed, objective.energy[1] > 0, objective.detour
+        run.energy[:] = np.divide(objective.energy, (1, 1, max(1, self.usable.sum())))
+        run.rank[:], run.window.any_order = objective.rank, self.any_order
         run.is_weighted = bool(self.graph[:, :, EXCESS].any())
         return runs

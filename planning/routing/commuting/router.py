@@ -5,14 +5,15 @@ from random import Random
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.layout import Layout
 from cnot_core.network import Schedule
 from planning.kernels.arrays import Int64Array, Records
+from planning.routing.commuting.pieces import Queues, pieces_of, pins_of, queues_of
 from planning.routing.commuting.swaps import Route
-from planning.routing.commuting.units import Queues, pins_of, queues_of, units_of
 from planning.routing.commuting.walk import NOBODY, Board, Trip, Walk, walk
 from planning.routing.graphs import Graph
 
-_OPENING = 16  # units for each qubit, which decide the placement
+_OPENING = 16  # pieces for each qubit, which decide the placement
 _RETURNS = 3  # from the opening's end, each of which leaves a better placement
 _PYTHON_WORK = 2_000  # of a pass
 _WORK_AT_ONCE = 3_000_000  # after which Python may heed a signal
@@ -25,9 +26,9 @@ class CommutingRouter:
         self._initial = schedule.initial
         self.qubits = sorted({wire for pair in schedule.cnots for wire in pair})
         joined = set(self.qubits)
-        self._units = units_of(step for step in schedule.steps if step.pins[0][0] in joined)
+        self._pieces = pieces_of(step for step in schedule.steps if step.pins[0][0] in joined)
         self._alone = [step for step in schedule.steps if step.pins[0][0] not in joined]
-        pins, size = pins_of(self._units, self.qubits), len(self.qubits)
+        pins, size = pins_of(self._pieces, self.qubits), len(self.qubits)
         opening = pins[: _OPENING * size]
         self._queues = [queues_of(part, size) for part in (pins, opening, opening[::-1])]
 
@@ -58,16 +59,15 @@ class CommutingRouter:
 
     def _schedule(self, wires: list[int], start: Int64Array, events: Int64Array) -> Schedule:
         first = {qubit: wires[at] for qubit, at in zip(self.qubits, start.tolist(), strict=True)}
-        free = iter(sorted(set(range(len(self._initial))) - set(first.values())))
-        layout = [first[q] if q in first else next(free) for q in range(len(self._initial))]
-        route = Route(layout)
+        layout = Layout.completed(first, len(self._initial))
+        route = Route(list(layout))
         for event in events.tolist():
             if event < 0:
                 route.swap(wires[~event >> 16], wires[~event & 0xFFFF])
             else:
-                route.take(self._units[event].steps)
+                route.take(self._pieces[event].steps)
         route.take(self._alone)
-        return Schedule(route.steps(), tuple(layout[qubit] for qubit in self._initial))
+        return Schedule(route.steps(), self._initial.then(layout))
 
 
 def _board_of(graph: Graph) -> Board:
@@ -76,18 +76,18 @@ def _board_of(graph: Graph) -> Board:
 
 
 def _travel(walks: Records[Walk], queues: Queues, board: Board, start: Int64Array) -> Trip:
-    state, units, wires = walks[0], len(queues.ends), len(board.neighbours)
-    state.left, state.events, state.cost = units, 0, 0
+    state, pieces, wires = walks[0], len(queues.ends), len(board.neighbours)
+    state.left, state.events, state.cost = pieces, 0, 0
     trip = Trip(
         wire_of=start.copy(),
         qubit_on=np.full(wires, NOBODY),
         head=queues.starts[:-1].copy(),
         partner=np.full(wires, NOBODY),
-        level=np.zeros(units, np.int64),
-        pulling=np.empty(units, np.int64),
-        pulls=np.empty(units),
+        level=np.zeros(pieces, np.int64),
+        pulling=np.empty(pieces, np.int64),
+        pulls=np.empty(pieces),
         gains=np.empty(board.weights.shape),
-        events=np.empty(4 * units, np.int64),
+        events=np.empty(4 * pieces, np.int64),
     )
     trip.qubit_on[start] = np.arange(len(start))
     while state.left:

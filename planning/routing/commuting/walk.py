@@ -1,7 +1,7 @@
 """One pass of greedy routing. Each waiting pair pulls its qubits together, the due ones most.
 
-It is SABRE's idea, with three changes: a whole run of commuting units is due at once, distances
-are weighted by the edges' costs, and a swap right after a unit on its pair costs a third.
+It is SABRE's idea, with three changes: a whole run of commuting pieces is due at once, distances
+are weighted by the edges' costs, and a swap right after a piece on its pair costs a third.
 """
 
 from typing import Annotated, NamedTuple
@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 from planning.kernels import inner, kernel
 from planning.kernels.arrays import Float64Array, Int64Array, Record, Records
 from planning.kernels.randomness import uniform
-from planning.routing.commuting.units import Queues
+from planning.routing.commuting.pieces import Queues
 
 _LOOKAHEAD, _LONGEST_RUN = 6, 48  # pairs that pull on a qubit: beyond its run, and in all
 NOBODY = -1
@@ -20,7 +20,7 @@ class Walk(Record):
     ahead: float  # the pull of a pair that waits for one other; a due one has 1
     fading: float  # for each further one
     thrift: float  # how much more a swap is worth at a third of the price
-    left: int  # units
+    left: int  # pieces
     events: int
     cost: float  # of the swaps, in typical entanglers
     work: int
@@ -38,12 +38,12 @@ class Trip(NamedTuple):
     wire_of: Int64Array
     qubit_on: Int64Array  # or NOBODY
     head: Int64Array  # each qubit's first place that is not done
-    partner: Int64Array  # for each wire, the other one of its last unit
-    level: Int64Array  # for each unit: -1 once it is done, and else scratch
+    partner: Int64Array  # for each wire, the other one of its last piece
+    level: Int64Array  # for each piece: -1 once it is done, and else scratch
     pulling: Int64Array
     pulls: Float64Array
     gains: Float64Array  # as the neighbours
-    events: Int64Array  # a unit, or ~(a << 16 | b) for a swap
+    events: Int64Array  # a piece, or ~(a << 16 | b) for a swap
 
 
 @kernel
@@ -64,18 +64,18 @@ def walk(walks: Records[Walk], queues: Queues, board: Board, trip: Trip, work: i
 
 
 @inner
-def _can_do(unit: int, queues: Queues, board: Board, trip: Trip) -> bool:
-    u, v = queues.ends[unit, 0], queues.ends[unit, 1]
+def _can_do(piece: int, queues: Queues, board: Board, trip: Trip) -> bool:
+    u, v = queues.ends[piece, 0], queues.ends[piece, 1]
     is_beside = u == v
     for wire in board.neighbours[trip.wire_of[u]]:
         is_beside |= wire == trip.wire_of[v]
-    return is_beside and _is_due(unit, queues, trip)
+    return is_beside and _is_due(piece, queues, trip)
 
 
 @inner
-def _is_due(unit: int, queues: Queues, trip: Trip) -> bool:
-    first = queues.places[unit, 0] < queues.run_ends[trip.head[queues.ends[unit, 0]]]
-    return first and queues.places[unit, 1] < queues.run_ends[trip.head[queues.ends[unit, 1]]]
+def _is_due(piece: int, queues: Queues, trip: Trip) -> bool:
+    first = queues.places[piece, 0] < queues.run_ends[trip.head[queues.ends[piece, 0]]]
+    return first and queues.places[piece, 1] < queues.run_ends[trip.head[queues.ends[piece, 1]]]
 
 
 @inner
@@ -92,17 +92,17 @@ def _do_what_can_be(state: Walk, queues: Queues, board: Board, trip: Trip) -> bo
     for qubit in range(len(head)):
         place = head[qubit]
         while place < queues.starts[qubit + 1] and place < queues.run_ends[head[qubit]]:
-            unit, place = queues.units[place], place + 1
-            if trip.level[unit] < 0 or not _can_do(unit, queues, board, trip):
+            piece, place = queues.pieces[place], place + 1
+            if trip.level[piece] < 0 or not _can_do(piece, queues, board, trip):
                 continue
-            trip.level[unit], trip.events[state.events] = -1, unit
+            trip.level[piece], trip.events[state.events] = -1, piece
             state.left, state.events = state.left - 1, state.events + 1
-            a, b = trip.wire_of[queues.ends[unit, 0]], trip.wire_of[queues.ends[unit, 1]]
+            a, b = trip.wire_of[queues.ends[piece, 0]], trip.wire_of[queues.ends[piece, 1]]
             if a != b:
                 trip.partner[a], trip.partner[b] = b, a
-            for end in queues.ends[unit]:
+            for end in queues.ends[piece]:
                 while (
-                    head[end] < queues.starts[end + 1] and trip.level[queues.units[head[end]]] < 0
+                    head[end] < queues.starts[end + 1] and trip.level[queues.pieces[head[end]]] < 0
                 ):
                     head[end] += 1
     state.work += len(head) // 2
@@ -118,25 +118,25 @@ def _list_pulls(state: Walk, queues: Queues, board: Board, trip: Trip) -> tuple[
         while place < queues.starts[qubit + 1] and earlier <= _LOOKAHEAD and pairs < _LONGEST_RUN:
             if place >= run_end:
                 run_end, earlier = queues.run_ends[place], pairs
-            unit, place = queues.units[place], place + 1
-            if trip.level[unit] >= 0 and queues.ends[unit, 0] != queues.ends[unit, 1]:
+            piece, place = queues.pieces[place], place + 1
+            if trip.level[piece] >= 0 and queues.ends[piece, 0] != queues.ends[piece, 1]:
                 pairs += 1
-                if trip.level[unit] == 0:
-                    trip.pulling[seen], seen = unit, seen + 1
+                if trip.level[piece] == 0:
+                    trip.pulling[seen], seen = piece, seen + 1
                 # The low bits count the qubits that see it.
-                trip.level[unit] = (
-                    max(trip.level[unit] & -4, 4 * earlier) + (trip.level[unit] & 3) + 1
+                trip.level[piece] = (
+                    max(trip.level[piece] & -4, 4 * earlier) + (trip.level[piece] & 3) + 1
                 )
     count, nearest, least = 0, NOBODY, 0.0
-    for unit in trip.pulling[:seen]:
-        level, trip.level[unit] = trip.level[unit], 0
+    for piece in trip.pulling[:seen]:
+        level, trip.level[piece] = trip.level[piece], 0
         pull = state.ahead * state.fading ** max(0, (level >> 2) - 1) * (level & 3 == 2)
-        if _is_due(unit, queues, trip):
-            a, b = trip.wire_of[queues.ends[unit, 0]], trip.wire_of[queues.ends[unit, 1]]
+        if _is_due(piece, queues, trip):
+            a, b = trip.wire_of[queues.ends[piece, 0]], trip.wire_of[queues.ends[piece, 1]]
             pull = 1.0
             if nearest == NOBODY or board.strain[a, b] < least:
-                nearest, least = unit, board.strain[a, b]
-        trip.pulling[count], trip.pulls[count] = unit, pull
+                nearest, least = piece, board.strain[a, b]
+        trip.pulling[count], trip.pulls[count] = piece, pull
         count += pull > 0
     state.work += seen
     return count, nearest

@@ -1,4 +1,4 @@
-"""A schedule as units: each is a rotation, an entangler, or a rotation about two letters."""
+"""A schedule as pieces: each is a rotation, an entangler, or a rotation about two letters."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from cnot_core.network import ENTANGLER, Pin, Step
 from planning.kernels.arrays import Int64Array
 
 
-class Unit(NamedTuple):
+class Piece(NamedTuple):
     """It commutes with any other that has the same letter on each qubit that they share."""
 
     pins: tuple[Pin, ...]
@@ -17,40 +17,40 @@ class Unit(NamedTuple):
 
 
 class Queues(NamedTuple):
-    """Each qubit's units in order. Those of one run have the same letter there."""
+    """Each qubit's pieces in order. Those of one run have the same letter there."""
 
-    ends: Int64Array  # a unit's two qubits; a rotation has its own twice
-    places: Int64Array  # where it stands in `units`, for each of them
-    starts: Int64Array  # of each qubit's stretch of `units`, and the end of the last
-    units: Int64Array
+    ends: Int64Array  # a piece's two qubits; a rotation has its own twice
+    places: Int64Array  # where it stands in `pieces`, for each of them
+    starts: Int64Array  # of each qubit's stretch of `pieces`, and the end of the last
+    pieces: Int64Array
     run_ends: Int64Array  # for each place
 
 
-def units_of(steps: Iterable[Step]) -> list[Unit]:
-    units: list[Unit | None] = []
-    on: dict[int, list[int]] = {}  # each wire's units
+def pieces_of(steps: Iterable[Step]) -> list[Piece]:
+    pieces: list[Piece | None] = []
+    on: dict[int, list[int]] = {}  # each wire's pieces
     for step in steps:
-        unit: Unit = Unit(step.pins, (step,))
+        piece: Piece = Piece(step.pins, (step,))
         for (a, p), (b, q) in (step.pins, step.pins[::-1]) if step.gate == ENTANGLER else ():
             first, second = on.get(a, []), on.get(b, [])
             if len(second) > 1 and first[-1:] == second[-2:-1]:
-                opening, turn = units[first[-1]], units[second[-1]]
+                opening, turn = pieces[first[-1]], pieces[second[-1]]
                 assert opening and turn
                 is_pair = len(opening.steps) == 1 and set(opening.pins) == set(step.pins)
                 if is_pair and len(turn.pins) == 1 and turn.pins[0][1] != q:
-                    unit = Unit(((a, p), *turn.pins), (*opening.steps, *turn.steps, step))
-                    units[first.pop()] = units[second.pop()] = None
+                    piece = Piece(((a, p), *turn.pins), (*opening.steps, *turn.steps, step))
+                    pieces[first.pop()] = pieces[second.pop()] = None
                     second.pop()
                     break
-        for wire, _ in unit.pins:
-            on.setdefault(wire, []).append(len(units))
-        units.append(unit)
-    return [unit for unit in units if unit]
+        for wire, _ in piece.pins:
+            on.setdefault(wire, []).append(len(pieces))
+        pieces.append(piece)
+    return [piece for piece in pieces if piece]
 
 
-def pins_of(units: Sequence[Unit], qubits: Sequence[int]) -> Int64Array:
-    """[unit, end, its place in `qubits` or its letter]."""
-    pins = np.array([(unit.pins[0], unit.pins[-1]) for unit in units], np.int64)
+def pins_of(pieces: Sequence[Piece], qubits: Sequence[int]) -> Int64Array:
+    """[piece, end, its place in `qubits` or its letter]."""
+    pins = np.array([(piece.pins[0], piece.pins[-1]) for piece in pieces], np.int64)
     pins[:, :, 0] = np.searchsorted(qubits, pins[:, :, 0])
     return pins
 

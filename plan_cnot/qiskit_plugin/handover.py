@@ -13,55 +13,53 @@ from plan_cnot.qiskit_plugin.history import layouts_of
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
 from plan_cnot.verify.certificates import Moved
-from plan_cnot.verify.chain import Version, check_chain
+from plan_cnot.verify.chain import LaidOut, check_chain
 from plan_cnot.verify.edges import first_off_graph
 from planning.routing.router import Router
 
 
-class Start(NamedTuple):
-    version: Version  # in CNOTs and rotations, and verified
+class Handover(NamedTuple):
+    source: LaidOut  # in CNOTs and rotations, and verified
     graph: Coupling | None  # the live edges that it may use
     route: Moved | None  # Qiskit's way onto the device, if and only if it is to be placed anew
     pairs: frozenset[Edge]  # the qubits that interact, however it was routed
     spare: list[int]  # the wires on which none of the user's qubits starts
 
 
-def start_of(given: State, constraints: Constraints, orders: Orders) -> Start:
-    native = Version(from_qiskit(given.circuit), *layouts_of(*given))
+def handover_of(given: State, constraints: Constraints, orders: Orders) -> Handover:
+    native = LaidOut(from_qiskit(given.circuit), *layouts_of(*given))
     routed = native._replace(circuit=recovered(native.circuit, keeps_rotations=True))
     circuit, qubit_on = unrouted(routed.circuit, routed.initial)
-    wires = range(circuit.width)
-    free = Version(circuit, wires, [qubit_on[wire] for wire in routed.final])
-    version, graph, route = routed, constraints.graph(wires), None
+    wires = Layout.identity(circuit.width)
+    free = LaidOut(circuit, wires, routed.final.then(qubit_on))
+    source, graph, route = routed, constraints.graph(wires), None
     may_route = orders.permute and not any(_is_wide(op) for op in circuit.operations if op.body)
     if graph and may_route and orders.places and given.properties["layout"]:
         ends = Layout(qubit_on).inverse()
-        version, route = free, Moved(routed.circuit, Layout(routed.initial), ends)
+        source, route = free, Moved(routed.circuit, routed.initial, ends)
     elif graph:
         if first_off_graph(routed.circuit.operations, graph.two_way()):
             router = Router(circuit, graph.two_way(), permute=True) if may_route else None
-            version = _round_dead_edges(free, tuple(routed.initial), router, orders.seed)
-        graph = _in_use(graph, version, given.properties["num_input_qubits"])
-    check_chain([lambda: native, lambda: routed, lambda: version])
+            source = _round_dead_edges(free, routed.initial, router, orders.seed)
+        graph = _in_use(graph, source, given.properties["num_input_qubits"])
+    check_chain([lambda: native, lambda: routed, lambda: source])
     pairs = frozenset(Edge(op.qubits) for op in circuit.operations if _joins(op))
     inputs = given.properties["num_input_qubits"] or circuit.width
-    return Start(version, graph, route, pairs, list(version.initial[inputs:]))
+    return Handover(source, graph, route, pairs, list(source.initial[inputs:]))
 
 
-def _round_dead_edges(
-    free: Version, initial: tuple[int, ...], router: Router | None, seed: int
-) -> Version:
+def _round_dead_edges(free: LaidOut, initial: Layout, router: Router | None, seed: int) -> LaidOut:
     detour = router.from_layout(initial, seed) if router else None
     if detour is None:
         raise NoPlanError("with this layout it cannot keep off the device's dead edges")
     plan = detour.plan
-    return Version(plan.circuit, initial, [plan.layout[qubit] for qubit in free.final])
+    return LaidOut(plan.circuit, initial, free.final.then(plan.layout))
 
 
-def _in_use(graph: Coupling, version: Version, inputs: int | None) -> Coupling:
+def _in_use(graph: Coupling, source: LaidOut, inputs: int | None) -> Coupling:
     """A layout that the user chose also says which part of the device to leave alone."""
-    operations = (op for op in version.circuit.operations if op.kind is not Kind.BARRIER)
-    wires = {*version.initial[:inputs], *(wire for op in operations for wire in op.qubits)}
+    operations = (op for op in source.circuit.operations if op.kind is not Kind.BARRIER)
+    wires = {*source.initial[:inputs], *(wire for op in operations for wire in op.qubits)}
     return Coupling(graph.size, frozenset(filter(wires.issuperset, graph.arcs)))
 
 
