@@ -153,7 +153,6 @@ class CompileJob(Job):
         given, goal = self._given, self.task
         facts: dict[str, Any] = {
             "zero": goal.zero,
-            "input_qubits": goal.qubits,
             "start": unit.start,
             "checks": self._checks,
         }

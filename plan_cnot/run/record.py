@@ -49,7 +49,6 @@ class Record:
     checks: int = 0  # the measurements that test for errors, if `compile` looked for them
     term_order: tuple[int, ...] | None = None
     start: str | None = None  # from which `compile` got to the result
-    input_qubits: int | None = None  # of a compiled circuit, before it was widened to a device
 
     def __post_init__(self) -> None:
         blocks = tuple(block.under(self.freedoms) for block in self.blocks)
