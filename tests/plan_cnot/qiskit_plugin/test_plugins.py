@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
+from qiskit.circuit import Instruction, Parameter
 from qiskit.circuit.library import LinearFunction
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
@@ -112,10 +112,10 @@ def test_the_stage_in_clifford_and_t_with_a_large_seed():
 
 def test_what_cannot_be_planned_is_left_to_qiskit():
     circuit, line = QuantumCircuit(2), CouplingMap.from_line(2)
-    circuit.initialize([0, 1, 0, 0])
+    circuit.append(Instruction("opaque", 2, 0, []), [0, 1])
     with pytest.warns(UserWarning, match="left this circuit to Qiskit"):
         result = transpile(circuit, coupling_map=line, optimization_method="plan_cnot")
-    assert result.count_ops() == {"initialize": 1}
+    assert result.count_ops() == {"opaque": 1}
 
 
 def test_a_parameter_that_cancels_can_still_be_bound():
