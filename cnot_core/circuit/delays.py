@@ -1,5 +1,6 @@
 """How long a delay lasts."""
 
+from collections.abc import Hashable
 from typing import Protocol, Self, cast
 
 from cnot_core.circuit.operations import Kind, Operation
@@ -8,7 +9,7 @@ _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "ps": 1e-
 _LONGEST = 1e18  # in any unit; more could overflow
 
 
-class Timed(Protocol):
+class Timed(Hashable, Protocol):
     """The `source` of a delay, in any format."""
 
     def duration(self) -> tuple[object, str]:
