@@ -11,7 +11,7 @@ from qiskit.transpiler.basepasses import TransformationPass
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 import plan_cnot
-from plan_cnot.qiskit_plugin import PlanCnotPass, replanning, starts
+from plan_cnot.qiskit_plugin import PlanCnotPass, handover, replanning
 from plan_cnot.qiskit_plugin.choice import BetterResult
 from plan_cnot.qiskit_plugin.constraints import Constraints
 from plan_cnot.qiskit_plugin.orders import Orders
@@ -135,7 +135,7 @@ def test_the_stage_keeps_the_verified_plan_if_a_later_pass_spoils_it(what, lossy
 
 @pytest.mark.parametrize("step", ["unrouted", "replaced_by"])
 def test_the_stage_leaves_the_circuit_to_qiskit_if_a_step_loses_track_of_a_qubit(step, monkeypatch):
-    unrouted, replaced_by = starts.unrouted, State.replaced_by
+    unrouted, replaced_by = handover.unrouted, State.replaced_by
 
     def lost_at_first(*given):
         circuit, qubit_on = unrouted(*given)
@@ -144,7 +144,7 @@ def test_the_stage_leaves_the_circuit_to_qiskit_if_a_step_loses_track_of_a_qubit
     def lost_at_last(state, dag, initial, final):
         return replaced_by(state, dag, initial, final[::-1])
 
-    where, lie = (starts, lost_at_first) if step == "unrouted" else (State, lost_at_last)
+    where, lie = (handover, lost_at_first) if step == "unrouted" else (State, lost_at_last)
     monkeypatch.setattr(where, step, lie)
     options = {"target": ring(), "optimization_level": 1, "seed_transpiler": 1}
     with pytest.warns(UserWarning, match="left this circuit to Qiskit: a result failed"):
