@@ -6,7 +6,7 @@ from enum import Enum, Flag, auto
 
 class Evidence(Enum):
     NONE = auto()  # no cost is negative
-    ARGUMENT = auto()  # one of those in docs/proofs.md, applied to the task
+    ARGUMENT = auto()  # one of those in docs/method/proofs.md, applied to the task
     EXHAUSTION = auto()  # our exact search has ruled out every cheaper plan
     REFUTATION = auto()  # a SAT or QBF solver says that no cheaper plan exists
     PLANNER = auto()  # an optimal planner's search has got so far

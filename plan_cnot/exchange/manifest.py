@@ -56,7 +56,7 @@ class Manifest:
     wires: int
     arcs: list | None  # every allowed [control, target]; None without a device
     compiling: Compiling | None = None  # for the scope "compile", its own options
-    problems: list[dict[str, Any]] = field(default_factory=list)  # see docs/outside-planners.md
+    problems: list[dict[str, Any]] = field(default_factory=list)  # see docs/method/solvers.md
 
     @property
     def is_formula(self) -> bool:

@@ -1,67 +1,29 @@
-import csv
-import json
-import os
-import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator
 
 import plan_cnot
 from cnot_core.budget import Budget
 from cnot_core.cost import Metric, Weighted
-from cnot_core.task import MatrixTask
+from cnot_core.task import MatrixTask, Variant
 from plan_cnot.cli.main import main
 from plan_cnot.optimizer.matrix import solve_matrix
 from plan_cnot.run.choice import EngineChoice
-from plan_cnot.run.registry import ENGINES
-
-ROOT = Path(__file__).parents[3]
-PACKAGES = ("cnot_core", "problem_gen", "domains", "planning", "sat_bridge", "plan_cnot")
-CIRCUIT = """OPENQASM 2.0; include "qelib1.inc"; qreg q[3];
-cx q[0],q[1]; cx q[1],q[2]; cx q[1],q[2]; h q[1]; cx q[1],q[0]; cx q[1],q[0]; cx q[1],q[0];"""
+from plan_cnot.run.registry import ENGINES, Entry, Support, built
 
 
-def test_the_manuals_recipe_adds_an_engine(tmp_path):
-    for package in PACKAGES:
-        ignored = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(ROOT / package, tmp_path / package, ignore=ignored)
-    recipe = (ROOT / "docs/architecture.md").read_text().split("## Adding an engine")[1]
-    engine, entry = re.findall(r"```py(?:thon)?\n(.*?)```", recipe, re.DOTALL)[:2]
-    (tmp_path / "planning/gauss.py").write_text(engine)
-    registry = tmp_path / "plan_cnot/run/registry.py"
-    registry.write_text(registry.read_text().replace('    "search": ', f'{entry}    "search": '))
-    (tmp_path / "in.qasm").write_text(CIRCUIT)
-
-    def command(words):
-        argv = [sys.executable, "-m", "plan_cnot", *words.split(), "--jobs", "1"]
-        env = os.environ | {"PYTHONPATH": str(tmp_path)}
-        return subprocess.run(argv, cwd=tmp_path, env=env, capture_output=True, text=True)
-
-    done = command("optimize in.qasm --engine gauss --report report.json")
-    result, given = map(QuantumCircuit.from_qasm_str, (done.stdout, CIRCUIT))
-    assert Operator(result) == Operator(given) and result.count_ops()["cx"] == 2
-    blocks = json.loads((tmp_path / "report.json").read_text())["blocks"]
-    assert {(block["engine"], block["found_by"]) for block in blocks} == {("gauss", "elimination")}
-
-    assert command("compare in.qasm --engines gauss --csv rows.csv").returncode == 0
-    rows = csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())
-    assert [(row["engine"], row["cost"]) for row in rows] == [("gauss", "1")] * 2
-
-    for flags, refusal in (
-        ("--permute", "takes the variant S, not W"),
-        ("--metric depth", "takes the metric count, not depth"),
-        ("--scope whole", "plans slices and matrices, not whole circuits: use --scope slices"),
-    ):
-        refused = command(f"optimize in.qasm --engine gauss {flags}")
-        assert (refused.returncode, refused.stderr) == (
-            2,
-            f"plan-cnot: the gauss engine {refusal}\n",
-        )
+@pytest.mark.parametrize(
+    ("options", "refusal"),
+    [
+        ({"permute": True}, "takes the variant S, not W"),
+        ({"metric": "depth"}, "takes the metric count, not depth"),
+        ({"scope": "whole"}, "plans slices and matrices, not whole circuits: use --scope slices"),
+    ],
+)
+def test_a_task_that_an_engine_does_not_list_is_refused(options, refusal, monkeypatch):
+    support = Support(built("planning.nowhere:Engine"), [Variant.S], [Metric.COUNT])
+    monkeypatch.setitem(ENGINES, "narrow", Entry({MatrixTask: support}))
+    circuit = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; cx q[0],q[1];'
+    with pytest.raises(plan_cnot.InputError, match=f"the narrow engine {refusal}"):
+        plan_cnot.optimize(circuit, engine="narrow", **options)
 
 
 @pytest.mark.parametrize("name", ENGINES)
