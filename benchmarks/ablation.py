@@ -38,7 +38,6 @@ _STAGES = (
     "first annealing",
     "pilot builds",
     "rebuild blocks",
-    "anneal again",
 )
 
 

@@ -34,6 +34,7 @@ from plan_cnot.verify.native import first_foreign
 
 
 class CompileJob(Job):
+    settings: CompileSettings
     task: Goal
     source: Circuit
     scope = "compile"

@@ -14,7 +14,6 @@ from plan_cnot.compiler.passes.simplifying import conditions_split, conformed, e
 from plan_cnot.compiler.passes.states import only_prepares, state_prepared
 from plan_cnot.compiler.passes.stretches import stretch_by_stretch
 from plan_cnot.compiler.unit import Pass, Unit
-from plan_cnot.verify.certificates import Pruned, Rebuilt
 
 _HURRIED = 0.3  # below this effort, only what nearly always pays is tried
 
@@ -63,20 +62,15 @@ def simplified(unit: Unit, budget: Budget) -> Unit:
 
 def planned(unit: Unit, budget: Budget) -> Unit:
     """On the device, if there is one, and as short as our searches make it."""
-    from plan_cnot.compiler.search import annealed, on_a_compact_region, searched
+    from plan_cnot.compiler.search import on_a_compact_region, searched
 
     unit, hurried = replace(unit, goal=unit.goal.with_loss(unit.circuit)), budget.effort < _HURRIED
 
-    def has_gained(unit: Unit, _: Budget) -> bool:
-        return not hurried and isinstance(unit.certificate, Pruned | Rebuilt)
-
-    tidy = Stage("prune the result", pruned, 0), Stage("rebuild blocks", blocks_rebuilt, 0.01)
-    again = _steps("again", Stage("anneal", annealed, 0.99, work=1), *tidy)
     search = _steps(
         "plan",
         Stage("search", partial(searched, hurried=hurried), 0.98, work=1, reports_progress=True),
-        *tidy,
-        Stage("anneal again", again, 0.01, work=0.025, when=has_gained),
+        Stage("prune the result", pruned, 0),
+        Stage("rebuild blocks", blocks_rebuilt, 0.02),
     )
     if not unit.goal.zero or unit.goal.any_order:
         return search(unit, budget)

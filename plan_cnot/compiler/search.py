@@ -44,15 +44,6 @@ def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
     return Preset[_Field, Unit]("search", stages).run(_Field(unit), budget)
 
 
-def annealed(unit: Unit, budget: Budget) -> Unit:
-    """Of a placed unit; the same one unless that gains."""
-    form, budget = posed(unit), in_time(budget, unit, len(unit.cnots))
-    annealer = _annealer(form, budget.seed)
-    before = annealer.key
-    _anneal_widely(annealer, work_for(annealer.cnots, budget), budget)
-    return form.solved_by(annealer.schedule()) if annealer.key < before else unit
-
-
 def on_a_compact_region(unit: Unit, budget: Budget) -> Unit:
     """By the first router that takes it, if any does, and not annealed."""
     form, budget = posed(unit), replace(budget, seed=2 * budget.seed)
@@ -105,7 +96,8 @@ def _with_drafts(field: _Field, budget: Budget) -> _Field:
     drafts = [draft.forked(budget.seed) for draft in field.drafts]
     if field.unit.is_placed:
         for draft in drafts:
-            _anneal_widely(draft, work_for(draft.cnots, budget) / len(drafts), budget)
+            draft.workers = workers_of(budget)
+            anneal_for(draft, work_for(draft.cnots, budget) / len(drafts), budget).workers = 1
     else:
         drafts += filter(None, [Contest(_rebuilder(drafts[0].task), drafts).winner(budget)])
     return replace(field, drafts=tuple(drafts))
@@ -172,12 +164,6 @@ def _further_draws(field: _Field, budget: Budget) -> Iterator[Draw]:
 
 def _annealer(form: Posed, seed: int, name: str = "the input") -> PauliAnnealer:
     return PauliAnnealer(form.task, form.schedule, seed, name)
-
-
-def _anneal_widely(annealer: PauliAnnealer, work: float, budget: Budget) -> None:
-    annealer.workers = workers_of(budget)
-    anneal_for(annealer, work, budget)
-    annealer.workers = 1
 
 
 def _rebuilder(task: PauliTask) -> Rebuilder:

@@ -24,7 +24,8 @@ def check_stim(circuit: Circuit, written: Circuit) -> None:
         op.kind is Kind.BARRIER and not isinstance(op.source, Annotation)
         for op in circuit.operations
     )
-    verdict = compare(*(c.with_operations(_outline(c, has_ticks)) for c in (circuit, written)))
+    ours, theirs = (c.with_operations(_outline(c, has_ticks)) for c in (circuit, written))
+    verdict = compare(ours, theirs)
     if verdict.answer is not Answer.EQUIVALENT:
         raise fault(verdict.reason)
     if list(_wireless(circuit)) != list(_wireless(written)):

@@ -66,7 +66,9 @@ class _Writer:
         busy = (one for one in self._written if one[:2] != ("I", ""))
         for head, run in groupby(busy, lambda one: one[:3]):
             if head[0] in OPERATIONS:
-                found.append(Instruction(*head, tuple(t for one in run for t in one.targets)))
+                found.append(
+                    Instruction._make((*head, tuple(t for one in run for t in one.targets)))
+                )
             else:
                 found += run
         return found
