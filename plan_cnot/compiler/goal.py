@@ -31,7 +31,7 @@ class Experiment(NamedTuple):
 
     checks: int
     seen: frozenset[int]  # positions of operations
-    bits: frozenset[int]  # which those write or test
+    outcomes: frozenset[tuple[int, int]]  # of the measurements among them, however they move
     in_order: bool  # only their order tells its measurements apart, as in Stim
 
 

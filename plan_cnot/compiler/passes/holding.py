@@ -48,8 +48,9 @@ def _examined(unit: Unit, *, in_order: bool) -> tuple[Unit, list[Operation]]:
     unit = conditions_split(unit.moved(circuit), Budget())
     checks, positions = experiments.find_checks(unit.circuit.operations)
     seen = [unit.circuit.operations[at] for at in sorted(positions)]
-    bits = frozenset(bit for op in seen for bit in op.clbits)
-    goal = replace(unit.goal, experiment=Experiment(len(checks), positions, bits, in_order))
+    outcomes = experiments.outcomes(unit.circuit.operations)
+    watched = frozenset(outcome for outcome, at in outcomes.items() if at in positions)
+    goal = replace(unit.goal, experiment=Experiment(len(checks), positions, watched, in_order))
     return replace(unit, goal=goal), seen
 
 
@@ -94,7 +95,7 @@ def added_in_sight(unit: Unit) -> int:
 def _rank(unit: Unit) -> tuple[int, ...]:
     assert unit.goal.experiment
     circuit = in_cnots(unit.circuit)
-    return experiments.added_in_sight(circuit, unit.goal.experiment.bits), *unit.key
+    return experiments.added_in_sight(circuit, unit.goal.experiment.outcomes), *unit.key
 
 
 def _has_free_gates(unit: Unit) -> bool:

@@ -3,7 +3,8 @@
 What a check can see is therefore held: it gives way to stand-ins until the search is over.
 """
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
 from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.circuit.holding import FENCE, Held
@@ -11,7 +12,7 @@ from cnot_core.circuit.operations import Circuit, Kind, Need, Operation, flatten
 from plan_cnot.formats.stim_circuits import in_sequence
 from plan_cnot.passes.experiments.checks import Checks, cone, find_checks
 
-__all__ = ["Checks", "added_in_sight", "find_checks", "held", "released"]
+__all__ = ["Checks", "added_in_sight", "find_checks", "held", "outcomes", "released"]
 
 _GATES = (Kind.CNOT, Kind.SWAP, Kind.STANDARD, Kind.CUSTOM)
 _OPAQUE = Operation(Kind.OTHER, "held", (0,), (Need.BOTH,))
@@ -35,15 +36,22 @@ def released(circuit: Circuit) -> Circuit:
     return circuit.with_operations(map(_given, operations))
 
 
-def added_in_sight(circuit: Circuit, bits: Collection[int]) -> int:
-    """The CNOTs that are not held, though a stand-in or a measurement into `bits` sees them."""
-    operations = circuit.operations
-    ends = {
-        at
-        for at, op in enumerate(operations)
-        if isinstance(op.source, Held) or (op.kind is Kind.MEASURE and op.clbits[0] in bits)
-    }
-    seen = (operations[at] for at in cone(list(map(_given, operations)), ends) if at not in ends)
+def outcomes(operations: Sequence[Operation]) -> dict[tuple[int, int], int]:
+    """Where each measurement is, by its bit and how often that was measured into before."""
+    found, writes = {}, Counter[int]()
+    for at, op in enumerate(operations):
+        if op.kind is Kind.MEASURE:
+            found[op.clbits[0], writes[op.clbits[0]]] = at
+            writes[op.clbits[0]] += 1
+    return found
+
+
+def added_in_sight(circuit: Circuit, watched: Iterable[tuple[int, int]]) -> int:
+    """The CNOTs that are not held, though a stand-in or one of the `watched` outcomes sees them."""
+    operations = list(map(_given, circuit.operations))
+    ends = {at for at, op in enumerate(circuit.operations) if isinstance(op.source, Held)}
+    ends.update(map(outcomes(operations).__getitem__, watched))
+    seen = (operations[at] for at in cone(operations, ends) if at not in ends)
     return sum(op.kind is Kind.CNOT for op in flattened(seen))
 
 

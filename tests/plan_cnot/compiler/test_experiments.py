@@ -264,3 +264,10 @@ def test_a_correction_on_several_pairs_is_routed():
         c[0] = measure q[0]; if (c[0]) { cx q[0], q[1]; cx q[1], q[2]; } c = measure q;"""
     result = compiled(text, coupling="line-3")
     assert result.report["checks"] and result.after.cnots == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_measurement_that_shares_a_checks_bit_is_no_check():
+    text = """OPENQASM 3.0; include "stdgates.inc"; qubit[3] q; bit c; reset q[0]; c = measure q[0];
+        h q[1]; cx q[1], q[2]; c = measure q[2];"""
+    assert compiled(text).report["checks"] == 1
