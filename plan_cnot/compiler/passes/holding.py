@@ -9,6 +9,7 @@ from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import as_ladders
+from cnot_core.errors import InputError
 from cnot_core.layout import Layout
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.goal import Experiment, goal_of
@@ -78,7 +79,14 @@ def planned_out_of_sight(unit: Unit, budget: Budget, plan: Pass) -> Unit:
     if as_given and not _has_free_gates(unit):
         budget.on_search()
         return as_given
-    return min(filter(None, (plan(unit, budget), as_given)), key=_rank)
+    try:
+        found = plan(unit, budget)
+    except InputError:  # a planning model cannot route stand-ins, so it gets them in place
+        if as_given is None or not unit.goal.places:
+            raise
+        in_place = replace(as_given, goal=replace(unit.goal, places=False))
+        found = replace(plan(in_place, budget), goal=unit.goal)
+    return min(filter(None, (found, as_given)), key=_rank)
 
 
 def added_in_sight(unit: Unit) -> int:

@@ -6,7 +6,6 @@ from plan_cnot.formats.stim_circuits.reader import (
     StimFile,
     in_sequence,
     layout_comments,
-    parse_stim,
     without_leading_resets,
 )
 from plan_cnot.formats.stim_circuits.syntax import exact_text
@@ -19,7 +18,6 @@ __all__ = [
     "in_sequence",
     "layout_comments",
     "lost_in_plain",
-    "parse_stim",
     "plain",
     "without_leading_resets",
     "write_stim",

@@ -87,10 +87,6 @@ class StimFile:
         return with_header(circuit, layout_lines=self.layout_lines)
 
 
-def parse_stim(text: str, name: str) -> Circuit:
-    return StimFile(text, name).ideal
-
-
 def layout_comments(text: str) -> str:
     """The lines `# i 0 1 2` and `# o 1 2 0`, as OpenQASM has them."""
     return "".join(f"// {line}\n" for line in _LAYOUT_COMMENT.findall(text.removeprefix("\ufeff")))

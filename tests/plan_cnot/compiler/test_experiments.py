@@ -271,3 +271,10 @@ def test_a_measurement_that_shares_a_checks_bit_is_no_check():
     text = """OPENQASM 3.0; include "stdgates.inc"; qubit[3] q; bit c; reset q[0]; c = measure q[0];
         h q[1]; cx q[1], q[2]; c = measure q[2];"""
     assert compiled(text).report["checks"] == 1
+
+
+def test_a_named_engine_plans_the_rest_on_a_device():
+    circuit = repetition_code(2, 2)
+    circuit.cx([0, 2, 0, 2], [1, 1, 1, 1])
+    result = compiled(circuit, coupling="line-3", engine="sat")
+    assert history(result.circuit, result.initial_layout) == history(repetition_code(2, 2))

@@ -16,7 +16,6 @@ from plan_cnot.formats.stim_circuits import (
     StimFile,
     gates,
     lost_in_plain,
-    parse_stim,
     plain,
     write_stim,
 )
@@ -26,6 +25,10 @@ from tests.experiments import EVERYTHING, FAMILIES, generated
 
 DATA = stim.gate_data()
 HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3]; opaque box a;\n'
+
+
+def parse_stim(text, name):
+    return StimFile(text, name).ideal
 
 
 def tableau_of(circuit):
