@@ -8,6 +8,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import generate_preset_pass_manager
 
 from cnot_core.errors import EngineError
+from cnot_core.layout import Layout
 from plan_cnot.formats.qiskit_circuits import from_qiskit
 from plan_cnot.qiskit_plugin.history import History
 from plan_cnot.verify.chain import EXACT
@@ -73,7 +74,7 @@ def test_qiskits_stage_is_decided_on_a_circuit_too_wide_to_simulate(damage):
         circuit.rz(draw.random(), a)
         circuit.sx(draw.randrange(40))
     circuit.barrier()  # spares a simulation that cannot succeed
-    history, wires = History(), (list(range(40)), list(range(40)))
+    history, wires = History(), (Layout.identity(40),) * 2
     history.add(circuit, wires)
     stage = generate_preset_pass_manager(3, basis_gates=["cz", "rz", "sx", "x"]).optimization
     result = stage.run(
