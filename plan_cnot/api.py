@@ -16,10 +16,10 @@ from plan_cnot.formats.devices.files import device_text
 from plan_cnot.formats.files import PathLike, files_read, write_atomically
 from plan_cnot.formats.inputs import Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.optimizer.jobs import CircuitJob, MatrixJob
-from plan_cnot.passes.operators import load_opened
 from plan_cnot.proofs import run_and_prove
 from plan_cnot.report.progress import ProgressSession
 from plan_cnot.result import Result
+from plan_cnot.rewrites.operators import load_opened
 from plan_cnot.run.job import Job
 from plan_cnot.run.session import Session, rare_collections
 from plan_cnot.run.settings import OPTIONS, CompileSettings, OptimizeSettings, Settings

@@ -14,8 +14,8 @@ from plan_cnot.formats.qasm import read_layouts
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.sources import load_file, load_for_verifying
 from plan_cnot.formats.stim_circuits import without_leading_resets
-from plan_cnot.passes.expand import expand
-from plan_cnot.passes.known import pruned, zero_qubits
+from plan_cnot.rewrites.expand import expand
+from plan_cnot.rewrites.known import pruned, zero_qubits
 from plan_cnot.verify.cliffords import compare_with_stabilisers
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.equivalence import Answer, Verdict, compare, compare_with_matrix, final_layout

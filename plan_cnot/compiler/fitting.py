@@ -8,8 +8,8 @@ from cnot_core.circuit.terms import as_ladders
 from cnot_core.device import Device
 from cnot_core.errors import InputError, NoPlanError, NoRoomError
 from plan_cnot.compiler.goal import Goal
-from plan_cnot.passes.basis.pulses import spelling_of
-from plan_cnot.passes.detours import first_misplaced
+from plan_cnot.rewrites.basis.pulses import spelling_of
+from plan_cnot.rewrites.detours import first_misplaced
 from plan_cnot.run.tasks import require_visible_gates
 from plan_cnot.verify.edges import first_off_graph
 from plan_cnot.verify.native import first_unknown

@@ -19,8 +19,8 @@ from plan_cnot.formats.devices.targets import target_of
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
 from plan_cnot.formats.qasm.origin import QasmOrigin
-from plan_cnot.passes.detours import suited
-from plan_cnot.passes.known import zero_qubits
+from plan_cnot.rewrites.detours import suited
+from plan_cnot.rewrites.known import zero_qubits
 from plan_cnot.run.settings import ERROR, CompileSettings
 from plan_cnot.run.tasks import require_room
 from plan_cnot.verify.certificates import Moved

@@ -14,7 +14,7 @@ from plan_cnot.compiler.passes.simplifying import conditions_split, pruned
 from plan_cnot.compiler.passes.states import leading_cliffords
 from plan_cnot.compiler.posing import Posed
 from plan_cnot.compiler.unit import Unit
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.verify.certificates import Certificate, Moved, Pruned, Rebuilt, Split
 
 

@@ -12,7 +12,7 @@ from cnot_core.estimate import Estimate
 from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan, Outcome
 from plan_cnot.compiler.goal import Goal
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.verify.certificates import Certificate, Moved
 
 

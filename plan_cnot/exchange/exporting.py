@@ -21,7 +21,7 @@ from plan_cnot.formats.files import PathLike, display_name, read_text
 from plan_cnot.formats.inputs import Input, load_matrix_or_circuit
 from plan_cnot.formats.matrices import write_matrix
 from plan_cnot.formats.sources import is_path, parse_for_compiling
-from plan_cnot.passes.operators import load_opened
+from plan_cnot.rewrites.operators import load_opened
 from plan_cnot.run.delivery import as_text
 from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings, Settings
 from plan_cnot.run.tasks import circuit_task, matrix_task

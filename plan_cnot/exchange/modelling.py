@@ -18,8 +18,8 @@ from plan_cnot.exchange.problems import Problems
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Form, Input, load_circuit, load_matrix_or_circuit
 from plan_cnot.formats.sources import is_path, load_for_verifying
-from plan_cnot.passes.operators import load_opened
 from plan_cnot.result import Result
+from plan_cnot.rewrites.operators import load_opened
 from plan_cnot.run.settings import ERROR, CompileSettings, OptimizeSettings
 
 if TYPE_CHECKING:

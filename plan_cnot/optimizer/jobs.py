@@ -16,7 +16,7 @@ from cnot_core.plan import Block, CircuitPlan, Plan
 from cnot_core.task import CircuitTask, MatrixTask, Task
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
-from plan_cnot.passes.expand import expandable_gates
+from plan_cnot.rewrites.expand import expandable_gates
 from plan_cnot.run.job import Candidate, Job
 from plan_cnot.run.registry import require_support
 from plan_cnot.run.settings import OptimizeSettings
@@ -96,7 +96,7 @@ class CircuitJob(_CnotJob):
         )
 
     def merged_source(self) -> Circuit:
-        from plan_cnot.passes.merge import merge_rotations
+        from plan_cnot.rewrites.merge import merge_rotations
 
         return merge_rotations(self.source) if self.settings.merge_rotations else self.source
 

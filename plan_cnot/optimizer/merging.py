@@ -11,7 +11,7 @@ from cnot_core.plan import CircuitPlan
 from cnot_core.preset import Preset, Stage
 from cnot_core.task import CircuitTask
 from plan_cnot.optimizer.incumbent import Incumbent
-from plan_cnot.passes.merge import (
+from plan_cnot.rewrites.merge import (
     as_written_gates,
     merge_rotations,
     merged_after_rejoining_hadamards,

@@ -19,7 +19,7 @@ from plan_cnot.optimizer.incumbent import Incumbent
 from plan_cnot.optimizer.merging import Search, with_merging, with_rotations_merged
 from plan_cnot.optimizer.slices import optimize_slices
 from plan_cnot.optimizer.whole import optimize_whole, replanned, whole_block
-from plan_cnot.passes.turning import turn_cnots
+from plan_cnot.rewrites.turning import turn_cnots
 from plan_cnot.run.choice import EngineChoice
 from plan_cnot.run.registry import is_compiled, require_support
 from planning.annealing.halving import FACTOR, successive_halving

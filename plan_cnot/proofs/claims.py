@@ -13,7 +13,7 @@ from cnot_core.task import CircuitTask, MatrixTask
 from domains.placings import Placings
 from plan_cnot.compiler.goal import Goal
 from plan_cnot.formats.matrices import write_matrix
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.run.record import Record
 from sat_bridge.refuting import HorizonClaim
 

@@ -10,8 +10,8 @@ from qiskit.transpiler import TranspilerError
 from cnot_core.circuit.branches import branches
 from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.passes.recovery import recovered
 from plan_cnot.qiskit_plugin.states import State
+from plan_cnot.rewrites.recovery import recovered
 
 _EXITS, _LOOPS = {"break_loop", "continue_loop"}, {"for_loop", "while_loop"}
 

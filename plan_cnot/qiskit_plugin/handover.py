@@ -7,11 +7,11 @@ from cnot_core.coupling import Coupling
 from cnot_core.errors import NoPlanError
 from cnot_core.layout import Layout
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.passes.recovery import recovered, unrouted
 from plan_cnot.qiskit_plugin.constraints import Constraints, Edge
 from plan_cnot.qiskit_plugin.history import layouts_of
 from plan_cnot.qiskit_plugin.orders import Orders
 from plan_cnot.qiskit_plugin.states import State
+from plan_cnot.rewrites.recovery import recovered, unrouted
 from plan_cnot.verify.certificates import Moved
 from plan_cnot.verify.chain import LaidOut, check_chain
 from plan_cnot.verify.edges import first_off_graph

@@ -9,9 +9,9 @@ from plan_cnot.compiler.job import CompileJob
 from plan_cnot.compiler.replay import replayed
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.inputs import Input
-from plan_cnot.passes.expand import expand
 from plan_cnot.qiskit_plugin.handover import Handover
 from plan_cnot.qiskit_plugin.memory import Memory, Remembered
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.run.settings import CompileSettings
 
 REUSED = "an earlier plan"  # the start of a result that needed no search

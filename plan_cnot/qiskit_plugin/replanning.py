@@ -8,9 +8,9 @@ from qiskit.circuit import Barrier, CircuitInstruction, QuantumCircuit
 import plan_cnot
 from cnot_core.coupling import Coupling
 from plan_cnot.formats.qiskit_circuits import from_qiskit, to_qiskit
-from plan_cnot.passes.recovery import recovered
 from plan_cnot.qiskit_plugin.constraints import Constraints, Edge
 from plan_cnot.qiskit_plugin.scores import gates_by_edge
+from plan_cnot.rewrites.recovery import recovered
 
 Options = dict[str, Any]  # of `optimize`
 _HELD = "held by plan-cnot"  # the label of a barrier that stands in for a gate

@@ -16,7 +16,7 @@ from plan_cnot.formats.qasm.layouts import layout_lines
 from plan_cnot.formats.qasm.origin import QasmOrigin
 from plan_cnot.formats.qasm.wrapping import unwrapped
 from plan_cnot.formats.stim_circuits import RESET, StimFile, layout_comments, plain, write_stim
-from plan_cnot.passes.expand import one_gate_conditions
+from plan_cnot.rewrites.expand import one_gate_conditions
 from plan_cnot.verify.conversions import Side, compare_formats, phases_differ
 from plan_cnot.verify.equivalence import Answer, Verdict, compare
 from plan_cnot.verify.faults import fault

@@ -13,7 +13,7 @@ from cnot_core.plan import Plan
 from cnot_core.task import CircuitTask, MatrixTask
 from plan_cnot.formats.files import naming
 from plan_cnot.formats.inputs import Input
-from plan_cnot.passes.expand import expand, expandable_gates
+from plan_cnot.rewrites.expand import expand, expandable_gates
 from plan_cnot.run.settings import OptimizeSettings
 from plan_cnot.verify.edges import first_hiding_gates, first_off_graph
 from plan_cnot.verify.steps import describe

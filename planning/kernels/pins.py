@@ -1,6 +1,6 @@
 """The tape: a circuit as a flat int64 array with one entry, a pin, for each operand.
 
-docs/whole-circuits.md draws it, under "Tape, window and slot". Bits of a pin, lowest first:
+docs/method/optimize.md draws it, under "Tape, window and slot". Bits of a pin, lowest first:
 
     0-1    what the operation needs of this wire (`Need`)
     2      LAST: the operation ends with this pin

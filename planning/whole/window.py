@@ -9,7 +9,7 @@ the last slots, which belong to no gate.
     31                 16 15                  0
     | x, a bit for a wire | z, a bit for a wire |
 
-docs/whole-circuits.md draws a window and its slots, under "Tape, window and slot".
+docs/method/optimize.md draws a window and its slots, under "Tape, window and slot".
 """
 
 from typing import Annotated, TypeAlias

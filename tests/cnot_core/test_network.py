@@ -14,7 +14,7 @@ from cnot_core.network import Schedule, circuit_of, network_of
 from cnot_core.pauli import X, Y, Z
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
 from plan_cnot.formats.qiskit_circuits import to_qiskit
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from tests.random_circuits import UNITARY, do_the_same, random_qasm
 
 

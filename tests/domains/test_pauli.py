@@ -19,7 +19,7 @@ from domains.reading import read_problem
 from domains.recognition import task_of
 from domains.steps import sequential_plan, steps_cost
 from plan_cnot.formats.qasm import parse_qasm
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from planning.pauli.engine import PauliSearch
 from tests.exhaustive import graphs
 from tests.random_circuits import random_qasm

@@ -25,7 +25,7 @@ import plan_cnot
 from plan_cnot import EngineError, InputError, NoPlanError
 from plan_cnot.formats.couplings import as_graph
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.passes.conforming import conformed
+from plan_cnot.rewrites.conforming import conformed
 from plan_cnot.verify.native import check_conformed, first_foreign
 from tests.dynamic_circuits import assert_same_counts, random_dynamic_circuit
 from tests.fake_devices import MEASURE_2, line, target_with

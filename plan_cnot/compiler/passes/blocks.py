@@ -6,7 +6,7 @@ from cnot_core.circuit.terms import as_ladders
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.timing import in_time
 from plan_cnot.compiler.unit import Unit
-from plan_cnot.passes.basis import two_qubit_gates_in
+from plan_cnot.rewrites.basis import two_qubit_gates_in
 from plan_cnot.verify.certificates import Rebuilt
 
 _ROUTES = 4
@@ -24,7 +24,7 @@ def blocks_rebuilt(unit: Unit, budget: Budget) -> Unit:
 
 
 def resynthesized(unit: Unit, budget: Budget, *, permute: bool) -> Unit:
-    from plan_cnot.passes.blocks import resynthesized_blocks  # which needs NumPy
+    from plan_cnot.rewrites.blocks import resynthesized_blocks  # which needs NumPy
 
     found = resynthesized_blocks(unit.circuit, budget, permute=permute)
     return unit.then(Rebuilt(found.circuit, found, permute))

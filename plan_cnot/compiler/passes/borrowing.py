@@ -16,7 +16,7 @@ from plan_cnot.compiler.passes.controlled_gates import Controlled, as_controlled
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.formats.limits import MAX_OPERATIONS, check_limit
 from plan_cnot.formats.qasm.origin import QasmOrigin
-from plan_cnot.passes.expand import expand, expanded_size
+from plan_cnot.rewrites.expand import expand, expanded_size
 from plan_cnot.verify.certificates import Lowered
 from plan_cnot.verify.lowering import Lowering
 

@@ -9,7 +9,7 @@ from cnot_core.circuit.operations import Circuit, Kind, Operation
 from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qasm.calls import Call
 from plan_cnot.formats.qasm.origin import QasmOrigin
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 
 # A name only says whose matrix is worth working out. These are the ones that Qiskit exports.
 _LIKELY_NAME = re.compile(r"mc|c\d")

@@ -11,9 +11,9 @@ from cnot_core.device import Device
 from cnot_core.estimate import estimate
 from plan_cnot.compiler.fitting import is_legal
 from plan_cnot.compiler.unit import Unit
-from plan_cnot.passes.basis import in_basis, in_cnots, in_native_gates
-from plan_cnot.passes.detours import first_misplaced, with_detours
-from plan_cnot.passes.placing import placed
+from plan_cnot.rewrites.basis import in_basis, in_cnots, in_native_gates
+from plan_cnot.rewrites.detours import first_misplaced, with_detours
+from plan_cnot.rewrites.placing import placed
 from plan_cnot.verify.certificates import Placed, Translated
 
 

@@ -16,9 +16,9 @@ from plan_cnot.compiler.goal import Experiment, goal_of
 from plan_cnot.compiler.passes.simplifying import conditions_split, conformed
 from plan_cnot.compiler.unit import Pass, Unit
 from plan_cnot.formats.inputs import Input
-from plan_cnot.passes import experiments
-from plan_cnot.passes.basis import in_cnots, rebuilt_in_rzz
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites import experiments
+from plan_cnot.rewrites.basis import in_cnots, rebuilt_in_rzz
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.run.settings import CompileSettings
 from plan_cnot.verify.certificates import Holding, Lowered, Moved, Rebuilt, Released
 

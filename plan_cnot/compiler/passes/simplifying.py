@@ -2,9 +2,9 @@
 
 from cnot_core.budget import Budget
 from plan_cnot.compiler.unit import Unit
-from plan_cnot.passes.conforming import conformed as conformed_circuit
-from plan_cnot.passes.expand import one_gate_conditions
-from plan_cnot.passes.known import pruned as pruned_circuit
+from plan_cnot.rewrites.conforming import conformed as conformed_circuit
+from plan_cnot.rewrites.expand import one_gate_conditions
+from plan_cnot.rewrites.known import pruned as pruned_circuit
 from plan_cnot.verify.certificates import Conformed, Pruned, Split
 
 

@@ -96,7 +96,7 @@ STEPS = {
     "expanding": ("plan_cnot.compiler.unit.expand", lambda circuit, change: change(circuit)),
     "pruning": ("plan_cnot.compiler.passes.simplifying.pruned_circuit", _in_first),
     "planning": ("plan_cnot.compiler.posing.circuit_of", _in_first),
-    "blocks": ("plan_cnot.passes.blocks.resynthesized_blocks", _in_circuit),
+    "blocks": ("plan_cnot.rewrites.blocks.resynthesized_blocks", _in_circuit),
     "basis": ("plan_cnot.compiler.passes.finishing.in_basis", _in_circuit),
 }
 

@@ -11,7 +11,7 @@ from plan_cnot.formats.inputs import Form
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.stim_circuits import write_stim
-from plan_cnot.passes.operators import load_opened
+from plan_cnot.rewrites.operators import load_opened
 from plan_cnot.verify.cliffords import check_encoder, check_tableau
 
 HAMMING = np.array([[1, 1, 1, 1, 0, 0, 0], [0, 1, 1, 0, 1, 1, 0], [0, 0, 1, 1, 0, 1, 1]])

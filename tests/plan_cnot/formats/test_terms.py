@@ -23,7 +23,7 @@ from plan_cnot.formats.qasm.angles import number
 from plan_cnot.formats.qiskit_circuits import to_qiskit
 from plan_cnot.formats.sources import load_for_compiling
 from plan_cnot.formats.terms import parse_terms
-from plan_cnot.passes.operators import load_opened
+from plan_cnot.rewrites.operators import load_opened
 from plan_cnot.run.delivery import verified_qiskit, verified_text
 from plan_cnot.verify.equivalence import Answer, compare
 

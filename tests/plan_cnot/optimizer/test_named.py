@@ -9,7 +9,7 @@ from qiskit.quantum_info import Clifford, random_clifford
 from cnot_core.budget import Budget
 from cnot_core.network import PauliTask, network_of
 from plan_cnot.formats.qiskit_circuits import from_qiskit
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from planning.pauli.engine import PauliSearch
 from tests.compiled import DYNAMIC, FENCED, compiled, is_right, line, random_circuit
 from tests.exhaustive_cliffords import distances, fewest_cnots

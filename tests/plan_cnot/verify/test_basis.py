@@ -5,8 +5,8 @@ import pytest
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.errors import EngineError
 from plan_cnot.formats.qasm import parse_qasm, write_qasm
-from plan_cnot.passes.basis import in_basis
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.basis import in_basis
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.verify.basis import check_basis
 from tests.random_circuits import do_the_same, random_qasm
 

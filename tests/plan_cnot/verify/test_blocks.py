@@ -11,8 +11,8 @@ from cnot_core.circuit.terms import rotation
 from cnot_core.errors import EngineError
 from cnot_core.pauli import Z
 from plan_cnot.formats.qasm import parse_qasm
-from plan_cnot.passes.blocks import resynthesized_blocks
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.blocks import resynthesized_blocks
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.verify.blocks import check_blocks
 from tests.random_circuits import random_qasm
 

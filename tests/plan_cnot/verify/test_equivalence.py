@@ -7,7 +7,7 @@ from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.gates import STANDARD_GATES, gate
 from cnot_core.circuit.operations import Circuit, cnot
 from plan_cnot.formats.qasm import parse_qasm
-from plan_cnot.passes.expand import expand
+from plan_cnot.rewrites.expand import expand
 from plan_cnot.verify import simulation
 from plan_cnot.verify.equivalence import Answer, compare, compare_with_matrix
 from plan_cnot.verify.steps import unfolded

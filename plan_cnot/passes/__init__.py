@@ -1,1 +1,0 @@
-"""Rewrites that run around planning."""
