@@ -46,11 +46,11 @@ def outcomes(operations: Sequence[Operation]) -> dict[tuple[int, int], int]:
     return found
 
 
-def added_in_sight(circuit: Circuit, watched: Iterable[tuple[int, int]]) -> int:
+def added_in_sight(circuit: Circuit, watched: Collection[tuple[int, int]]) -> int:
     """The CNOTs that are not held, though a stand-in or one of the `watched` outcomes sees them."""
     operations = list(map(_given, circuit.operations))
     ends = {at for at, op in enumerate(circuit.operations) if isinstance(op.source, Held)}
-    ends.update(map(outcomes(operations).__getitem__, watched))
+    ends.update(at for outcome, at in outcomes(operations).items() if outcome in watched)
     seen = (operations[at] for at in cone(operations, ends) if at not in ends)
     return sum(op.kind is Kind.CNOT for op in flattened(seen))
 
