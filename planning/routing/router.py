@@ -13,7 +13,7 @@ from cnot_core.graphs import graph_of
 from cnot_core.layout import Layout
 from cnot_core.plan import CircuitPlan
 from planning.routing.region import Region
-from planning.routing.sabre import Demand, Swap, sabre_placement, sabre_steps
+from planning.routing.sabre import TRIALS, Demand, Swap, sabre_placement, sabre_steps
 
 _VF2_STEPS = 200_000
 _GATES = (Kind.CNOT, Kind.STANDARD, Kind.CUSTOM)
@@ -77,20 +77,20 @@ class Router:
             return self._in_place(Layout.completed(placed, self._coupling.size))
         return None
 
-    def by_sabre(self, seed: int) -> Routed | None:
+    def by_sabre(self, seed: int, trials: int = TRIALS) -> Routed | None:
         """None if the qubits that interact do not fit the device's largest connected part."""
         if not 0 < len(self._joined) <= len(self._largest_part):
             return None
         pairs = [demand.pair for demand in self._demands if demand.pair]
-        placed = sabre_placement(pairs, self._coupling, self._largest_part, seed)
-        return self.from_layout(Layout.completed(placed, self._coupling.size), seed)
+        placed = sabre_placement(pairs, self._coupling, self._largest_part, seed, trials)
+        return self.from_layout(Layout.completed(placed, self._coupling.size), seed, trials)
 
-    def from_layout(self, initial: Layout, seed: int) -> Routed | None:
+    def from_layout(self, initial: Layout, seed: int, trials: int = TRIALS) -> Routed | None:
         """None unless the qubits that interact start on the device's largest connected part."""
         if not {initial[qubit] for qubit in self._joined}.issubset(self._largest_part):
             return None
         route = _Route(initial)
-        route.follow(sabre_steps(self._demands, initial, self._coupling, seed))
+        route.follow(sabre_steps(self._demands, initial, self._coupling, seed, trials))
         routed = self._ended(route, self._coupling)
         if not self._seals:
             return routed

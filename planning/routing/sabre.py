@@ -11,7 +11,7 @@ from cnot_core.qiskit_thread import load_qiskit
 if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
 
-_TRIALS = 4
+TRIALS = 4
 
 
 class Demand(NamedTuple):
@@ -25,7 +25,11 @@ class Swap(NamedTuple):
 
 
 def sabre_placement(
-    pairs: Sequence[tuple[int, ...]], coupling: Coupling, wires: Sequence[int], seed: int
+    pairs: Sequence[tuple[int, ...]],
+    coupling: Coupling,
+    wires: Sequence[int],
+    seed: int,
+    trials: int,
 ) -> dict[int, int]:
     """One of the connected `wires` for each qubit of `pairs`."""
     load_qiskit()
@@ -38,15 +42,20 @@ def sabre_placement(
     for a, b in pairs:
         stand_in.add_gate(0, (local[a], local[b]))
     device = CouplingMap(sorted(coupling.restricted_to(wires).arcs))
-    trials = {"layout_trials": _TRIALS, "swap_trials": _TRIALS}
-    sabre = SabreLayout(device, seed=seed, skip_routing=True, **trials)
+    sabre = SabreLayout(
+        device, seed=seed, skip_routing=True, layout_trials=trials, swap_trials=trials
+    )
     sabre.run(stand_in.dag())
     layout = sabre.property_set["layout"]
     return {qubit: wires[layout[stand_in.qubits[i]]] for qubit, i in local.items()}
 
 
 def sabre_steps(
-    demands: Sequence[Demand], wire_of: Sequence[int], coupling: Coupling, seed: int
+    demands: Sequence[Demand],
+    wire_of: Sequence[int],
+    coupling: Coupling,
+    seed: int,
+    trials: int = TRIALS,
 ) -> list[Demand | Swap]:
     """The demands, and swaps, in the order in which to write them."""
     if not any(demand.pair for demand in demands):
@@ -78,7 +87,7 @@ def sabre_steps(
         stand_in.add_fence(wires, anchor, clbits)
         trains.append([demand])
         last.update(dict.fromkeys(qubits, trains[-1]))
-    routed = SabreSwap(device, heuristic="decay", seed=seed, trials=_TRIALS).run(stand_in.dag())
+    routed = SabreSwap(device, heuristic="decay", seed=seed, trials=trials).run(stand_in.dag())
     for node in routed.topological_op_nodes():
         if params := node.params:
             steps += trains[int(params[0])]
