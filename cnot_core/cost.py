@@ -10,6 +10,7 @@ from typing import Protocol, Self
 from cnot_core.circuit.measures import cnot_depth
 
 Pairs = Sequence[tuple[int, int]]  # the wires of a circuit's two-qubit gates, in order
+_TEMPER = 0.25
 
 
 class Cost(Protocol):
@@ -59,6 +60,40 @@ class Metric(StrEnum):
         return (depth, count) if self.by_depth else (count, depth)
 
     def restricted_to(self, wires: Sequence[int]) -> "Metric":
+        return self
+
+
+@dataclass(frozen=True)
+class Tempered:
+    """The count, tempered by depth: twice the depth takes a sixth fewer gates to make up for."""
+
+    free_depth: int = 1  # up to which the count alone decides
+
+    def __str__(self) -> str:
+        return str(Metric.COUNT)
+
+    @property
+    def by_depth(self) -> bool:
+        return False
+
+    @property
+    def unit(self) -> str:
+        return Metric.COUNT.unit
+
+    def of(self, gates: Pairs) -> int:
+        return self.rank(gates)[0]
+
+    def rank(self, gates: Pairs) -> tuple[int, int]:
+        return self.key(len(gates), cnot_depth(gates))
+
+    def key(self, count: int, depth: int) -> tuple[int, int]:
+        return round(count * max(1, depth / self.free_depth) ** _TEMPER), depth
+
+    def layer_price(self, count: int, depth: int) -> float:
+        """In gates, for a circuit of about that size."""
+        return _TEMPER * count / depth if depth > self.free_depth else 0
+
+    def restricted_to(self, wires: Sequence[int]) -> "Tempered":
         return self
 
 

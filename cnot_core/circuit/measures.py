@@ -34,6 +34,7 @@ class CompiledMeasures(Measures):
 
     two_qubit_gates: int
     two_qubit_depth: int
+    distinct_layers: int  # of two-qubit gates
 
 
 def cnot_depth(cnots: Iterable[tuple[int, ...]]) -> int:

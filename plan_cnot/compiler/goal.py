@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from cnot_core.circuit.operations import Circuit, Kind, flattened
+from cnot_core.circuit.measures import two_qubit_gates
+from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.snapshots import is_snapshot
-from cnot_core.cost import Cost, Weighted
+from cnot_core.cost import Cost, Metric, Tempered
 from cnot_core.coupling import Coupling
 from cnot_core.device import Device
 from cnot_core.device_weights import Weights, weights_of
@@ -24,6 +25,9 @@ from plan_cnot.rewrites.known import zero_qubits
 from plan_cnot.run.settings import ERROR, CompileSettings
 from plan_cnot.run.tasks import require_room
 from plan_cnot.verify.certificates import Moved
+
+NARROW = 25  # qubits; past that, starts and depth matter more than annealing for the count
+_DEEPER, _SHALLOW = 2, 10  # so many times the input's layers are free, and so many more
 
 
 class Experiment(NamedTuple):
@@ -66,7 +70,7 @@ class Goal(Task):
     @property
     def plain_metric(self) -> Cost:
         """For whatever cannot take weights."""
-        return self.metric.metric if isinstance(self.metric, Weighted) else self.metric
+        return Metric.DEPTH if self.metric.by_depth else Metric.COUNT
 
     @cached_property
     def edges(self) -> Coupling | None:
@@ -83,8 +87,14 @@ class Goal(Task):
             metric=self.metric if on_device else self.plain_metric,
         )
 
-    def with_loss(self, circuit: Circuit) -> "Goal":
-        """By error, with all that a plan for the circuit can change of it as the metric."""
+    def for_searching(self, circuit: Circuit) -> "Goal":
+        """With a metric that sees all that a plan for the circuit can change, its depth too."""
+        if self.metric is Metric.COUNT:
+            depth = two_qubit_gates(circuit.operations).depth
+            used = {qubit for op in circuit.operations if _joins(op) for qubit in op.qubits}
+            # Routing gives a wide circuit most of its depth, so there none is free.
+            free = 1 if self.coupling and len(used) > NARROW else _DEEPER * depth + _SHALLOW
+            return replace(self, metric=Tempered(free)) if free == 1 or not self.places else self
         if self.weights is None:
             return self
         gates, readout, waiting, _ = self.weights
@@ -93,6 +103,10 @@ class Goal(Task):
         chance = sum(op.kind is Kind.MEASURE for op in operations) / max(1, len(used))
         loss = Loss(gates.metric, gates.weights, waiting, tuple(chance * one for one in readout))
         return replace(self, metric=loss)
+
+
+def _joins(operation: Operation) -> bool:
+    return len(operation.qubits) > 1 and operation.kind is not Kind.BARRIER
 
 
 def goal_of(given: Input, settings: CompileSettings) -> Goal:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cnot_core.bound import Freedom
 from cnot_core.budget import Budget
+from cnot_core.circuit.layers import distinct_layers
 from cnot_core.circuit.measures import CompiledMeasures, Measures, measure, two_qubit_gates
 from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis, Translation
@@ -144,6 +145,7 @@ class CompileJob(Job):
         if any(len(op.qubits) == 2 and op.kind in others for op in flattened(circuit.operations)):
             count, depth = two_qubit_gates(circuit.operations)
         counts = {**asdict(plain), "two_qubit_gates": count, "two_qubit_depth": depth}
+        counts["distinct_layers"] = distinct_layers(circuit.operations)
         if not (self.task.device and self.task.device.has_error_rates):
             return CompiledMeasures(**counts)
         loss, seconds = estimate or (None, None)

@@ -64,7 +64,10 @@ def planned(unit: Unit, budget: Budget) -> Unit:
     """On the device, if there is one, and as short as our searches make it."""
     from plan_cnot.compiler.search import on_a_compact_region, searched
 
-    unit, hurried = replace(unit, goal=unit.goal.with_loss(unit.circuit)), budget.effort < _HURRIED
+    unit, hurried = (
+        replace(unit, goal=unit.goal.for_searching(unit.circuit)),
+        budget.effort < _HURRIED,
+    )
 
     search = _steps(
         "plan",

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 from cnot_core.circuit.angle import Angle
+from cnot_core.circuit.layers import distinct_layers
+from cnot_core.circuit.operations import cnot
+from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import factors_of
+from cnot_core.device_weights import weights_of
 from cnot_core.network import ENTANGLER, Network, PauliTask, Schedule, circuit_of, network_of
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.verify.certificates import Reordered
@@ -35,8 +40,11 @@ class Posed:
         """The device's, if there is one."""
         from planning.routing.graphs import Graph  # which needs NumPy
 
-        assert self.unit.goal.edges is not None
-        return Graph(self.unit.goal.edges, self.unit.goal.metric)
+        goal = self.unit.goal
+        assert goal.edges is not None
+        if goal.metric.by_depth and goal.device and goal.device.has_error_rates:
+            return Graph(goal.edges, weights_of(goal.device).metric)  # still on good qubits
+        return Graph(goal.edges, goal.metric)
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -51,6 +59,25 @@ class Posed:
             if len(wires) == 2:
                 found.append((wires[0], wires[1]))
         return found
+
+    @cached_property
+    def count_in_blocks(self) -> int:
+        """Its gates, if each run on one pair took three at most, as it may in most bases."""
+        if self.unit.goal.basis is Basis.CLIFFORD_RZ:
+            return len(self.pairs)
+        run_on: dict[int, list[int]] = {}
+        count = 0
+        for a, b in self.pairs:
+            if (run := run_on.get(a)) is None or run is not run_on.get(b):
+                run = run_on[a] = run_on[b] = [0]
+            run[0] += 1
+            count += run[0] <= 3
+        return count
+
+    @cached_property
+    def layers(self) -> int:
+        """How many are distinct."""
+        return distinct_layers(starmap(cnot, self.pairs))
 
     @property
     def device_task(self) -> PauliTask:

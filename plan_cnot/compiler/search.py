@@ -1,6 +1,7 @@
 """The search in the Pauli frame: the only door to `planning.pauli`."""
 
 import logging
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +9,7 @@ from random import Random
 
 from cnot_core.budget import Budget
 from cnot_core.circuit.operations import Kind
+from cnot_core.cost import Metric, Tempered
 from cnot_core.errors import NoRoomError
 from cnot_core.network import PauliTask
 from cnot_core.preset import Preset, Stage
@@ -29,6 +31,9 @@ from planning.pauli.windows.annealer import PauliAnnealer
 LOG = logging.getLogger("plan_cnot.starts")
 
 _DRIFT, _LONG = 8_000, 300  # work by which a draft drifts: for each CNOT, up to so many
+_FEW, _LOOSE = 200, 0.95
+_LEEWAY = 1.01  # errors are not known more closely
+_INPUT = "the input"
 _DRIFTING_DRAWS = 3  # for each draw of one router on one form
 
 
@@ -47,7 +52,7 @@ def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
 def on_a_compact_region(unit: Unit, budget: Budget) -> Unit:
     """By the first router that takes it, if any does, and not annealed."""
     form, budget = posed(unit), replace(budget, seed=2 * budget.seed)
-    routes = (start.make(form, budget) for start in STARTS if start.adds_swaps)
+    routes = (start.make(form, budget) for start in STARTS if start.routes and start.adds_swaps)
     routed = next(filter(None, routes), None)
     return routed.solved_by(routed.schedule) if routed else unit
 
@@ -57,7 +62,7 @@ class _Field:
     unit: Unit
     forms: tuple[Posed, ...] = ()  # of the circuit, its own first; none is placed unless it is
     drafts: tuple[PauliAnnealer, ...] = ()  # the forms, annealed a little
-    entrants: tuple[tuple[str, Posed], ...] = ()  # what each start has made
+    entrants: tuple[tuple[Start, Posed], ...] = ()  # what each start has made
 
     @property
     def cost(self) -> int:
@@ -104,27 +109,38 @@ def _with_drafts(field: _Field, budget: Budget) -> _Field:
 
 
 def _with_entrants(field: _Field, budget: Budget) -> _Field:
-    budget, entrants = replace(budget, seed=2 * budget.seed), list[tuple[str, Posed]]()
+    budget, entrants = replace(budget, seed=2 * budget.seed), list[tuple[Start, Posed]]()
     routable = [] if field.unit.is_placed else [field.form_of(field.shortest), *field.promising]
     unrouted = routable
     for start in STARTS:
         forms = routable if start.routes else field.forms[:1]
-        if start.adds_swaps:  # each form gets one route, and each router one try
-            fits = any(name == no_swaps.START.name for name, _ in entrants)
-            forms = [] if fits else unrouted or routable[1:2] or routable
+        if start.adds_swaps and any(other is no_swaps.START for other, _ in entrants):
+            continue
+        if start.adds_swaps and start.routes:  # each form gets one route, and each router one try
+            forms = unrouted or routable[1:2] or routable
         for form in forms:
             if (entrants and budget.expired) or not (made := start.make(form, budget)):
                 continue
-            entrants.append((start.name, made))
+            entrants.append((start, made))
             unrouted = [other for other in unrouted if other is not form or not start.routes]
-            facts = {"start": start.name, "cost": made.schedule.cost(field.unit.goal.metric)}
-            LOG.info("the start %(start)r gives %(cost)s", facts, extra=facts)
-    return replace(field, entrants=tuple(entrants))
+            _log(start.name, made, "gives")
+    least = min((form.count_in_blocks for _, form in entrants), default=0)
+    tightened = ((start, _tightened(form, least, budget)) for start, form in entrants)
+    return replace(field, entrants=tuple(tightened))
+
+
+def _tightened(form: Posed, least: int, budget: Budget) -> Posed:
+    """With its swaps merged into blocks, if that gains much and may let it lead."""
+    count = form.count_in_blocks
+    if len(form.pairs) < _FEW or count > min(_LOOSE * len(form.pairs), least / _LOOSE):
+        return form
+    unit = form.solved_by(form.schedule)
+    return form if (rebuilt := blocks_rebuilt(unit, budget)) is unit else posed(rebuilt)
 
 
 def _winner(field: _Field, budget: Budget) -> Unit:
     unit = field.unit
-    entrants = [_annealer(form, budget.seed, name) for name, form in field.entrants]
+    entrants = [_annealer(form, budget.seed, start.name) for start, form in field.entrants]
     contest = Contest(_rebuilder(field.forms[0].device_task), entrants)
     if unit.is_placed:
         contest.entrants += field.drafts
@@ -133,10 +149,43 @@ def _winner(field: _Field, budget: Budget) -> Unit:
         budget = in_time(budget, unit, min((one.cnots for one in entrants), default=0))
     if (winner := contest.winner(budget)) is None:
         raise NoRoomError("more qubits interact than the device's largest connected part has")
-    facts = {"start": winner.name, "cost": winner.key[0]}
-    LOG.info("the start %(start)r won, at %(cost)s", facts, extra=facts)
-    form = field.form_of(winner)
-    return replace(form.solved_by(form.schedule), start=winner.name)
+    name, form = _chosen(field, winner.name, field.form_of(winner))
+    _log(name, form, "won, with")
+    return replace(form.solved_by(form.schedule), start=name)
+
+
+def _chosen(field: _Field, name: str, winner: Posed) -> tuple[str, Posed]:
+    """The winner, unless it has gained next to nothing on a form that repeats its layers.
+
+    Nor may depth make up for more gates than a baseline has.
+    """
+    metric = field.unit.goal.metric
+    given = [(_INPUT, form) for form in field.forms if field.unit.is_placed]
+    made = [(start.name, form) for start, form in field.entrants]
+    rivals = [(name, winner), *given, *made]
+    if isinstance(metric, Tempered):
+        baselines = (form for start, form in field.entrants if start.is_baseline)
+        most = min(
+            (len(one.pairs) for one in (*baselines, *(form for _, form in given[:1]))),
+            default=math.inf,
+        )
+        rivals = [rival for rival in rivals if len(rival[1].pairs) <= most]
+    keys = [form.schedule.key(metric) for _, form in rivals]
+    best, leeway = rivals[keys.index(min(keys))], _LEEWAY if field.unit.goal.by_error else 1
+    close = [one for one, key in zip(rivals, keys, strict=True) if key[0] <= leeway * min(keys)[0]]
+    if len(close) == 1:
+        return best
+    plainest = min(close, key=lambda rival: rival[1].layers)
+    return plainest if 2 * plainest[1].layers <= best[1].layers else best
+
+
+def _log(start: str, form: Posed, verb: str) -> None:
+    if LOG.isEnabledFor(logging.INFO):
+        gates, depth = form.schedule.key(Metric.COUNT)
+        cost = form.schedule.cost(form.unit.goal.metric)
+        facts = {"start": start, "cost": cost, "gates": gates, "depth": depth}
+        text = f"the start %(start)r {verb} %(gates)s gates at depth %(depth)s, which cost %(cost)s"
+        LOG.info(text, facts, extra=facts)
 
 
 def _further_draws(field: _Field, budget: Budget) -> Iterator[Draw]:
@@ -162,7 +211,7 @@ def _further_draws(field: _Field, budget: Budget) -> Iterator[Draw]:
         yield from (partial(drawn, one, form) for one in routers if one.adds_swaps)
 
 
-def _annealer(form: Posed, seed: int, name: str = "the input") -> PauliAnnealer:
+def _annealer(form: Posed, seed: int, name: str = _INPUT) -> PauliAnnealer:
     return PauliAnnealer(form.task, form.schedule, seed, name)
 
 

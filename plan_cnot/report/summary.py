@@ -18,6 +18,7 @@ MEASURE_NAMES = {
 _COMPILED_NAMES = {
     "two_qubit_gates": "2q gates",
     "two_qubit_depth": "2q depth",
+    "distinct_layers": "distinct",
     **{field: MEASURE_NAMES[field] for field in ("depth", "t_count", "t_depth")},
 }
 _ESTIMATES = {
@@ -57,7 +58,7 @@ def measure_names(record: Record) -> dict[str, str]:
     if record.scope == "compile":
         has_t = any(measures.t_count for measures in (record.before, record.after) if measures)
         in_t_gates = has_t and getattr(record.settings, "basis", None) == Basis.CLIFFORD_RZ
-        return dict(list(_COMPILED_NAMES.items())[: None if in_t_gates else 3])
+        return dict(list(_COMPILED_NAMES.items())[: None if in_t_gates else 4])
     return dict(list(MEASURE_NAMES.items())[: 2 if record.scope == "matrix" else None])
 
 

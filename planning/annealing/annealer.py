@@ -45,6 +45,11 @@ class Annealer(ABC):
     @abstractmethod
     def key(self) -> tuple[int, int]: ...
 
+    @property
+    def cost(self) -> int:
+        """As the user is told it."""
+        return self.key[0]
+
     @abstractmethod
     def count_and_depth(self) -> tuple[float, int]: ...
 

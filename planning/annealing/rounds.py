@@ -24,7 +24,7 @@ class _Annealing:
 
     @property
     def cost(self) -> int:
-        return self.annealer.key[0]
+        return self.annealer.cost
 
 
 def anneal_for(annealer: A, work: float, budget: Budget) -> A:

@@ -48,7 +48,9 @@ def best_of(
     rungs = max(0, math.ceil(math.log(len(field), FACTOR) - 1e-9) - 1)
     for_rungs = each * count * _RUNGS_SHARE / _ENTRY_SHARE if rungs else 0
     work, threads = [for_rungs / rungs for _ in range(rungs)], partial(threads_for, budget=budget)
-    winner = successive_halving(field, lambda one: one.key, anneal_for, work, budget, threads)
+    winner = successive_halving(
+        field, lambda one: one.key, anneal_for, work, budget.share(), threads
+    )
     winner.workers = workers_of(budget)
     if budget.is_timed:
         cool_slowly(winner, 2 * total, budget)

@@ -21,7 +21,8 @@ def on_the_best_wires(unit: Unit, budget: Budget) -> Unit:
     goal, device = unit.goal, unit.goal.device
     if device is None or not goal.permute:
         return unit
-    if not goal.by_error and (not goal.places or is_legal(unit.circuit, goal)):
+    may_gain = device.has_error_rates or not is_legal(unit.circuit, goal)
+    if not (goal.by_error or (goal.places and may_gain)):
         return unit
     if (plain := in_cnots(unit.circuit)).operations != unit.circuit.operations:
         unit = unit.moved(plain)

@@ -4,9 +4,9 @@ from plan_cnot.compiler.starts import as_placed, cnot_engines, commuting, no_swa
 
 STARTS = (
     as_placed.START,
-    qiskit.START,
     cnot_engines.START,
     no_swaps.START,
+    qiskit.START,
     commuting.START,
     sabre.START,
 )

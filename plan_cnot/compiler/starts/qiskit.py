@@ -1,4 +1,4 @@
-"""The route that Qiskit's earlier stages have found."""
+"""Qiskit's placement and route of the input, so that no result is behind it."""
 
 from dataclasses import replace
 
@@ -6,14 +6,21 @@ from cnot_core.budget import Budget
 from plan_cnot.compiler.passes.simplifying import pruned
 from plan_cnot.compiler.posing import Posed, posed
 from plan_cnot.compiler.starts.start import Start
+from planning.routing.schedules import ScheduleRouter
+
+_TRIALS = 20  # as at its levels 2 and 3
 
 
 def _qiskits(form: Posed, budget: Budget) -> Posed | None:
-    goal = form.unit.goal
-    if goal.route is None:
+    """In a stage, it has been found already."""
+    unit, goal = form.unit, form.unit.goal
+    if goal.route:
+        routed = replace(unit.source, goal=goal).moved(goal.route.circuit, *goal.route.moves)
+        return posed(pruned(routed, budget).placed())
+    if unit.is_placed:
         return None
-    routed = replace(form.unit.source, goal=goal).moved(goal.route.circuit, *goal.route.moves)
-    return posed(pruned(routed, budget).placed())
+    found = ScheduleRouter(form.device_task, form.schedule).by_sabre(budget.seed, _TRIALS)
+    return form.routed(found) if found else None
 
 
-START = Start("Qiskit's route", _qiskits)
+START = Start("Qiskit's route", _qiskits, is_baseline=True, adds_swaps=True)

@@ -14,6 +14,7 @@ class Start:
     # It may be called from any thread, and takes its seed from the budget.
     make: Callable[[Posed, Budget], Posed | None]
     _: KW_ONLY
+    is_baseline: bool = False  # by count, no result has more gates than this one
     routes: bool = False  # it takes any form that is not placed yet, and not only the input's own
     adds_swaps: bool = (
         False  # so other seeds are worth a try, and none if the circuit fits as it is

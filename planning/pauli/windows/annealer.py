@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cnot_core.budget import Budget
+from cnot_core.cost import Tempered
 from cnot_core.layout import Layout
 from cnot_core.loss import Loss, as_loss
 from cnot_core.network import PauliTask, Schedule
@@ -23,6 +24,7 @@ from planning.pauli.windows.window import EXCESS, NEIGHBOUR
 from planning.routing.graphs import Graph
 
 _HOTTEST, _HOTTEST_ON_A_GRAPH = 0.2, 0.7
+_NARROW = 25  # wires
 _LABEL = WIRE_BITS | 3  # a pin's wire and letter
 
 
@@ -53,21 +55,27 @@ class PauliAnnealer(Annealer):
         return self.metric.key(round(count), depth)
 
     @property
+    def cost(self) -> int:
+        return self.cnots if isinstance(self.metric, Tempered) else self.key[0]
+
+    @property
     def objectives(self) -> Objectives:
         fewest = replace(
             FEWEST_CNOTS, hottest=_HOTTEST_ON_A_GRAPH if self.task.coupling else _HOTTEST
         )
-        if not isinstance(self.metric, Loss):
+        wires, layer = len(np.unique(self._pairs())), 0.0
+        if isinstance(self.metric, Loss):
+            layer = self.metric.waiting * wires / self._typical
+        elif isinstance(self.metric, Tempered):
+            layer = self.metric.layer_price(self.cnots, self.count_and_depth()[1])
+        if not (layer or isinstance(self.metric, Loss)):
             usual = super().objectives
-            return tuple(
-                (fewest if objective is FEWEST_CNOTS else objective, share)
-                for objective, share in usual
-            )
-        layer = self.metric.waiting * len(np.unique(self._pairs())) / self._typical
-        least_loss = Objective(
-            "least loss", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest
-        )
-        return (fewest, 0.65), (least_loss, 0.35)
+            return tuple((fewest if one is FEWEST_CNOTS else one, share) for one, share in usual)
+        rank = (1, layer, 0)
+        both = Objective("gates and depth", (1, layer / 2, layer / 2), rank, fewest.hottest)
+        # Moves that ignore depth gain gates far faster. But a wide circuit does not win lost depth
+        # back, so there a round of them stands only if it is better as a whole.
+        return (replace(fewest, rank=rank) if wires > _NARROW else fewest, 0.65), (both, 0.35)
 
     def count_and_depth(self) -> tuple[float, int]:
         """Under weights, the count is of typical entanglers, and readout is part of it."""

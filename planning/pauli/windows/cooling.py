@@ -27,6 +27,6 @@ def cool_slowly(annealer: PauliAnnealer, work: float, budget: Budget) -> float:
         if size < _LEAST * cnots:
             break
         annealer.run_round(hot, size, budget)
-        budget.on_improvement(annealer.key[0])
+        budget.on_improvement(annealer.cost)
         spent += size
     return spent
