@@ -4,7 +4,7 @@ What a check can see is therefore held: it gives way to stand-ins until the sear
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from cnot_core.circuit.endings import sealing_measurements
 from cnot_core.circuit.holding import FENCE, Held
