@@ -1,9 +1,12 @@
 """Gate parameters that add without rounding."""
 
 import math
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 # Beyond this, rounding an angle to a double changes it by more than about 1e-13.
 LARGE = 1 << 10
@@ -104,5 +107,24 @@ def _exceeds(value: Fraction, limit: int) -> bool:
     return abs(numerator) > limit * denominator
 
 
+@lru_cache(maxsize=1 << 12)
 def pi_times(numerator: int, denominator: int = 1) -> Angle:
     return Angle(pi=Fraction(numerator, denominator))
+
+
+def as_printed(value: float) -> Fraction:
+    """The shortest decimal that gives this double."""
+    return Fraction(*Decimal(repr(value)).as_integer_ratio())  # faster than Fraction's own parser
+
+
+def sum_of(multiples: Iterable[tuple[Angle, int]]) -> Angle:
+    """The sum of each angle so many times. Whole numerators add far faster than fractions."""
+    pi, radians, symbols = Counter[int](), Counter[int](), defaultdict[Hashable, Fraction](Fraction)
+    for angle, times in multiples:
+        (a, b), (c, d) = angle.pi.as_integer_ratio(), angle.radians.as_integer_ratio()
+        pi[b] += a * times
+        radians[d] += c * times
+        for symbol, coefficient in angle.symbols:
+            symbols[symbol] += coefficient * times
+    of_pi, rest = (sum(map(Fraction, tops.values(), tops), Fraction(0)) for tops in (pi, radians))
+    return Angle(of_pi, rest, frozenset(term for term in symbols.items() if term[1]))

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from cnot_core.circuit.angle import Angle
@@ -80,6 +81,7 @@ class Circuit:
 _CNOT_NEEDS = (Need.Z, Need.X)
 
 
+@lru_cache(maxsize=1 << 12)
 def cnot(control: int, target: int) -> Operation:
     return Operation(Kind.CNOT, "cx", (control, target), _CNOT_NEEDS)
 

@@ -1,22 +1,19 @@
 """The global phase of a Clifford circuit, which its action on Paulis does not tell."""
 
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterable
 
 from cnot_core.network.steps import Clifford
 from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
 
 
-def phase_on_zeros(cliffords: Sequence[Clifford], width: int) -> int:
+def phase_on_zeros(cliffords: Iterable[Clifford], width: int) -> int:
     """k, for gates whose product takes |0…0⟩ to exp(ikπ/4)·|0…0⟩."""
-    used = {one[0] for one in cliffords} | {one[1] for one in cliffords if len(one) == 2}
-    local = list(accumulate((wire in used for wire in range(width)), initial=0))
-    amplitude = _Amplitude(len(used))  # idle wires would slow each step
+    amplitude = _Amplitude(width)
     for one in cliffords:
         if len(one) == 2:
-            amplitude.cnot(local[one[0]], local[one[1]])
+            amplitude.cnot(*one)
         else:
-            amplitude.turn(local[one[0]], one[1], one[2])
+            amplitude.turn(*one)
     return amplitude.eighths % 8
 
 
@@ -28,11 +25,11 @@ class _Amplitude:
     """
 
     def __init__(self, width: int) -> None:
-        self.eighths = 0
+        self.eighths, self._width = 0, width
         self._frame, self._bits = CliffordFrame(width), [0] * width
-        # Those stabilisers: by their highest flip, no two the same; and those without flips.
+        # Those that have flips, by their highest, no two the same; and each as one number.
         self._flipping: dict[int, Pauli] = {}
-        self._diagonal = list(self._frame.z)
+        self._packed: dict[int, int] = {}
 
     def cnot(self, control: int, target: int) -> None:
         self._frame.cnot(control, target)
@@ -63,28 +60,43 @@ class _Amplitude:
             self.eighths += (-1, 0, 1, -2)[ratio.phase]
             self._bits[wire] ^= ratio.phase == 3  # the amplitude of b has become 0
         self._frame.turn(wire, X)
-        self._keep_those_commuting_with(axis)
+        self._keep_those_commuting_with(axis, ratio.x)
         z = self._frame.z[wire]
         new = self._reduced(-z if self._bits[wire] else z)
         if new.x:
-            self._flipping[new.x.bit_length()] = new
-        else:
-            self._diagonal.append(new)
+            self._put(new)
 
     def _reduced(self, pauli: Pauli) -> Pauli:
         while stabiliser := self._flipping.get(pauli.x.bit_length()):
             pauli = stabiliser.times(pauli)
         return pauli
 
-    def _keep_those_commuting_with(self, axis: Pauli) -> None:
-        z, x, _ = axis
-        diagonal, flipping = self._diagonal, self._flipping
-        flat = [at for at, one in enumerate(diagonal) if (one[0] & x).bit_count() & 1]
-        tops = [top for top, (s, t, _) in flipping.items() if (s & x ^ t & z).bit_count() & 1]
-        tops.sort()
-        # The one that goes has the lowest flip, so that the others keep their highest.
-        gone = diagonal.pop(flat.pop()) if flat else flipping.pop(tops.pop(0))
-        for at in flat:
-            diagonal[at] = diagonal[at].times(gone)
+    def _keep_those_commuting_with(self, axis: Pauli, flips_left: int) -> None:
+        mirror, flipping = axis.z << self._width | axis.x, self._flipping
+        tops = [top for top, bits in self._packed.items() if (bits & mirror).bit_count() & 1]
+        if not tops:
+            return
+        if flips_left:
+            gone = self._diagonal_against(flips_left)
+        else:  # the one that goes has the lowest flip, so that the others keep their highest
+            tops.remove(lowest := min(tops))
+            gone = flipping.pop(lowest)
+            del self._packed[lowest]
         for top in tops:
-            flipping[top] = flipping[top].times(gone)
+            self._put(flipping[top].times(gone))
+
+    def _diagonal_against(self, flips: int) -> Pauli:
+        """A stabiliser without flips that anticommutes with these, which are reduced.
+
+        Any Zs are one if they commute with the rest, and its sign is + as ⟨0…0|U†|b⟩ is not 0.
+        """
+        highest = flips.bit_length()
+        z = 1 << highest - 1
+        for top in sorted(top for top in self._flipping if top > highest):
+            z |= ((self._flipping[top].x & z).bit_count() & 1) << top - 1
+        return Pauli(z)
+
+    def _put(self, stabiliser: Pauli) -> None:
+        z, x, _ = stabiliser
+        self._flipping[x.bit_length()] = stabiliser
+        self._packed[x.bit_length()] = x << self._width | z

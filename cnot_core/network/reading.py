@@ -5,19 +5,19 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.angle import LARGE, Angle, pi_times, sum_of
 from cnot_core.circuit.endings import sealing_measurements, split_ending
 from cnot_core.circuit.gates import rotations_of
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation
 from cnot_core.circuit.terms import factors_of
 from cnot_core.layout import Layout
 from cnot_core.network.steps import Clifford, Gate, Network, Pin, Schedule, Step, entangler
-from cnot_core.pauli import CliffordFrame, Pauli, X, Y, Z
+from cnot_core.pauli import CliffordFrame, X, Y, Z
 
 LETTERS_NEEDED = {Need.Z: (Z,), Need.X: (X,), Need.BOTH: (Z, X)}
 _OTHER_LETTERS = {Z: (X, Y), X: (Z, Y), Y: (Z, X)}
 _RESIDUE = 1e-14  # radians
-_ROTATION = Operation(Kind.ROTATION, "z", (), (Need.Z,))
+_ALONG_Z = (Need.Z,)
 
 
 def network_of(circuit: Circuit, *, relabels: bool = False, merges: bool = True) -> Network:
@@ -77,13 +77,14 @@ class _Reader:
         elif kind is Kind.STANDARD and len(qubits) == 1:
             for letter, angle, eighths in self._turns_of(operation):
                 if eighths is None or eighths % 2:
-                    self._rotate([(qubits[0], letter)], angle)
+                    self._rotate([(qubits[0], letter)], angle, eighths)
                 else:
                     self._turn(qubits[0], letter, eighths // 2)
         elif kind is Kind.SWAP:
             self._swap(*qubits)
         elif kind is Kind.ROTATION:
-            self._rotate(factors_of(operation), *_angles_of(operation))
+            (angle,) = _angles_of(operation)
+            self._rotate(factors_of(operation), angle, angle.eighths())
         else:
             self._keep(operation)
 
@@ -106,7 +107,7 @@ class _Reader:
 
     def phase(self) -> Angle:
         """What the one-qubit gates have beside their rotations."""
-        return sum((self._turns[key][1] * uses for key, uses in self._uses.items()), Angle())
+        return sum_of((self._turns[key][1], uses) for key, uses in self._uses.items())
 
     def _turns_of(self, operation: Operation) -> list[tuple[int, Angle, int | None]]:
         key = (operation.name, *map(id, operation.params))  # equal angles are mostly one object
@@ -141,9 +142,10 @@ class _Reader:
             prints, pins = self._prints[qubit], self._pins[qubit]
             prints[p], prints[q], pins[p], pins[q] = prints[q], prints[p], pins[q], pins[p]
 
-    def _rotate(self, factors: list[Pin], angle: Angle) -> None:
-        axis, fingerprint = Pauli(), 0
-        for qubit, letter in factors:
+    def _rotate(self, factors: list[Pin], angle: Angle, eighths: int | None) -> None:
+        qubit, letter = factors[0]
+        axis, fingerprint = self.frame.axis(qubit, letter), self._prints[qubit][letter]
+        for qubit, letter in factors[1:]:
             axis = axis.times(self.frame.axis(qubit, letter))
             fingerprint ^= self._prints[qubit][letter]
         if self._merges and fingerprint in self._open:
@@ -153,19 +155,23 @@ class _Reader:
             theirs = earlier.operation.params[0]
             angle = (angle + theirs if earlier.needs[0] == axis else angle - theirs).reduced()
             angle = _without_residue(angle)
+            eighths = angle.eighths()
             self._mark(factors, stamp)
-        eighths = angle.eighths()
         if self._merges and eighths is not None and eighths % 2 == 0:
             self._turn_about(factors, eighths // 2)
             return
         self._open[fingerprint] = len(self._gates), (stamp := self._stamp())
         self._mark(factors, stamp)
-        pins = [self._pins[qubit][letter] for qubit, letter in factors]
-        # C(P, Q) clears a wire whose letter is P, if the other wire's letter is not Q.
-        ladder = [entangler(a, p, b, X if q == Z else Z) for (a, p), (b, q) in pairwise(pins)]
-        self._steps += [*ladder, Step(len(self._gates), (pins[-1],)), *ladder[::-1]]
+        step = Step(len(self._gates), (self._pins[qubit][letter],))
+        if len(factors) == 1:
+            self._steps.append(step)
+        else:
+            pins = [self._pins[qubit][letter] for qubit, letter in factors]
+            # C(P, Q) clears a wire whose letter is P, if the other wire's letter is not Q.
+            ladder = [entangler(a, p, b, X if q == Z else Z) for (a, p), (b, q) in pairwise(pins)]
+            self._steps += [*ladder, step, *ladder[::-1]]
         angle = angle if eighths is None else pi_times(eighths, 4)
-        self._gates.append(Gate(_ROTATION._replace(params=(angle,)), (axis,)))
+        self._gates.append(Gate(Operation(Kind.ROTATION, "z", (), _ALONG_Z, (angle,)), (axis,)))
 
     def _turn_about(self, factors: list[Pin], quarters: int) -> None:
         if len(factors) == 1 or quarters % 4 == 0:
@@ -203,13 +209,13 @@ class _Reader:
 
 
 def _angles_of(operation: Operation) -> list[Angle]:
-    return [angle.as_read().reduced() for angle in operation.params]
+    return [a.as_read().reduced() if a.exceeds(LARGE) else a for a in operation.params]
 
 
-def _without_residue(total: Angle) -> Angle:
+def _without_residue(angle: Angle) -> Angle:
     """Rounded angles that were meant to cancel would leave a rotation in the way of all others."""
-    is_residue = total.radians and not total.symbols and abs(float(total)) < _RESIDUE
-    return Angle() if is_residue else total
+    is_residue = angle.radians and not angle.symbols and abs(float(angle)) < _RESIDUE
+    return Angle() if is_residue else angle
 
 
 def _letters(z: int, x: int) -> list[int]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
+from itertools import chain
+from math import inf
 
 from cnot_core.circuit.angle import Angle, pi_times
 from cnot_core.circuit.gates import gate, rotations_of
@@ -79,31 +81,35 @@ class _Writer:
         self._real = [[0, Z, X, Y] for _ in initial]  # what each letter of the steps is by now
         # Whether a further one-qubit gate would join others; a wire not yet used has no entry.
         self._has_run: dict[int, bool] = {}
+        # Equal gates share their angles, which later passes remember by identity.
+        self._rotations: dict[tuple[int, int], Operation] = {}
         self._cliffords: list[Clifford] = []
         self._eighths = 0  # the phase that their gates have beside them
 
     def entangle(self, pins: tuple[Pin, ...], later: list[int]) -> None:
-        ends = [(wire, letter, then) for (wire, letter), then in zip(pins, later, strict=True)]
-        ways = [(c, t) for c, t in (ends, ends[::-1]) if self._allows(c[0], t[0])]
-        if not ways:
-            raise EngineError(f"a plan joins wires {ends[0][0]} and {ends[1][0]}, with no edge")
-        fuss = [self._fuss(*control, Z) + self._fuss(*target, X) for control, target in ways]
-        control, target = ways[fuss.index(min(fuss))]
-        self._orient(*control, Z)
-        self._orient(*target, X)
-        pair = control[0], target[0]
-        self.operations.append(cnot(*pair))
-        self._frame.cnot(*pair)
-        self._cliffords.append(pair)
-        self._has_run[pair[0]] = self._has_run[pair[1]] = False
+        ((a, p), (b, q)), (after_p, after_q), fuss = pins, later, self._fuss
+        as_given = fuss(a, p, after_p, Z) + fuss(b, q, after_q, X) if self._allows(a, b) else inf
+        turned = fuss(b, q, after_q, Z) + fuss(a, p, after_p, X) if self._allows(b, a) else inf
+        if turned < as_given:
+            a, p, after_p, b, q, after_q = b, q, after_q, a, p, after_p
+        elif as_given == inf:
+            raise EngineError(f"a plan joins wires {a} and {b}, with no edge")
+        self._orient(a, p, after_p, Z)
+        self._orient(b, q, after_q, X)
+        self.operations.append(cnot(a, b))
+        self._frame.cnot(a, b)
+        self._cliffords.append((a, b))
+        self._has_run[a] = self._has_run[b] = False
 
     def place(self, placed: Gate, pins: tuple[Pin, ...], later: list[int]) -> None:
         operation = placed.operation
         if placed.is_rotation:
             self._orient(*pins[0], later[0], Z)
             wire, (angle,) = pins[0][0], operation.params
-            angle = angle if self._sign(wire, Z, placed.needs[0]) > 0 else -angle
-            self.operations.append(gate("rz", wire, params=(angle,)))
+            sign = self._sign(wire, Z, placed.needs[0])
+            if (key := (id(angle), sign)) not in self._rotations:
+                self._rotations[key] = gate("rz", params=(angle if sign > 0 else -angle,))
+            self.operations.append(self._rotations[key].on((wire,)))
             self._has_run[wire] = True
             return
         wires, at = [], 0
@@ -142,7 +148,7 @@ class _Writer:
             for one in wanted
         )
         undone = (one if len(one) == 2 else (*one[:2], -one[2]) for one in self._cliffords[::-1])
-        return pi_times(phase_on_zeros([*theirs, *undone], len(final)) - self._eighths, 4)
+        return pi_times(phase_on_zeros(chain(theirs, undone), len(final)) - self._eighths, 4)
 
     def _fuss(self, wire: int, letter: int, later: int, wanted: int) -> float:
         """What it costs to make a letter the `wanted` one: a new run of gates costs most."""
@@ -184,17 +190,18 @@ class _Writer:
         return 1 if held.phase == wanted.phase else -1
 
     def _write(self, name: str, wire: int) -> None:
-        self.operations.append(gate(name, wire))
+        operation, turns, eighths = _clifford_gate(name, wire)
+        self.operations.append(operation)
         self._has_run[wire] = True
-        turns, eighths = _quarter_turns(name)
         self._eighths += eighths
-        for letter, quarters in turns:
-            self._frame.turn(wire, letter, quarters)
-            self._cliffords.append((wire, letter, quarters))
+        self._cliffords += turns
+        for turn in turns:
+            self._frame.turn(*turn)
 
 
 @cache
-def _quarter_turns(name: str) -> tuple[list[tuple[int, int]], int]:
-    """A Clifford gate as (letter, quarter turns), and its phase in eighths of a turn."""
+def _clifford_gate(name: str, wire: int) -> tuple[Operation, list[Clifford], int]:
+    """With its quarter turns, and its phase in eighths of a turn."""
     turns, phase = rotations_of(name)
-    return [(letter, int(2 * angle.pi)) for letter, angle in turns], int(4 * phase.pi)
+    quarters: list[Clifford] = [(wire, letter, int(2 * angle.pi)) for letter, angle in turns]
+    return gate(name, wire), quarters, int(4 * phase.pi)

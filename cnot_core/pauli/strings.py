@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from cnot_core.pauli.letters import NAMES, anticommute
 
+_new = tuple.__new__  # spares a named tuple its own, which is written in Python
+
 
 class Pauli(NamedTuple):
     """i^`phase` times a letter on each wire w, whose two bits are bit w of `z` and of `x`.
@@ -62,15 +64,17 @@ class Pauli(NamedTuple):
 
     def times(self, other: "Pauli", phase: int = 0) -> "Pauli":
         """The operator product i^`phase`·self·other."""
-        (z1, x1, phase1), (z2, x2, phase2) = self, other
+        z1, x1, phase1 = self
+        z2, x2, phase2 = other
         z, x = z1 ^ z2, x1 ^ x2
-        # Write each Y as iXZ, bring the second's X past the first's Z, and form the Ys again.
-        phase += (z1 & x1).bit_count() + (z2 & x2).bit_count() - (z & x).bit_count()
-        phase += phase1 + phase2 + 2 * (z1 & x2).bit_count()
-        return tuple.__new__(Pauli, (z, x, phase & 3))  # faster than Pauli()
+        if (passed := z1 & x2) or x1 & z2:
+            # Write each Y as iXZ, bring the second's X past the first's Z, and form the Ys again.
+            phase += (z1 & x1).bit_count() + (z2 & x2).bit_count() - (z & x).bit_count()
+            phase += 2 * passed.bit_count()
+        return _new(Pauli, (z, x, (phase + phase1 + phase2) & 3))
 
     def __neg__(self) -> "Pauli":
-        return tuple.__new__(Pauli, (self.z, self.x, self.phase ^ 2))
+        return _new(Pauli, (self.z, self.x, self.phase ^ 2))
 
     def __str__(self) -> str:
         letters = " ".join(f"{NAMES[letter]}{wire}" for wire, letter in self.letters())

@@ -10,7 +10,7 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterExpression
 
-from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.angle import Angle, as_printed
 from cnot_core.errors import InputError
 
 _PI_STEPS = 1 << 12
@@ -61,5 +61,6 @@ def _numeric(value: float) -> Angle:
         raise InputError(f"an angle is {value}")
     steps = round(value / math.pi * _PI_STEPS) if abs(value) < 100 else 0
     simple = abs(steps * math.pi / _PI_STEPS - value) <= 2 * math.ulp(value)
-    angle = pi_times(steps, _PI_STEPS) if simple else Angle(radians=Fraction(repr(value)))
-    return Angle(angle.pi, angle.radians, spelling=value)
+    if simple:
+        return Angle(Fraction(steps, _PI_STEPS), spelling=value)
+    return Angle(radians=as_printed(value), spelling=value)

@@ -147,8 +147,8 @@ class _Reader:
         name = item.name
         if item.is_standard_gate() and name in STANDARD_GATES:
             # A label rides along; that of a CNOT is lost if the CNOT is replaced.
-            source = Kept(item.operation) if item.label else None
-            return gate(name, params=tuple(map(as_angle, item.params)))._replace(source=source)
+            plain = gate(name, params=tuple(map(as_angle, item.params)))
+            return plain._replace(source=Kept(item.operation)) if item.label else plain
         operation, wires = item.operation, [bit_wire[bit] for bit in item.clbits]
         needs = (Need.BOTH,) * len(item.qubits)
         found = Operation(Kind.OTHER, name, (), needs, source=Kept(operation, item.clbits))

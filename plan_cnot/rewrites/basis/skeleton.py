@@ -20,7 +20,7 @@ class Skeleton:
 
     def add(self, operation: Operation) -> None:
         """Anything but a one-qubit gate."""
-        self.steps.append((operation, [self.gap(wire) for wire in operation.qubits]))
+        self.steps.append((operation, list(map(self.gap, operation.qubits))))
         self._rows.append([operation])
         for wire in operation.qubits:
             self._open(wire)

@@ -74,6 +74,8 @@ def _wording(
 
     def close(gap: Gap, wire: int, axis: int | None, may_flip: bool = False) -> bool:
         """Whether what is handed on negates the axis."""
+        if not (gap or waiting[wire]):
+            return False
         rotations, last = _rotations(waiting[wire], parts[id(gap)]) if gap else ([], waiting[wire])
         last, waiting[wire], flips = _handed_on(last, axis, may_flip) if axis else (last, 0, False)
         if gap or last:

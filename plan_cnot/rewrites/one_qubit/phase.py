@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from fractions import Fraction
 
-from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.angle import Angle, pi_times, sum_of
 
 _STEPS_IN_PI = 64
 _ROUNDING = 1e-15  # of each part
@@ -25,10 +25,7 @@ class PhaseSum:
     def added_to(self, phase: Angle) -> Angle:
         # Most parts are the same few objects, and ids are much faster to hash than angles.
         counts, parts = Counter(map(id, self._exact)), {id(part): part for part in self._exact}
-        total = Angle(symbols=frozenset(term for term in self.symbols.items() if term[1]))
-        for key, part in parts.items():
-            if part.pi or part.radians:
-                total += Angle(part.pi, part.as_read().radians) * counts[key]
+        total = sum_of((part.as_read(), counts[key]) for key, part in parts.items())
         rest = math.remainder(math.fsum(self.radians), math.tau)
         steps = round(rest / math.pi * _STEPS_IN_PI)
         if abs(rest - steps * math.pi / _STEPS_IN_PI) <= _ROUNDING * len(self.radians):

@@ -2,10 +2,9 @@
 
 import cmath
 import math
-from fractions import Fraction
 from functools import lru_cache
 
-from cnot_core.circuit.angle import Angle, pi_times
+from cnot_core.circuit.angle import Angle, as_printed, pi_times
 from cnot_core.circuit.gates import gate, rotations_of
 from cnot_core.circuit.operations import Operation
 from cnot_core.pauli.letters import LETTERS, X, Y, Z
@@ -91,7 +90,7 @@ def as_angle(radians: float) -> Angle:
     if steps * _STEP == radians:
         return pi_times(steps, _STEPS_IN_PI)
     short = round(radians, 10)
-    return Angle(radians=Fraction(repr(short if abs(short - radians) < _LAST_DIGITS else radians)))
+    return Angle(radians=as_printed(short if abs(short - radians) < _LAST_DIGITS else radians))
 
 
 def euler_angles(spinor: Spinor, noise: float) -> tuple[float, float, float]:
