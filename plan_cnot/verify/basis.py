@@ -165,13 +165,19 @@ class _Walk:
 
     def along(self, before: Iterable[Operation], after: Iterable[Operation]) -> None:
         nothing: tuple[list[Operation], None] = [], None
+        cx, rotation = Kind.CNOT, Kind.ROTATION  # slow to look up
         before = _with_opened(before, self._opened) if self._opened else before
         for ours, theirs in zip_longest(_stages(before), _stages(after), fillvalue=nothing):
-            self._one_qubit_gates(ours[0], theirs[0])
+            if ours[0] or theirs[0]:
+                self._one_qubit_gates(ours[0], theirs[0])
             old, new = ours[1], theirs[1]
             if isinstance(old, Operation) and isinstance(new, Operation):
-                are_gates = is_known(old) and is_known(new) and old.kind is not Kind.ROTATION
-                (self._entanglers if are_gates else self._others)(old, new)
+                if not (is_known(old) and is_known(new)) or old.kind is rotation:
+                    self._others(old, new)
+                elif old.kind is new.kind is cx and old.qubits == new.qubits:
+                    self._cnots(old)
+                else:
+                    self._entanglers(old, new)
             elif isinstance(old, _Conditions) and isinstance(new, _Conditions):
                 self._conditions(old, new)
             elif old or new:
@@ -191,8 +197,28 @@ class _Walk:
         for gate in theirs:
             gaps[gate.qubits[0]] = _product(_unitary(*rotations(gate)), gaps[gate.qubits[0]])
 
+    def _cnots(self, old: Operation) -> None:
+        """The commonest case of `_entanglers`. A gap that negates its axis is copied as a Pauli."""
+        control, target = old.qubits
+        (u, v), (w, x) = self.gaps[control], self.gaps[target]
+        keeps_x, negates_x = (w.real, 1j * x.imag), (1j * w.imag, x.real)
+        kept, negated = math.hypot(w.real, x.imag), math.hypot(w.imag, x.real)
+        if not self._rounding.allows(min(abs(u), abs(v)) + min(kept, negated)):
+            raise fault(f"{describe(old)} does not do what it did")
+        (w, x), size = (keeps_x, kept) if kept > negated else (negates_x, negated)
+        w, x = w / size, x / size
+        if abs(u) > abs(v):
+            u, v = u / abs(u), 0j
+        else:
+            u, v, w, x = 0j, v / abs(v), 1j * x, 1j * w
+        self.gaps[control], self.gaps[target] = (
+            (u, v) if kept > negated else (1j * u, 1j * v),
+            (w, x),
+        )
+
     def _entanglers(self, old: Operation, new: Operation) -> None:
-        ours, theirs = (_entangler(*self._valuation.rotations(gate)) for gate in (old, new))
+        rotations = self._valuation.rotations
+        ours, theirs = _entangler(*rotations(old)), _entangler(*rotations(new))
         is_turned = old.qubits != new.qubits
         same_pair = len(old.qubits) == 2 and old.qubits == new.qubits[:: -1 if is_turned else 1]
         if not (ours and theirs and same_pair):

@@ -1,6 +1,10 @@
 import random
+from contextlib import nullcontext
+from itertools import product
 
 import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
 
 from cnot_core.circuit.rewriting import Basis, Translation
 from cnot_core.errors import EngineError
@@ -11,6 +15,7 @@ from plan_cnot.verify.basis import check_basis
 from tests.random_circuits import do_the_same, random_qasm
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; input float a; qubit[3] q; bit[2] c;'
+HEAD_2 = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2];'
 
 
 def check(before, after, basis="cx"):
@@ -66,6 +71,17 @@ def test_right_and_wrong(before, right, wrong):
     check(before, right)
     with pytest.raises(EngineError):
         check(before, wrong)
+
+
+@pytest.mark.parametrize("on_control", ["id", "x", "y", "t", "h"])
+@pytest.mark.parametrize("on_target", ["id", "z", "y", "sx", "h"])
+def test_gates_pass_a_cnot_just_as_qiskit_has_them(on_control, on_target):
+    before = f"{on_control} q[0]; {on_target} q[1]; cx q[0],q[1];"
+    for z, x in product(("id", "z"), ("id", "x")):
+        after = f"cx q[0],q[1]; {on_control} q[0]; {on_target} q[1]; {z} q[0]; {x} q[1];"
+        ours, theirs = (QuantumCircuit.from_qasm_str(HEAD_2 + text) for text in (before, after))
+        with nullcontext() if Operator(ours).equiv(theirs) else pytest.raises(EngineError):
+            check(before, after)
 
 
 def test_small_errors_add_up():
