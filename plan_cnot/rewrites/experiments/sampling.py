@@ -1,6 +1,8 @@
 """Samples the outcomes of a small circuit that is not Clifford, all shots side by side."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from plan_cnot.formats.conditions import value_tested
 
 _SPARE_SHOTS = 256  # beyond one for each measurement. With too few, a parity only seems fixed
 _MOST_AMPLITUDES, _MOST_WORK = 1 << 22, 1 << 27  # at once, and summed over the operations
+_ROUNDING = 1e-15  # of a gate's matrix
 _GATES = (Kind.CNOT, Kind.SWAP, Kind.STANDARD)
 
 
@@ -71,16 +74,27 @@ class _Run:
     def is_zero(self, wire: int) -> bool:
         return not self.states.take(1, self._axis[wire]).any()
 
-    def apply(self, gate: Operation, shots: np.ndarray | slice = slice(None)) -> None:
+    def apply(self, gate: Operation, shots: np.ndarray | bool = True) -> None:
+        """Row by row, as most gates leave most amplitudes alone."""
         axes = [self._axis[wire] for wire in reversed(gate.qubits)]
-        view = np.moveaxis(self.states, axes, range(-len(axes), 0))
-        matrix, part = gate_matrix(gate.name, gate.params), view[shots]
-        view[shots] = (part.reshape(-1, len(matrix)) @ matrix.T).reshape(part.shape)
+        view = np.moveaxis(self.states, [*axes, 0], [*range(len(axes)), -1])
+        parts = [view[bits] for bits in np.ndindex(*[2] * len(axes))]
+        matrix = gate_matrix(gate.name, gate.params)
+        changed = np.flatnonzero((abs(matrix - np.eye(len(matrix))) > _ROUNDING).any(axis=1))
+        sums = [
+            reduce(
+                iadd, (x * part for x, part in zip(row, parts, strict=True) if abs(x) > _ROUNDING)
+            )
+            for row in matrix[changed]
+        ]
+        for row, amplitudes in zip(changed, sums, strict=True):
+            np.copyto(parts[row], amplitudes, where=shots)
 
     def branch(self, op: Operation) -> np.ndarray:
         """Runs a measurement, a reset or a condition. Gives the shots in which it finds a 1."""
         if len(self.states) == 1:
-            self.states = self.states.repeat(self._shots, axis=0)
+            # With the shots next to each other in memory, NumPy's inner loops are long.
+            self.states = np.asfortranarray(self.states.repeat(self._shots, axis=0))
         if op.kind is Kind.CONTROL_FLOW:
             holds, value = np.ones(self._shots, bool), value_tested(op) or 0
             for place, bit in enumerate(sorted(op.clbits)):
@@ -90,12 +104,13 @@ class _Run:
                     self.apply(gate, shots)
             return holds
         view = np.moveaxis(self.states, self._axis[op.qubits[0]], 1)
-        weights = (abs(view.reshape(self._shots, 2, -1)) ** 2).sum(axis=2)
+        weights = (abs(view) ** 2).sum(axis=tuple(range(2, view.ndim)))
         ones = self._random.random(self._shots) * weights.sum(axis=1) < weights[:, 1]
-        view[ones, 0] = view[~ones, 1] = 0
-        view /= np.sqrt(np.where(ones, *weights.T[::-1])).reshape(-1, *[1] * (view.ndim - 1))
+        kept = np.stack([~ones, ones], axis=1) / np.sqrt(np.where(ones, *weights.T[::-1]))[:, None]
+        view *= np.asfortranarray(kept).reshape(-1, 2, *[1] * (view.ndim - 2))
         if is_reset(op):
-            view[ones] = view[ones, ::-1]
+            view[:, 0] += view[:, 1]
+            view[:, 1] = 0
         self._bits.update(dict.fromkeys(op.clbits, ones))
         return ones
 
