@@ -168,7 +168,7 @@ def print_at_scale(kind: str, gates: str, tool: str) -> None:
 
     backend = FakeFez()
     _warm_up(backend, TOOLS[tool])
-    print(json.dumps(_figures(TOOLS[tool], _large_circuit(kind, int(gates)), backend)))
+    print(json.dumps(_figures(TOOLS[tool], large_circuit(kind, int(gates)), backend)))
 
 
 def start_rows() -> list[Row]:
@@ -221,7 +221,7 @@ def _trotter_step(circuit: QuantumCircuit, angle: Callable[[], float]) -> None:
 _LARGE = {"QAOA": _qaoa_layer, "Trotter": _trotter_step}
 
 
-def _large_circuit(kind: str, gates: int) -> QuantumCircuit:
+def large_circuit(kind: str, gates: int) -> QuantumCircuit:
     circuit, angle = QuantumCircuit(SCALE_QUBITS), partial(random.Random(1).uniform, 0.1, 1.2)
     circuit.h(circuit.qubits)
     while len(circuit) < gates:

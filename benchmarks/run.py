@@ -15,6 +15,8 @@ from matplotlib.figure import Figure
 from benchmarks import (
     ablation,
     backends,
+    benchpress,
+    comparison,
     estimate,
     exact,
     gain,
@@ -26,6 +28,7 @@ from benchmarks import (
     sets,
     terms,
     verifier,
+    wide,
 )
 from cnot_core.budget import Budget, all_cores
 from planning.warm_up import compile_kernels
@@ -66,6 +69,13 @@ TOPICS = {
         lambda a: backends.error_rows(a.data, a.tket), (), own_plot=backends.error_plot
     ),
     "backends-scale": Topic(lambda a: backends.scale_rows(), ("seconds", "peak (MB)"), needs=()),
+    "wide": Topic(lambda a: wide.rows(a.data, a.wide_efforts), (), own_plot=comparison.plot),
+    "benchpress": Topic(
+        lambda a: benchpress.rows(a.benchpress, a.wide_efforts, a.benchpress_gates),
+        (),
+        own_plot=comparison.plot,
+        needs=("benchpress",),
+    ),
     "backends-start": Topic(lambda a: backends.start_rows(), ("seconds",), needs=()),
     "matrices": Topic(
         lambda a: matrices.rows(a.pyzx), ("peer CNOTs", "first plan", "default effort"), needs=()
@@ -117,6 +127,17 @@ def _parser() -> argparse.ArgumentParser:
             metavar="PYTHON",
             help="of a venv that has this peer",
         )
+    parser.add_argument("--benchpress", type=Path, metavar="FOLDER", help="a checkout of it")
+    parser.add_argument(
+        "--benchpress-gates", type=int, default=20_000, help="the most two-qubit gates of an input"
+    )
+    parser.add_argument(
+        "--wide-efforts",
+        nargs="+",
+        choices=comparison.EFFORTS,
+        default=comparison.EFFORTS,
+        help="for `wide` and `benchpress`",
+    )
     parser.add_argument("--terms-files", default="uccsd/*_frz_*", help="a pattern within the data")
     parser.add_argument("--terms-cap", type=int, default=60, help="a peer's seconds for each file")
     parser.add_argument("--at-once", type=int, default=1, help="runs of `paper` or of Q-Synth")
