@@ -8,6 +8,7 @@ from plan_cnot.compiler.starts import (
     no_swaps,
     qiskit,
     sabre,
+    worldlines,
 )
 
 STARTS = (
@@ -16,6 +17,7 @@ STARTS = (
     no_swaps.START,
     dense.START,
     qiskit.START,
+    worldlines.START,
     commuting.START,
     sabre.START,
 )

@@ -1,0 +1,67 @@
+"""Placement and swaps together, by annealing each qubit's way through the whole circuit."""
+
+from collections import Counter
+from random import Random
+from statistics import fmean
+
+import rustworkx
+
+from cnot_core.budget import Budget
+from cnot_core.network import Schedule
+from plan_cnot.compiler.goal import NARROW
+from plan_cnot.compiler.posing import Posed
+from plan_cnot.compiler.starts.start import Start
+from planning.routing.placing import best_regions
+from planning.routing.worldlines.blocks import Blocks
+from planning.routing.worldlines.router import WorldLineRouter
+
+_MOST_QUBITS, _MOST_BLOCKS = 1000, 20_000
+_ENOUGH_WIRES = 200  # or twice the qubits
+_DENSE = 12  # blocks that commute on each qubit, or that a qubit of a bare Clifford has
+_FIRST_EFFORT, _GROWTH, _SHARE = 0.1, 3, 0.6  # of the tries against the clock
+
+
+def _routed(form: Posed, budget: Budget) -> Posed | None:
+    network = form.network
+    if form.unit.is_placed or network.seals:
+        return None
+    used = len({wire for pair in form.pairs for wire in pair})
+    # An opaque gate on two qubits is a pair but no entangler.
+    if not NARROW < used <= _MOST_QUBITS or len(form.pairs) > len(form.schedule.cnots):
+        return None
+    if not any(gate.is_rotation for gate in network.gates) and len(form.pairs) > _DENSE * used:
+        return None
+    blocks = Blocks(network, form.schedule.steps)
+    if len(blocks.blocks) > _MOST_BLOCKS or _is_dense(blocks) or not (wires := _room(form, used)):
+        return None
+    graph = form.graph.restricted_to(wires).without_dear_edges()
+    router = WorldLineRouter(blocks, form.schedule.initial, graph, wires)
+    found = _tries(router, budget)
+    return form.routed(min(found, key=lambda one: one.key(form.unit.goal.metric)))
+
+
+def _is_dense(blocks: Blocks) -> bool:
+    """Then it is far better built anew than routed."""
+    sizes = Counter(run for block in blocks.blocks for run in block.runs)
+    return fmean(min(sizes[run] for run in block.runs) for block in blocks.blocks) > _DENSE
+
+
+def _room(form: Posed, used: int) -> list[int] | None:
+    """The device's largest connected part, or the best of a far larger one."""
+    wires = sorted(max(rustworkx.connected_components(form.graph.rustworkx), key=len))
+    if len(wires) > (enough := max(_ENOUGH_WIRES, 2 * used)):
+        return best_regions(form.graph, enough, 2 * len(form.pairs))[0]
+    return wires if len(wires) >= used else None
+
+
+def _tries(router: WorldLineRouter, budget: Budget) -> list[Schedule]:
+    random = Random(budget.seed)
+    if not budget.is_timed:
+        return [router.routed(budget.effort, random, budget)]
+    budget, found = budget.share(_SHARE), list[Schedule]()
+    while not (found and budget.expired):
+        found.append(router.routed(_FIRST_EFFORT * _GROWTH ** len(found), random, budget))
+    return found
+
+
+START = Start("world-lines", _routed, adds_swaps=True)

@@ -1,0 +1,1 @@
+"""Places and routes by annealing the way that each qubit takes through a fixed number of steps."""
