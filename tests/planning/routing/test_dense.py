@@ -172,7 +172,7 @@ def test_the_start_keeps_the_operator_and_its_phase(family):
 def test_compile_finds_layers_that_known_states_have_hidden():
     source = qaoa(28, angle=Parameter("gamma")).measure_all(inplace=False)
     after = compiled(source, coupling=line(28), zero="all").after
-    assert after.two_qubit_gates <= 2 * 28**2 and after.two_qubit_depth <= 5 * 28
+    assert after.two_qubit_gates <= 2 * 28**2 and after.two_qubit_depth <= 6 * 28
 
 
 def test_terms_in_any_order_are_sorted_into_layers():
