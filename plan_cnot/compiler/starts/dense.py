@@ -32,7 +32,7 @@ def _with_terms(form: Posed, budget: Budget) -> tuple[Posed, list[Step]] | None:
     cnots, goal = form.schedule.cnots, form.unit.goal
     size = len({wire for pair in cnots for wire in pair})
     least = DENSITY * size * (size - 1) / 4  # some qubits may have no part in them
-    if size < FEWEST_QUBITS or len(cnots) < least:
+    if size < FEWEST_QUBITS or len(cnots) < least or not form.network.gates:
         return None
     terms = plain_terms(form.network)
     if terms is None and len(set(map(frozenset, cnots))) < least:
@@ -55,4 +55,4 @@ def _unpruned(unit: Unit, budget: Budget) -> Unit:
     return conditions_split(replace(unit, goal=goal).expanded, budget)
 
 
-START = Start("dense layers", _built)
+START = Start("dense layers", _built, adds_swaps=True)

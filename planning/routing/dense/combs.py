@@ -10,6 +10,7 @@ from cnot_core.loss import Loss
 from planning.routing.graphs import Graph
 from planning.routing.paths import branched_path
 
+_MOVES = 8  # from a wire; with more, the beam is narrower
 _AT_ONE_WIRE = 8  # this part of a beam may end there, so that one dead end does not take all
 
 
@@ -56,6 +57,7 @@ def _by_beam(graph: Graph, size: int, most: int, beam: int) -> Comb | None:
     metric, wires = graph.metric, range(graph.coupling.size)
     readout = metric.readout if isinstance(metric, Loss) else [0.0] * len(wires)
     moves = [list(_moves(graph, wire, most, readout)) for wire in wires]
+    beam = min(beam, max(_AT_ONE_WIRE, beam * _MOVES * len(moves) // sum(map(len, moves))))
     # For each number of wires: (loss, the spine's last wire, the wires taken, how it came).
     found: list[list[tuple[float, int, int, tuple]]] = [[] for _ in range(size + 1)]
     found[1] = [(readout[wire], wire, 1 << wire, ()) for wire in wires]

@@ -1,7 +1,4 @@
-"""A swap network on a path whose wires hold the differences of neighbours.
-
-Two CNOTs exchange two qubits, so all pairs meet in about n² CNOTs and 2n layers.
-"""
+"""Constructions on a path whose wires hold the differences of neighbours."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,11 +6,12 @@ from itertools import pairwise
 from planning.routing.dense.loom import Cnots, Loom
 
 
-def by_differences(loom: Loom, path: Sequence[int], least: int, *, centred: bool) -> Loom | None:
-    """None once all pairs have met with fewer than the `least` terms placed.
+def by_swaps(loom: Loom, path: Sequence[int], least: int, *, centred: bool) -> Loom | None:
+    """A swap network with two CNOTs to a swap: all pairs meet in n² CNOTs and 2n layers.
 
-    The ladders into and out of the differences end at the ground. If that is `centred` they are
-    half as deep, but it has to be exchanged like a qubit.
+    None once they have met with fewer than the `least` terms placed. The ladders into and out of
+    the differences end at the ground. If that is `centred` they are half as deep, but it has to be
+    swapped like a qubit.
     """
     size, agenda = len(path), loom.agenda
     ground = size // 2 if centred else 0  # it is between the wire before and this one
@@ -31,6 +29,26 @@ def by_differences(loom: Loom, path: Sequence[int], least: int, *, centred: bool
                 return None
             before = agenda.left
     loom.follow(list(_ladders(path, ground))[::-1])
+    return loom
+
+
+def by_ladders(loom: Loom, path: Sequence[int], least: int) -> Loom | None:
+    """For a band: a ladder up and down joins each qubit with the next few, all in series.
+
+    None once a sweep places fewer than the `least` terms.
+    """
+    agenda = loom.agenda
+    while before := agenda.left:
+        place = {loom.qubit_on(wire): at for at, wire in enumerate(path)}
+        loom.follow(_ladders(path, 0))
+        for qubit, at in list(place.items())[:-1]:
+            # With the first rung, the next qubit is a leaf and can turn.
+            reach = max([at + 2, *(place[other] for other in agenda.partners(qubit))])
+            rungs = list(pairwise(path[at + 1 : reach + 1]))
+            loom.follow([*rungs, *rungs[::-1], (path[at], path[at + 1])])
+        if agenda.left and before - agenda.left < least:
+            return None
+        path = path[::-1]
     return loom
 
 

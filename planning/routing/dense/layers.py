@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
+from statistics import median
 
 from cnot_core.circuit.operations import Kind
 from cnot_core.layout import Layout
 from cnot_core.network import Network, Schedule, Step
 from planning.routing.dense.agenda import Agenda, Run, runs_of
 from planning.routing.dense.combs import Comb, best_comb
-from planning.routing.dense.differences import by_differences
+from planning.routing.dense.differences import by_ladders, by_swaps
 from planning.routing.dense.loom import Loom
 from planning.routing.dense.sparse import routed, spelled
 from planning.routing.dense.terms import TURN
@@ -19,7 +20,9 @@ from planning.routing.paths import long_path
 
 FEWEST_QUBITS = 8
 DENSITY = 0.2  # the share of all pairs below which swaps are cheaper
-_LONG_RUN = 1 / 8  # of the qubits, as partners
+_BANDED = 0.6  # the share above which ladders save too little for their depth
+_LONG_RUN = 1 / 4  # of the partners that a typical qubit has in its longest
+_GAPS = 1.5  # times the pairs that interact, that a band may hold
 _COMMUTING = 0.5  # of the pairs that interact, if so many are due at once
 
 Weave = Callable[[Loom], Loom | None]
@@ -49,7 +52,7 @@ class _Layers:
         self._network = network
         runs = runs_of(filter(self._is_rotation, terms), network.width)
         partners = [max((run.partners for run in own), default=0) for own in runs]
-        long = max(FEWEST_QUBITS // 2, _LONG_RUN * sum(map(bool, partners)))
+        long = max(FEWEST_QUBITS // 2, _LONG_RUN * median([*filter(None, partners)] or [0]))
         core = {qubit for qubit, count in enumerate(partners) if count >= long}
         self.has_core = len(core) >= FEWEST_QUBITS
         if not self.has_core:
@@ -63,7 +66,7 @@ class _Layers:
             for _, pins in filter(self._is_rotation, self.middle)
             if pins[1:]
         }
-        self._qubits, self._pairs = frozenset().union(*pairs), len(pairs)
+        self._qubits, self._pairs = frozenset().union(*pairs), pairs
         self._outer = {
             qubit
             for term in (*self._before, *self._after)
@@ -71,45 +74,47 @@ class _Layers:
             for qubit, _ in term.pins
         }
 
-    def _is_dense(self) -> bool:
-        size = len(self._qubits)
-        return (
-            size >= FEWEST_QUBITS
-            and self._pairs >= DENSITY * size * (size - 1) / 2
-            and not any(self._needs_an_edge(t) for t in self.middle if not self._is_rotation(t))
-        )
-
     def schedules(self, graph: Graph, beam: int, seed: int) -> Iterator[Schedule]:
         """One for each construction that does it all, the likely best first."""
-        if not self._is_dense():
+        others = (term for term in self.middle if not self._is_rotation(term))
+        if len(self._qubits) < FEWEST_QUBITS or any(map(self._needs_an_edge, others)):
             return
-        width, size = self._network.width, len(self._qubits)
         stretches = [
-            (Agenda(list(terms), width) if are_rotations else list(terms))
+            (Agenda(list(terms), self._network.width) if are_rotations else list(terms))
             for are_rotations, terms in groupby(self.middle, self._is_rotation)
         ]
         first = next(one for one in stretches if isinstance(one, Agenda) and one.left)
-        order, due = first.order(self._qubits), sum(len([*first.partners(q)]) for q in self._qubits)
-        least = max(1, self._pairs // 8)
-
-        def built(wires: Sequence[int], weave: Weave) -> Iterator[Schedule]:
+        order = first.order(self._qubits)
+        for wires, weave in self._weaves(first, order, graph, beam):
             if layout := self._layout(dict(zip(order, wires, strict=True)), graph):
                 yield from self._built(stretches, layout, weave, graph, seed)
 
-        def twined(comb: Comb) -> Iterator[Schedule]:
-            return built(comb.wires, partial(by_twines, comb=comb, least=least))
-
-        degree = max(map(len, graph.coupling.neighbours))
-        combs = (best_comb(graph, size, most, beam) for most in range(1, min(3, degree - 1)))
-        for comb in () if graph.metric.by_depth else filter(None, dict.fromkeys(combs)):
-            yield from twined(comb)
-        if not (path := long_path(graph, size, size)):
-            comb = best_comb(graph, size, 1, beam) if graph.metric.by_depth else None
-            yield from twined(comb) if comb else ()
+    def _weaves(
+        self, first: Agenda, order: list[int], graph: Graph, beam: int
+    ) -> Iterator[tuple[Sequence[int], Weave]]:
+        """Those that are worth a try, each after the wires for the qubits in their order."""
+        size, pairs = len(order), len(self._pairs)
+        share, least = 2 * pairs / (size * (size - 1)), max(1, pairs // 8)
+        place = {qubit: at for at, qubit in enumerate(order)}
+        reach = list(range(size))
+        for low, high in (sorted(map(place.__getitem__, pair)) for pair in self._pairs):
+            reach[low] = max(reach[low], high)
+        is_band = share < _BANDED and sum(reach) - sum(range(size)) <= _GAPS * pairs
+        if share < DENSITY and not is_band:
             return
-        yield from twined(Comb.bare(path))
-        for centred in (True, False) if due / 2 >= _COMMUTING * self._pairs else ():
-            yield from built(path, partial(by_differences, path=path, least=least, centred=centred))
+        path = long_path(graph, size, size)
+        if path and is_band:
+            yield path, partial(by_ladders, path=path, least=least)
+        if share < DENSITY and not graph.metric.by_depth:
+            return
+        degree = max(map(len, graph.coupling.neighbours))
+        teeth = () if path and graph.metric.by_depth else range(1, min(3, degree - 1))
+        combs = [*(best_comb(graph, size, most, beam) for most in teeth), path and Comb.bare(path)]
+        for comb in dict.fromkeys(filter(None, combs)):
+            yield comb.wires, partial(by_twines, comb=comb, least=least)
+        if path and sum(len([*first.partners(qubit)]) for qubit in order) >= 2 * _COMMUTING * pairs:
+            for centred in (True, False):
+                yield path, partial(by_swaps, path=path, least=least, centred=centred)
 
     def _built(
         self,
