@@ -44,12 +44,19 @@ class BuildRace:
         rebuilder, workers = self._rebuilder, workers_of(due)
         total = work_for(rebuilder.likely_cnots, due)
         width = total / workers / rebuilder.closing_work
-        is_heavy = rebuilder.has_heavy_terms
-        if width < 1 / _OVERDRAFT and not is_heavy:
+        is_heavy, is_wide = rebuilder.has_heavy_terms, rebuilder.is_wide
+        least = 0 if is_heavy else 1 / _OVERDRAFT
+        if is_wide and self.task.coupling:
+            least = 1  # there a narrower beam is no quicker
+        elif is_wide and is_heavy:
+            least = _NARROWEST / _OVERDRAFT
+        if width < least:
             return
         width = min(1.0, max(_NARROWEST, width))
         untried = first_recipes(self.task, self._random, has_light_terms=not is_heavy)
         spent = self._run(untried[:workers], width, due, budget)
+        if is_wide and not self.entries:
+            return
         untried, each = untried[workers:], spent / workers
         wider = min(_PILOT_WIDTH, max(1.0, (total - spent) / each / (2 * _WAVE)) // 1)
         for _ in range(_MOST_WAVES):

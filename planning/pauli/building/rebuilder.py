@@ -21,6 +21,7 @@ from planning.routing.graphs import Graph
 from planning.routing.placing import best_regions, placement
 
 _FEWEST_ENTANGLERS = 8  # windows do as well on a section with fewer
+_FEW_WIRES, _LIGHT = 25, 4  # the second is a term's mean weight
 _CLOSING_WIRES = 32  # on fewer, closing is cheap beside building and gets a wider beam
 
 
@@ -74,6 +75,17 @@ class Rebuilder:
     def has_heavy_terms(self) -> bool:
         """Or hardly any. Either way, annealing alone would end far behind building."""
         return sum(len(one.steps) - 5 * len(one.gates) for one in self._sections) > 0
+
+    @property
+    def is_wide(self) -> bool:
+        """And no list of heavy terms, for which building would be worth its work at any width."""
+        if self.task.any_order or all(len(one.wires) <= _FEW_WIRES for one in self._sections):
+            return False
+        network = self.task.network
+        weights = [network.gates[at].needs[0].weight for one in self._sections for at in one.gates]
+        frame = sum(z.weight + x.weight for z, x in network.outputs)
+        is_list = frame == 2 * network.width or sum(weights) > max(_LIGHT * len(weights), frame)
+        return not (is_list and self.has_heavy_terms)
 
     def build(
         self, recipe: Recipe, breadth: Breadth, budget: Budget, limit: float = math.inf
