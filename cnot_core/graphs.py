@@ -1,6 +1,6 @@
 """Coupling graphs in rustworkx, which loads only when one is needed."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from cnot_core.coupling import Coupling
@@ -29,3 +29,11 @@ def loose_wires(neighbours: Sequence[Sequence[int]], wires: Collection[int]) -> 
     graph.add_edges_from_no_data(edges)
     cuts = rustworkx.articulation_points(graph)
     return [wire for wire in wires if wire not in cuts]
+
+
+def parts_of(pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """The wires that the pairs join, by connected part, the largest first."""
+    import rustworkx
+
+    parts = rustworkx.connected_components(graph_of(Coupling.from_edges(pairs)))
+    return sorted((sorted(part) for part in parts if len(part) > 1), key=len, reverse=True)

@@ -8,12 +8,13 @@ Two kinds of gate generate every Clifford:
 """
 
 from cnot_core.pauli.frames import CliffordFrame, ParityFrame
-from cnot_core.pauli.letters import ENTANGLERS, LETTERS, X, Y, Z, anticommute
+from cnot_core.pauli.letters import ENTANGLERS, LETTERS, OTHER, X, Y, Z, anticommute
 from cnot_core.pauli.strings import Pauli
 
 __all__ = [
     "ENTANGLERS",
     "LETTERS",
+    "OTHER",
     "CliffordFrame",
     "ParityFrame",
     "Pauli",

@@ -5,6 +5,7 @@ from itertools import product
 Z, X, Y = LETTERS = 1, 2, 3
 ENTANGLERS = tuple(product(LETTERS, LETTERS))  # the letters of each C(P, Q)
 NAMES = "IZXY"
+OTHER = {Z: X, X: Z, Y: Z}  # a letter that anticommutes; it keeps a CSS circuit so
 
 
 def anticommute(first: int, second: int) -> bool:

@@ -43,7 +43,8 @@ class Posed:
         goal = self.unit.goal
         assert goal.edges is not None
         if goal.metric.by_depth and goal.device and goal.device.has_error_rates:
-            return Graph(goal.edges, weights_of(goal.device).metric)  # still on good qubits
+            by_error = replace(goal, weights=weights_of(goal.device))  # still on good qubits
+            return Graph(goal.edges, by_error.for_searching(self.unit.circuit).metric)
         return Graph(goal.edges, goal.metric)
 
     @cached_property

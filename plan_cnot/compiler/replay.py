@@ -37,13 +37,19 @@ def _moved(unit: Unit, model: Circuit, step: Moved, budget: Budget) -> Unit | No
     if step.circuit == model and step.initial.is_identity and step.final.is_identity:
         return unit.expanded
     if step.uses_zeros:
-        if not step.initial.is_identity:
+        if not step.initial.is_identity or not _only_opens_otherwise(model, step):
             return None
         circuit, model = _prepared_alike(circuit, model, step), step.circuit
         unit = unit.then(replace(step, circuit=circuit))
     network = network_of(circuit)
     schedule = refitted(network, network_of(model), step.circuit, step.initial)
     return Posed(unit, network, network.given).solved_by(schedule) if schedule else None
+
+
+def _only_opens_otherwise(model: Circuit, step: Moved) -> bool:
+    """Whether all that the step has changed are the leading Cliffords."""
+    old, new = (leading_cliffords(expand(one, bodies=True))[1] for one in (model, step.circuit))
+    return [operation.relabelled(step.final) for operation in old] == new
 
 
 def _prepared_alike(circuit: Circuit, model: Circuit, step: Moved) -> Circuit:

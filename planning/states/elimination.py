@@ -6,14 +6,13 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.pauli import X, Y, Z
+from cnot_core.pauli import OTHER
 from planning.states.light_rows import light_rows
 from planning.states.problem import Problem
 from planning.states.rows import Move, clocks_after, entangle, entangled
 from planning.steiner_tree import steiner_tree
 
 _MAX_DECODED_WIRES = 1500
-_OTHER = {Z: X, X: Z, Y: Z}  # a letter that anticommutes; it keeps a CSS state so
 
 
 def eliminate(problem: Problem, start: Sequence[Move], budget: Budget) -> list[Move] | None:
@@ -87,8 +86,8 @@ class _Elimination:
 
         def clear(wire: int, onto: int) -> None:
             if not letters[onto]:
-                self._move(wire, _OTHER[letters[wire]], onto, int(letters[wire]))
-            theirs = keeping if keeping and onto == root else _OTHER[letters[onto]]
+                self._move(wire, OTHER[letters[wire]], onto, int(letters[wire]))
+            theirs = keeping if keeping and onto == root else OTHER[letters[onto]]
             self._move(wire, int(letters[wire]), onto, theirs)
 
         if coupling := self._problem.coupling:

@@ -11,14 +11,18 @@ from cnot_core.budget import Budget
 from cnot_core.cost import Cost
 from planning.states.beam import Limits, beam_search
 from planning.states.elimination import eliminate
+from planning.states.layers import in_layers
 from planning.states.problem import Problem
 from planning.states.rows import Move, clocks_after
 from planning.states.styles import Style, varied
+from planning.states.twins import twins_gathered
 
 MAX_BEAM_WIRES = 1024
+_FEW_WIRES = 25  # on so many, beams find trees and layers by themselves, and are quick
 _NORMAL_WORK = 40_000_000  # in the units of a beam's run
 _WORK_PER_SECOND = 20_000_000  # roughly; it only sizes the beams of a timed search
 _OVERHEAD = 40_000  # what a run is charged for its part in Python
+_ELIMINATION = 1000  # and for each wire, if it stops short
 _BY_RANK = attrgetter("rank")
 
 
@@ -51,11 +55,21 @@ def search(
     problem: Problem, metric: Cost, given: list[Move] | None, budget: Budget
 ) -> list[Move] | None:
     """A plan no worse than the given one. None if there is no time or no path for any."""
-    plans = [plan for plan in (given, eliminate(problem, [], budget)) if plan is not None]
-    first = min(plans, key=lambda plan: _rank(plan, metric), default=None)
+    plans = [given]
+    if problem.wires > _FEW_WIRES:
+        twins = twins_gathered(problem)
+        plans += [given and in_layers(given), eliminate(problem, twins, budget) if twins else None]
+        if plans[-1] == twins:  # GHZ states, with a gate for each wire but the first
+            return _best(plans, metric)
+    first = _best([*plans, eliminate(problem, [], budget)], metric)
     if not first or problem.wires > MAX_BEAM_WIRES:
         return first
     return _Race(problem, metric, budget).improved(first)
+
+
+def _best(plans: list[list[Move] | None], metric: Cost) -> list[Move] | None:
+    found = (plan for plan in plans if plan is not None)
+    return min(found, key=lambda plan: _rank(plan, metric), default=None)
 
 
 class _Race:
@@ -65,6 +79,7 @@ class _Race:
 
     def improved(self, first: list[Move]) -> list[Move]:
         budget, on_graph = self._budget, self._problem.coupling is not None
+        wires = self._problem.wires
         style = Style(is_focused=on_graph, haste=0.3 * self._metric.by_depth)
         # A small state is soon as good as it gets, however much time there is.
         total = 4000.0 * len(first) ** 3
@@ -81,7 +96,10 @@ class _Race:
         with ThreadPoolExecutor(budget.jobs) as pool:
             for number, stage in enumerate(_ROUNDS):
                 workers = stage.workers + (-stage.workers % budget.jobs if budget.is_timed else 0)
-                work = int(total * stage.share / sum(one.share for one in _ROUNDS) / workers)
+                for_all = total * stage.share / sum(one.share for one in _ROUNDS)
+                if wires > _FEW_WIRES:  # each worker makes one run, however little it is given
+                    workers = max(1, min(workers, int(for_all / (_ELIMINATION * wires))))
+                work = int(for_all / workers)
                 seconds = stage.share / sum(later.share for later in _ROUNDS[number:])
                 seconds *= budget.seconds_left / math.ceil(workers / budget.jobs)
                 parents = field[: stage.parents]
@@ -141,7 +159,7 @@ class _Race:
         if not len(start) < len(run.moves) < limits.moves - 2:  # it has not moved, or is outrun
             return None, run.work
         finished = eliminate(problem, run.moves, budget)
-        spent = run.work + 1000 * problem.wires + 200 * len(finished or ())
+        spent = run.work + _ELIMINATION * problem.wires + 200 * len(finished or ())
         return self._found(finished, style) if finished else None, spent
 
     def _found(self, moves: list[Move], style: Style) -> _Found:

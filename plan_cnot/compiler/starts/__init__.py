@@ -5,14 +5,20 @@ from plan_cnot.compiler.starts import (
     cnot_engines,
     commuting,
     dense,
+    fans,
     no_swaps,
     qiskit,
     sabre,
+    sweeps,
+    trees,
     worldlines,
 )
 
 STARTS = (
     as_placed.START,
+    sweeps.START,
+    trees.START,
+    fans.START,
     cnot_engines.START,
     no_swaps.START,
     dense.START,
