@@ -109,7 +109,8 @@ class _Layers:
             return
         degree = max(map(len, graph.coupling.neighbours))
         teeth = () if path and graph.metric.by_depth else range(1, min(3, degree - 1))
-        combs = [*(best_comb(graph, size, most, beam) for most in teeth), path and Comb.bare(path)]
+        combs = [best_comb(graph, size, most, beam) for most in teeth]
+        combs += [Comb.bare(path)] if path else []
         for comb in dict.fromkeys(filter(None, combs)):
             yield comb.wires, partial(by_twines, comb=comb, least=least)
         if path and sum(len([*first.partners(qubit)]) for qubit in order) >= 2 * _COMMUTING * pairs:

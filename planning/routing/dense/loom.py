@@ -49,7 +49,7 @@ class Loom:
             pins = (control, self._z[control]), (target, self._x[target])
             self.steps.append(Step(ENTANGLER, pins))
             edge[target] ^= edge[control]
-            freed = []
+            freed: list[int] = []
             for qubit in edge[control]:
                 if target not in (own := wires[qubit]):
                     own.add(target)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from cnot_core.circuit.operations import Kind, Need, Operation
+from cnot_core.circuit.operations import cnot
 from cnot_core.network import ENTANGLER, Network, Step, entangler
 from cnot_core.pauli import X, Z
 from planning.routing.dense.loom import Letters
@@ -10,8 +10,6 @@ from planning.routing.dense.terms import TURN
 from planning.routing.graphs import Graph
 from planning.routing.router import joined_pair
 from planning.routing.sabre import Demand, sabre_steps
-
-_ENTANGLER = Operation(Kind.CUSTOM, "entangler", (), (Need.BOTH, Need.BOTH))
 
 
 def spelled(terms: Iterable[Step], network: Network, letters: list[Letters]) -> list[Step]:
@@ -38,19 +36,17 @@ def routed(
     """From the layout `wire_of`, which its swaps change."""
     demands = []
     for step in steps:
-        operation = _ENTANGLER if step.gate == ENTANGLER else network.gates[step.gate].operation
         qubits = tuple(dict.fromkeys(qubit for qubit, _ in step.pins))
-        pair = (
-            qubits
-            if step.gate == ENTANGLER
-            else joined_pair(operation.on(qubits))
-            if qubits[1:]
-            else ()
-        )
-        demands.append(Demand(operation._replace(qubits=qubits, source=step), pair))
+        if step.gate == ENTANGLER:
+            operation = cnot(*qubits)
+        else:
+            operation = network.gates[step.gate].operation
+            operation = operation.on(qubits) if qubits[1:] else operation._replace(qubits=qubits)
+        demands.append(Demand(operation._replace(source=step), joined_pair(operation)))
     found = []
     for one in sabre_steps(demands, wire_of, graph.coupling, seed):
         if isinstance(one, Demand):
+            assert isinstance(one.operation.source, Step)
             gate, pins = one.operation.source
             found.append(Step(gate, tuple([(wire_of[qubit], p) for qubit, p in pins])))
         else:

@@ -63,7 +63,7 @@ def _passes(comb: Comb) -> Iterator[tuple[Cnots, Comb, int]]:
     The traveller is the parity of its qubit and the one that went before, and so trades the one
     for the other. That one has parked next to the end of the spine, and is taken out there.
     """
-    spine, teeth, parked = list(comb.spine), list(comb.teeth), None
+    spine, teeth, parked = list(comb.spine), list(comb.teeth), list[int]()
     while spine:
         cnots = []
         for at, (wire, following) in enumerate(pairwise(spine)):
@@ -71,14 +71,14 @@ def _passes(comb: Comb) -> Iterator[tuple[Cnots, Comb, int]]:
             cnots += [(following, wire), (wire, following)]
         end, beside = spine[-1], teeth[-1]
         cnots += [(end, tooth) for tooth in beside[:-1]]
-        freeing = [] if parked is None else [(parked, end)]
+        freeing = [(wire, end) for wire in parked]
         if beside:
-            parked, teeth[-1] = beside[-1], beside[:-1]
-            cnots += [*freeing, (parked, end), (end, parked), *freeing]
+            parked, teeth[-1] = [beside[-1]], beside[:-1]
+            cnots += [*freeing, (beside[-1], end), (end, beside[-1]), *freeing]
         else:
-            parked, _ = spine.pop(), teeth.pop()
+            parked, _ = [spine.pop()], teeth.pop()
             cnots += freeing
-        yield cnots, Comb(tuple(spine), tuple(teeth)), parked
+        yield cnots, Comb(tuple(spine), tuple(teeth)), parked[0]
 
 
 def _released(comb: Comb, parked: int) -> Cnots:
