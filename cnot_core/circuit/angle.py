@@ -107,7 +107,7 @@ def _exceeds(value: Fraction, limit: int) -> bool:
     return abs(numerator) > limit * denominator
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1 << 12, typed=True)
 def pi_times(numerator: int, denominator: int = 1) -> Angle:
     return Angle(pi=Fraction(numerator, denominator))
 

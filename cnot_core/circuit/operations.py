@@ -81,7 +81,7 @@ class Circuit:
 _CNOT_NEEDS = (Need.Z, Need.X)
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1 << 12, typed=True)
 def cnot(control: int, target: int) -> Operation:
     return Operation(Kind.CNOT, "cx", (control, target), _CNOT_NEEDS)
 

@@ -1,7 +1,7 @@
 """Networks, and the schedules that solve them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from cnot_core.circuit.operations import Circuit, Kind, Operation
@@ -35,6 +35,7 @@ class Step(NamedTuple):
     pins: tuple[Pin, ...]
 
 
+@lru_cache(maxsize=1 << 14, typed=True)  # long schedules repeat a few, which share their memory
 def entangler(a: int, p: int, b: int, q: int) -> Step:
     return Step(ENTANGLER, ((a, p), (b, q)))
 

@@ -34,11 +34,11 @@ def circuit_of(
     `allows` says which way a CNOT may point. Keeping the global phase takes time in proportion to
     the gates times the qubits.
     """
-    steps = list(zip(schedule.steps, _next_letters(schedule.steps), strict=True))
+    steps, next_letters = schedule.steps, _next_letters(schedule.steps)
 
     def written(first_fuss: float) -> tuple[_Writer, tuple[int, ...]]:
         writer = _Writer(schedule.initial, allows, first_fuss)
-        for step, later in steps:
+        for step, later in zip(steps, next_letters, strict=True):
             if step.gate == ENTANGLER:
                 writer.entangle(step.pins, later)
             else:
