@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cnot_core.circuit.measures import two_qubit_gates
-from cnot_core.circuit.operations import Circuit, Kind, Operation, flattened
+from cnot_core.circuit.operations import Circuit, Kind, flattened
 from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.snapshots import is_snapshot
 from cnot_core.cost import Cost, Metric, Tempered
@@ -91,9 +91,8 @@ class Goal(Task):
         """With a metric that sees all that a plan for the circuit can change, its depth too."""
         if self.metric is Metric.COUNT:
             depth = two_qubit_gates(circuit.operations).depth
-            used = {qubit for op in circuit.operations if _joins(op) for qubit in op.qubits}
             # Routing gives a wide circuit most of its depth, so there none is free.
-            free = 1 if self.coupling and len(used) > NARROW else _DEEPER * depth + _SHALLOW
+            free = 1 if self.coupling and is_wide(circuit) else _DEEPER * depth + _SHALLOW
             return replace(self, metric=Tempered(free)) if free == 1 or not self.places else self
         if self.weights is None:
             return self
@@ -105,8 +104,9 @@ class Goal(Task):
         return replace(self, metric=loss)
 
 
-def _joins(operation: Operation) -> bool:
-    return len(operation.qubits) > 1 and operation.kind is not Kind.BARRIER
+def is_wide(circuit: Circuit) -> bool:
+    joints = (op for op in circuit.operations if op.qubits[1:] and op.kind is not Kind.BARRIER)
+    return len({qubit for op in joints for qubit in op.qubits}) > NARROW
 
 
 def goal_of(given: Input, settings: CompileSettings) -> Goal:

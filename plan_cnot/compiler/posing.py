@@ -12,6 +12,7 @@ from cnot_core.circuit.rewriting import Basis
 from cnot_core.circuit.terms import factors_of
 from cnot_core.device_weights import weights_of
 from cnot_core.network import ENTANGLER, Network, PauliTask, Schedule, circuit_of, network_of
+from plan_cnot.compiler.goal import NARROW
 from plan_cnot.compiler.unit import Unit
 from plan_cnot.verify.certificates import Reordered
 
@@ -74,6 +75,10 @@ class Posed:
             run[0] += 1
             count += run[0] <= 3
         return count
+
+    @cached_property
+    def is_wide(self) -> bool:
+        return len({wire for pair in self.pairs for wire in pair}) > NARROW
 
     @cached_property
     def layers(self) -> int:

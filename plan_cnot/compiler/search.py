@@ -13,6 +13,7 @@ from cnot_core.cost import Metric, Tempered
 from cnot_core.errors import NoRoomError
 from cnot_core.network import PauliTask
 from cnot_core.preset import Preset, Stage
+from plan_cnot.compiler.goal import is_wide
 from plan_cnot.compiler.passes.blocks import blocks_rebuilt
 from plan_cnot.compiler.passes.states import unprepared
 from plan_cnot.compiler.posing import Posed, posed
@@ -32,6 +33,7 @@ LOG = logging.getLogger("plan_cnot.starts")
 
 _DRIFT, _LONG = 8_000, 300  # work by which a draft drifts: for each CNOT, up to so many
 _FEW, _LOOSE = 200, 0.95
+_SHRUNK, _HOPELESS = 0.6, 1.5
 _LEEWAY = 1.01  # errors are not known more closely
 _INPUT = "the input"
 _DRIFTING_DRAWS = 3  # for each draw of one router on one form
@@ -39,7 +41,8 @@ _DRIFTING_DRAWS = 3  # for each draw of one router on one form
 
 def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
     """On the device, if there is one. Its `start` says which won."""
-    first, last = (0.03, 0.15) if hurried else (0.04, 1)
+    # A wide circuit takes long to read and write anyway, and its first annealing gains most.
+    first, last = (0.03, 0.5 if is_wide(unit.circuit) else 0.15) if hurried else (0.04, 1)
     stages = (
         Stage("merge rotations", _with_forms, 0.04),
         Stage("first annealing", _with_drafts, 0.04, work=first),
@@ -114,7 +117,7 @@ def _with_entrants(field: _Field, budget: Budget) -> _Field:
     unrouted = routable
     for start in STARTS:
         forms = routable if start.routes else field.forms[:1]
-        if start.adds_swaps and any(other is no_swaps.START for other, _ in entrants):
+        if start.adds_swaps and _is_needless(start, field, entrants):
             continue
         if start.adds_swaps and start.routes:  # each form gets one route, and each router one try
             forms = unrouted or routable[1:2] or routable
@@ -129,6 +132,18 @@ def _with_entrants(field: _Field, budget: Budget) -> _Field:
     return replace(field, entrants=tuple(tightened))
 
 
+def _is_needless(router: Start, field: _Field, entrants: list[tuple[Start, Posed]]) -> bool:
+    """No route has fewer gates than what it routes. And at width, the routers that take any form
+    lose to the starts made for it, unless annealing has given them a far shorter one.
+    """
+    unrouted = field.shortest.cnots
+    if any(start is no_swaps.START or len(form.pairs) <= unrouted for start, form in entrants):
+        return True
+    has_shrunk = unrouted < _SHRUNK * len(field.forms[0].schedule.cnots)
+    has_rival = any(not start.is_baseline for start, _ in entrants)
+    return router.routes and field.forms[0].is_wide and has_rival and not has_shrunk
+
+
 def _tightened(form: Posed, least: int, budget: Budget) -> Posed:
     """With its swaps merged into blocks, if that gains much and may let it lead."""
     count = form.count_in_blocks
@@ -140,7 +155,12 @@ def _tightened(form: Posed, least: int, budget: Budget) -> Posed:
 
 def _winner(field: _Field, budget: Budget) -> Unit:
     unit = field.unit
-    entrants = [_annealer(form, budget.seed, start.name) for start, form in field.entrants]
+    costs = [form.schedule.cost(unit.goal.metric) for _, form in field.entrants]
+    entrants = [
+        _annealer(form, budget.seed, start.name)
+        for (start, form), cost in zip(field.entrants, costs, strict=True)
+        if not form.is_wide or cost <= _HOPELESS * min(costs)
+    ]
     contest = Contest(_rebuilder(field.forms[0].device_task), entrants)
     if unit.is_placed:
         contest.entrants += field.drafts

@@ -23,7 +23,7 @@ from planning.pauli.windows.tape import Codec
 from planning.pauli.windows.window import EXCESS, NEIGHBOUR
 from planning.routing.graphs import Graph
 
-_HOTTEST, _HOTTEST_ON_A_GRAPH = 0.2, 0.7
+_HOTTEST, _HOTTEST_ON_A_GRAPH, _HOTTEST_WHEN_WIDE = 0.2, 0.7, 0.3
 _NARROW = 25  # wires
 _LABEL = WIRE_BITS | 3  # a pin's wire and letter
 
@@ -71,11 +71,15 @@ class PauliAnnealer(Annealer):
         if not (layer or isinstance(self.metric, Loss)):
             usual = super().objectives
             return tuple((fewest if one is FEWEST_CNOTS else one, share) for one, share in usual)
-        rank = (1, layer, 0)
-        both = Objective("gates and depth", (1, layer / 2, layer / 2), rank, fewest.hottest)
+        both = Objective(
+            "gates and depth", (1, layer / 2, layer / 2), (1, layer, 0), fewest.hottest
+        )
+        if wires <= _NARROW:
+            return (fewest, 0.65), (both, 0.35)
         # Moves that ignore depth gain gates far faster. But a wide circuit does not win lost depth
         # back, so there a round of them stands only if it is better as a whole.
-        return (replace(fewest, rank=rank) if wires > _NARROW else fewest, 0.65), (both, 0.35)
+        both = replace(both, hottest=_HOTTEST_WHEN_WIDE)
+        return (replace(both, name=fewest.name, energy=fewest.energy), 0.5), (both, 0.5)
 
     def count_and_depth(self) -> tuple[float, int]:
         """Under weights, the count is of typical entanglers, and readout is part of it."""
