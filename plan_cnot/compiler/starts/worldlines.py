@@ -34,8 +34,7 @@ def _routed(form: Posed, budget: Budget) -> Posed | None:
     blocks = Blocks(network, form.schedule.steps)
     if len(blocks.blocks) > _MOST_BLOCKS or _is_dense(blocks) or not (wires := _room(form, used)):
         return None
-    graph = form.graph.restricted_to(wires).without_dear_edges()
-    router = WorldLineRouter(blocks, form.schedule.initial, graph, wires)
+    router = WorldLineRouter(blocks, form.schedule.initial, form.graph, wires)
     found = _tries(router, budget)
     return form.routed(min(found, key=lambda one: one.key(form.unit.goal.metric)))
 

@@ -14,10 +14,10 @@ from planning.routing.cycles import long_cycle
 from planning.routing.graphs import Graph
 from planning.routing.worldlines.board import NOISES, Board
 
-_HOT, _COLD = 2.0, 0.1  # for each block of a typical qubit
-_STRAIN = 1.5  # a power of the distance above 1 keeps a lattice from folding
+_HOT, _COLD, _MILD = 3.0, 0.2, 0.4  # for each block of a typical qubit
 _ROUNDS, _WORK_AT_ONCE = 32, 20_000_000
-_THIN = 2.5  # mates of a typical qubit, up to which a cycle is worth a try
+_THIN = 5  # mates of a typical qubit, up to which a row is worth a try
+_HUB = 6, 0.4  # a hub's mates: times those of a typical qubit, and times all qubits
 
 
 class _Springs(NamedTuple):
@@ -27,39 +27,62 @@ class _Springs(NamedTuple):
     strain: Float32Array  # between two wires
 
 
-def placement(
+def placements(
     pairs: np.ndarray, graph: Graph, board: Board, work: float, random: Random, budget: Budget
-) -> Int64Array:
-    """For the qubits of those pairs, which are the first lines, and then for the spare lines."""
-    used, size = pairs.max() + 1, len(board.degrees)
-    pulls = np.zeros((used, used), np.float32)
-    np.add.at(pulls, (pairs, pairs[:, ::-1]), 1)
+) -> list[Int64Array]:
+    """The likeliest first. The qubits of those pairs are the first lines, and the rest are spare."""
+    pulls, strain = _pulls(pairs), board.ways.sum(axis=2)
+    used, state = len(pulls), np.array([random.getrandbits(62)])
     qubits, mates = np.divmod(np.flatnonzero(pulls), used)
-    strain = board.ways[..., 0] + board.ways[..., 1] ** np.float32(_STRAIN)
-    springs = _Springs(
-        np.searchsorted(qubits, range(used + 1)), mates, pulls[qubits, mates], strain
-    )
+    starts = np.searchsorted(qubits, range(used + 1))
+    springs = _Springs(starts, mates, pulls[qubits, mates], strain)
 
-    wires = np.argsort(strain[strain.sum(axis=1).argmin()], kind="stable")
-    line_on, state = np.argsort(wires), np.array([random.getrandbits(62)])
-    rounds = max(_ROUNDS, int(work / _WORK_AT_ONCE))
-    for heat in np.geomspace(_HOT, _COLD, rounds) * 2 * len(pairs) / used:
-        if not budget.expired:
-            _anneal(state, board, springs, wires, line_on, heat, int(work / rounds))
+    def tension(wires: Int64Array) -> float:
+        pulled = (springs.pulls * strain[wires[qubits], wires[mates]]).sum()
+        return pulled / 2 + board.tolls[wires[:used]].sum()
 
-    found = [wires]
+    def annealed(first: Int64Array, hot: float, work: float) -> Int64Array:
+        wires = np.concatenate([first, np.setdiff1d(range(len(strain)), first)])
+        line_on, rounds = np.argsort(wires), max(_ROUNDS, int(work / _WORK_AT_ONCE))
+        best = wires.copy()
+        for heat in np.geomspace(hot, _COLD, rounds) * pulls.sum() / used:
+            if not budget.expired:
+                _anneal(state, board, springs, wires, line_on, heat, int(work / rounds))
+        return min(best, wires, key=tension)
+
+    found = []
+    # Exchanges cannot turn a stretch round, so they seldom lay out a long chain or ring.
     if len(mates) <= _THIN * used and (cycle := long_cycle(graph, used, random)):
-        # Exchanges cannot turn a stretch round, so they seldom close a long ring.
-        ring = np.empty(used, np.int64)
-        ring[_in_a_row(pulls)] = np.array(cycle)[np.arange(used) * len(cycle) // used]
-        found.append(np.concatenate([ring, np.setdiff1d(range(size), ring)]))
-    return min(found, key=lambda one: strain[tuple(one[pairs].T)].sum())
+        seats = np.array(cycle)[np.arange(used) * len(cycle) // used]
+        row = min((seats[np.argsort(order)] for order in _rows(pulls)), key=tension)
+        found.append(annealed(row, _MILD, work / 4))
+    central = np.argsort(strain[strain.sum(axis=1).argmin()], kind="stable")
+    found.append(annealed(central, _HOT, work / (1 + len(found))))
+    return sorted(found, key=tension)
 
 
-def _in_a_row(pulls: Float32Array) -> list[int]:
-    """The qubits, depth first."""
-    edges = rustworkx.dfs_edges(rustworkx.PyGraph.from_adjacency_matrix(pulls.astype(float)))
-    return list(dict.fromkeys(qubit for edge in edges for qubit in edge))
+def _pulls(pairs: np.ndarray) -> Float32Array:
+    """A qubit with very many mates will travel, so each of them is drawn to the one before."""
+    pulls = np.zeros((pairs.max() + 1,) * 2, np.float32)
+    np.add.at(pulls, (pairs, pairs[:, ::-1]), 1)
+    mates = np.count_nonzero(pulls, axis=1)
+    for hub in np.flatnonzero(mates > max(_HUB[0] * np.median(mates), _HUB[1] * len(mates))):
+        tour = np.array([hub, *pairs[:, ::-1][pairs == hub]])
+        legs = np.stack([tour[:-1], tour[1:]], axis=1)[tour[:-1] != tour[1:]]
+        pulls[hub] = pulls[:, hub] = 0
+        np.add.at(pulls, (legs, legs[:, ::-1]), 1)
+    return pulls
+
+
+def _rows(pulls: Float32Array) -> list[list[int]]:
+    """The qubits from one end: depth first for a ring, and breadth first for a ladder."""
+    graph = rustworkx.PyGraph.from_adjacency_matrix(pulls.astype(float))
+    deep, broad = [], []
+    for part in sorted(rustworkx.connected_components(graph), key=min):
+        end = min(rustworkx.bfs_layers(graph, [min(part)])[-1])
+        deep += [end, *(qubit for _, qubit in rustworkx.dfs_edges(graph, end))]
+        broad += (qubit for layer in rustworkx.bfs_layers(graph, [end]) for qubit in sorted(layer))
+    return [deep, broad]
 
 
 @kernel

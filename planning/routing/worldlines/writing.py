@@ -1,7 +1,7 @@
 """World-lines as the steps of a schedule."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import rustworkx
@@ -70,16 +70,8 @@ class _Writer:
         if len(path) == 2:
             way = block.ways.mirrored if mirrored else block.ways.plain
             self._go(way, block.qubits, block.steps)
-        elif any(letters := block.ways.letters):
-            side = int(not letters[0])
-            self._from_afar(block, block.qubits[side], letters[side], path[:: 1 - 2 * side])
         else:
-            way_there = list(pairwise(path[:-1]))
-            for edge in way_there:
-                self.swap(*edge)
-            self._go(block.ways.plain, block.qubits, block.steps)
-            for edge in reversed(way_there):
-                self.swap(*edge)
+            self._from_afar(block, path)
 
     def steps(self) -> tuple[Step, ...]:
         self._pass_fences(len(self._blocks.fences))
@@ -105,15 +97,29 @@ class _Writer:
             self._pins[qubit] = [at[wire][letter] for wire, letter in outputs]
             self._qubit_on[self._pins[qubit][1][0]] = qubit
 
-    def _from_afar(self, block: Block, qubit: int, letter: int, path: list[int]) -> None:
-        """The block needs just one letter of that qubit, which two entanglers move by a wire."""
-        home = self._pins[qubit]
-        p, way_there = home[letter][1], []
-        other = p % 3 + 1
-        for a, b in pairwise(path[:-1]):
-            way_there += [entangler(a, other, b, p), entangler(a, p, b, other)]
-        self._steps += way_there
-        self._pins[qubit] = [(path[-2], own) for _, own in home]
-        self._take(block.steps)
-        self._pins[qubit] = home
-        self._steps += way_there[::-1]
+    def _from_afar(self, block: Block, path: list[int]) -> None:
+        """The qubits meet halfway and go back, or just one goes if only that has a letter."""
+        first, second = letters = block.ways.letters
+        cut = len(path) // 2 if bool(first) == bool(second) else len(path) - 1 if first else 1
+        legs = path[:cut], path[: cut - 1 : -1]
+        if any(letters):
+            homes = [self._pins[qubit] for qubit in block.qubits]
+            way_there = [*chain(*map(self._carried, block.qubits, letters, legs))]
+            self._steps += way_there
+            self._take(block.steps)
+            self._steps += way_there[::-1]
+            self._pins[block.qubits[0]], self._pins[block.qubits[1]] = homes
+            return
+        edges = [edge for leg in legs for edge in pairwise(leg)]
+        for edge in edges:
+            self.swap(*edge)
+        self._go(block.ways.plain, block.qubits, block.steps)
+        for edge in reversed(edges):
+            self.swap(*edge)
+
+    def _carried(self, qubit: int, letter: int, leg: list[int]) -> list[Step]:
+        """A block that commutes with a letter needs only that, which two entanglers move."""
+        p = self._pins[qubit][letter][1]
+        turns = (p % 3 + 1, p), (p, p % 3 + 1)
+        self._pins[qubit] = [(leg[-1], own) for _, own in self._pins[qubit]]
+        return [entangler(a, on_a, b, on_b) for a, b in pairwise(leg) for on_a, on_b in turns]
