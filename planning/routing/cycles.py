@@ -8,12 +8,12 @@ import rustworkx
 
 from planning.routing.graphs import Graph
 
-_MOVES = 100  # for each wire of the cycle
+_MOVES = 50  # for each wire of the cycle
 _HOT, _COLD = 6.0, 0.3  # in typical edges
 _MISSING = 3.0  # typical edges that a cycle pays for each wire that it is short
 
 
-class _Loop(NamedTuple):
+class _Face(NamedTuple):
     edges: frozenset[int]
     wires: frozenset[int]
 
@@ -24,17 +24,19 @@ def long_cycle(graph: Graph, size: int, random: Random) -> list[int] | None:
     ends, weights = list(whole.edge_list()), whole.edges()
     if not (faces := _faces(whole)):
         return None
-    loop, energy, best, least = _Loop(frozenset(), frozenset()), math.inf, None, math.inf
-    for move in range(moves := _MOVES * size):
-        face = random.choice(faces)
-        shared = loop.edges & face.edges
+    edges, wires, weight, energy = frozenset[int](), frozenset[int](), 0.0, math.inf
+    best, least, moves = None, math.inf, _MOVES * size
+    for move, face in enumerate(random.choices(faces, k=moves)):
+        shared = edges & face.edges
         # They must meet in one stretch, or the sum is no single cycle.
-        if loop.edges and not (shared and len(loop.wires & face.wires) == len(shared) + 1):
+        if edges and not (shared and len(wires & face.wires) == len(shared) + 1):
             continue
-        edges = loop.edges ^ face.edges
-        cost = sum(map(weights.__getitem__, edges)) + _MISSING * max(0, size - len(edges))
+        added = face.edges - shared
+        change = sum(map(weights.__getitem__, added)) - sum(map(weights.__getitem__, shared))
+        cost = weight + change + _MISSING * max(0, size - len(edges) - len(added) + len(shared))
         if cost <= energy - _HOT * (_COLD / _HOT) ** (move / moves) * math.log(1 - random.random()):
-            loop, energy = _Loop(edges, frozenset(w for edge in edges for w in ends[edge])), cost
+            edges, weight, energy = edges ^ face.edges, weight + change, cost
+            wires = (wires - face.wires).union(*map(ends.__getitem__, added))
             if len(edges) >= size and cost < least:
                 best, least = edges, cost
     if best is None:
@@ -44,15 +46,15 @@ def long_cycle(graph: Graph, size: int, random: Random) -> list[int] | None:
     return list(rustworkx.cycle_basis(ring)[0])
 
 
-def _faces(graph: rustworkx.PyGraph) -> list[_Loop]:
+def _faces(graph: rustworkx.PyGraph) -> list[_Face]:
     """The shortest cycle through each edge."""
-    graph, faces = graph.copy(), dict[_Loop, None]()
+    graph, faces = graph.copy(), dict[_Face, None]()
     number = {frozenset(edge): at for at, edge in enumerate(graph.edge_list())}
     for a, b in map(sorted, number):
         graph.remove_edge(a, b)
         if b in (ways := rustworkx.dijkstra_shortest_paths(graph, a, b)):
             wires = list(ways[b])
             edges = (number[frozenset(edge)] for edge in zip(wires, [b, *wires], strict=False))
-            faces[_Loop(frozenset(edges), frozenset(wires))] = None
+            faces[_Face(frozenset(edges), frozenset(wires))] = None
         graph.add_edge(a, b, None)
     return list(faces)

@@ -32,17 +32,22 @@ def _routed(form: Posed, budget: Budget) -> Posed | None:
     if not any(gate.is_rotation for gate in network.gates) and len(form.pairs) > _DENSE * used:
         return None
     blocks = Blocks(network, form.schedule.steps)
-    if len(blocks.blocks) > _MOST_BLOCKS or _is_dense(blocks) or not (wires := _room(form, used)):
+    if (
+        len(blocks.blocks) > _MOST_BLOCKS
+        or _is_for_building(blocks)
+        or not (wires := _room(form, used))
+    ):
         return None
     router = WorldLineRouter(blocks, form.schedule.initial, form.graph, wires)
     found = _tries(router, budget)
     return form.routed(min(found, key=lambda one: one.key(form.unit.goal.metric)))
 
 
-def _is_dense(blocks: Blocks) -> bool:
-    """Then it is far better built anew than routed."""
+def _is_for_building(blocks: Blocks) -> bool:
+    """Dense layers and single fans are far better built anew than routed."""
     sizes = Counter(run for block in blocks.blocks for run in block.runs)
-    return fmean(min(sizes[run] for run in block.runs) for block in blocks.blocks) > _DENSE
+    density = fmean(min(sizes[run] for run in block.runs) for block in blocks.blocks)
+    return density > _DENSE or max(sizes.values()) == len(blocks.blocks)
 
 
 def _room(form: Posed, used: int) -> list[int] | None:

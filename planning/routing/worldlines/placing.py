@@ -1,4 +1,4 @@
-"""A first wire for each line: the best that is found if no qubit may move."""
+"""A first wire for each line, chosen as if no qubit could move."""
 
 from random import Random
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class _Springs(NamedTuple):
 def placements(
     pairs: np.ndarray, graph: Graph, board: Board, work: float, random: Random, budget: Budget
 ) -> list[Int64Array]:
-    """The likeliest first. The qubits of those pairs are the first lines, and the rest are spare."""
+    """One or two. The qubits of those pairs are the first lines, and the rest are spare."""
     pulls, strain = _pulls(pairs), board.ways.sum(axis=2)
     used, state = len(pulls), np.array([random.getrandbits(62)])
     qubits, mates = np.divmod(np.flatnonzero(pulls), used)
@@ -58,7 +58,7 @@ def placements(
         found.append(annealed(row, _MILD, work / 4))
     central = np.argsort(strain[strain.sum(axis=1).argmin()], kind="stable")
     found.append(annealed(central, _HOT, work / (1 + len(found))))
-    return sorted(found, key=tension)
+    return found
 
 
 def _pulls(pairs: np.ndarray) -> Float32Array:

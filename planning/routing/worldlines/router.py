@@ -17,10 +17,10 @@ from planning.routing.worldlines.placing import placements
 from planning.routing.worldlines.writing import schedule_of
 
 _PLACING_WORK, _WORK = 1_500_000, 120_000  # for each qubit, and for each entangler that is expected
-_STRETCH, _ROOM, _SPARE = 1.1, 5.0, 20  # steps: for a level, for an edge that a qubit must go
+_STRETCH, _ROOM, _SPARE = 1.5, 4.0, 20  # steps: for a level, for an edge that a qubit must go
 _HOT, _COLD, _FROZEN = 1.1, 0.35, 0.1
 _LAX, _STRICT = 0.1, 1.5
-_MELTING = 1.0  # edges that a typical block has to go, at which a placement melts fully
+_MELTING = 1.5  # edges that a typical block has to go, at which a placement melts fully
 _DRAWS, _PILOTS = 4, 0.35  # of placements at normal effort, and the pilots' share of the work
 _ROUNDS, _WORK_AT_ONCE = 64, 20_000_000
 
@@ -35,7 +35,7 @@ class WorldLineRouter:
         self._pairs = self._jobs["qubits"]
 
     def routed(self, effort: float, random: Random, budget: Budget) -> Schedule:
-        """With work to spare, quick pilots choose among several placements."""
+        """Quick pilots choose among the placements, of which more effort draws more."""
         draws = max(1, round(_DRAWS * effort**0.5))
         work = effort * _PLACING_WORK * len(self._blocks.qubits) / draws
         found = [
@@ -44,7 +44,7 @@ class WorldLineRouter:
             if not (draw and budget.expired)
             for wires in placements(self._pairs, self._graph, self._board, work, random, budget)
         ]
-        if draws == 1:
+        if len(found) == 1:
             return self._from(found[0], effort, random, budget)
         pilots = [self._from(one, _PILOTS * effort / len(found), random, budget) for one in found]
         best = min(pilots, key=self._key)
