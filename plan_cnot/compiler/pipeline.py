@@ -6,6 +6,7 @@ from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
+from plan_cnot.compiler.goal import NARROW
 from plan_cnot.compiler.passes.blocks import blocks_rebuilt, rivals_in_rzz
 from plan_cnot.compiler.passes.borrowing import qubits_borrowed
 from plan_cnot.compiler.passes.finishing import best, detoured, on_the_best_wires, translated
@@ -97,5 +98,7 @@ def planned(unit: Unit, budget: Budget) -> Unit:
         _steps("compactly", Stage("choose a region", on_a_compact_region, 2 / 3, work=0), anew),
     )
     unit = _steps("a state", Stage("prepare the state", state_prepared, 0.25))(unit, budget)
+    if hurried and unit.goal.qubits > NARROW:
+        return routes[0](unit, budget)
     found = routes[0](unit, budget.share(0.75)), routes[1](unit, budget.share())
     return min((one for one in found if one.is_placed), key=lambda one: one.key)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from heapq import heapify, heappop, heappush
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -43,6 +44,17 @@ def broadcast_forest(
 def broadcast_over(graph: Graph, wires: Collection[int], root: int | None) -> Tree:
     """Of two or more connected wires. Without a root, it starts where that is quickest."""
     return _Grower(graph, 0, by_depth=True, root=root).trees(set(wires), len(wires), 0)[0]
+
+
+def along_path(path: list[int], sides: dict[int, int]) -> dict[int, int]:
+    """Each wire's parent, along the path, and after all that hangs from the wire."""
+
+    def hanging(wire: int, parent: int) -> Iterator[tuple[int, int]]:
+        for child in (child for child in sides if sides[child] == wire):
+            yield from hanging(child, wire)
+        yield wire, parent
+
+    return dict(edge for link in pairwise([*path, path[-1]]) for edge in hanging(*link))
 
 
 def wires_of(tree: Tree) -> set[int]:

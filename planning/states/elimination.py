@@ -1,12 +1,19 @@
 """Frees one wire after another. It is quick, and always ends."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from heapq import heapify, heappop, heappush
+from itertools import product
 
 import numpy as np
 
 from cnot_core.budget import Budget
-from cnot_core.pauli import OTHER
+from cnot_core.cost import Metric
+from cnot_core.coupling import Coupling
+from cnot_core.pauli import OTHER, X, Z
+from planning.routing.graphs import Graph
+from planning.routing.paths import branched_path
+from planning.routing.trees import along_path
 from planning.states.light_rows import light_rows
 from planning.states.problem import Problem
 from planning.states.rows import Move, clocks_after, entangle, entangled
@@ -17,11 +24,18 @@ _MAX_DECODED_WIRES = 1500
 
 def eliminate(problem: Problem, start: Sequence[Move], budget: Budget) -> list[Move] | None:
     """A plan that begins with `start`. None if time runs out, or the graph has no path for it."""
-    state = _Elimination(problem, start)
-    while state.alive:
-        if budget.expired or not state.free_a_wire():
-            return None
-    return state.moves
+    return _Elimination(problem, start).run(budget)
+
+
+def sweep(problem: Problem, budget: Budget) -> list[Move] | None:
+    """For a dense state on a graph: about n²/3 moves along a path, at a depth of about 2.3n."""
+    if not problem.coupling or problem.stabilisers < problem.wires:
+        return None
+    if not (found := branched_path(Graph(problem.coupling.two_way(), Metric.COUNT), problem.wires)):
+        return None
+    parents = along_path(*found)
+    tree = Coupling.from_edges(edge for edge in parents.items() if edge[0] != edge[1])
+    return _Sweeps(replace(problem, coupling=tree), list(parents)).run(budget)
 
 
 class _Elimination:
@@ -41,7 +55,13 @@ class _Elimination:
             centres = np.where(reached, radii, problem.wires).argmin(axis=1)
             self._remoteness = problem.distances[centres, np.arange(problem.wires)].tolist()
 
-    def free_a_wire(self) -> bool:
+    def run(self, budget: Budget) -> list[Move] | None:
+        while self.alive:
+            if budget.expired or not self._free_a_wire():
+                return None
+        return self.moves
+
+    def _free_a_wire(self) -> bool:
         letters, stabilisers = self._letters, self._problem.stabilisers
         row, root = self._next_on_graph() if self._problem.coupling else self._next()
         if (root := self._gather(row, root)) is None:
@@ -110,3 +130,22 @@ class _Elimination:
         entangle(self._letters, (a, p, b, q))
         self.moves.append((a, p, b, q))
         self._clocks[a] = self._clocks[b] = max(self._clocks[a], self._clocks[b]) + 1
+
+
+class _Sweeps(_Elimination):
+    """Each stabiliser is gathered the same way along the path, close behind the one before."""
+
+    def __init__(self, problem: Problem, order: list[int]) -> None:
+        super().__init__(problem, [])
+        self._order = order
+
+    def _next_on_graph(self) -> tuple[int, int]:
+        """In echelon form from the far end, some row keeps to the nearer half of the wires."""
+        letters, order = self._letters, [wire for wire in self._order if wire in self.alive]
+        rows = np.flatnonzero(letters.any(axis=1))
+        for wire, bit in product(reversed(order), (Z, X)):
+            having = rows[letters[rows, wire] & bit > 0]
+            if len(rows) > 1 and len(having):
+                letters[having[1:]] ^= letters[having[0]]
+                rows = rows[rows != having[0]]
+        return int(rows[0]), order[0]

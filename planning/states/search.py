@@ -10,7 +10,7 @@ import numpy as np
 from cnot_core.budget import Budget
 from cnot_core.cost import Cost
 from planning.states.beam import Limits, beam_search
-from planning.states.elimination import eliminate
+from planning.states.elimination import eliminate, sweep
 from planning.states.layers import in_layers
 from planning.states.problem import Problem
 from planning.states.rows import Move, clocks_after
@@ -19,6 +19,7 @@ from planning.states.twins import twins_gathered
 
 MAX_BEAM_WIRES = 1024
 _FEW_WIRES = 25  # on so many, beams find trees and layers by themselves, and are quick
+_DENSE = 8  # a plan of n² moves over this may lose to sweeps
 _NORMAL_WORK = 40_000_000  # in the units of a beam's run
 _WORK_PER_SECOND = 20_000_000  # roughly; it only sizes the beams of a timed search
 _OVERHEAD = 40_000  # what a run is charged for its part in Python
@@ -61,6 +62,8 @@ def search(
         plans += [given and in_layers(given), eliminate(problem, twins, budget) if twins else None]
         if plans[-1] == twins:  # GHZ states, with a gate for each wire but the first
             return _best(plans, metric)
+        if given and _DENSE * len(given) > problem.wires**2:
+            plans.append(sweep(problem, budget))
     first = _best([*plans, eliminate(problem, [], budget)], metric)
     if not first or problem.wires > MAX_BEAM_WIRES:
         return first

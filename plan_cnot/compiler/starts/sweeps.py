@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 from cnot_core.budget import Budget
 from cnot_core.graphs import parts_of
@@ -13,6 +12,7 @@ from plan_cnot.compiler.starts.start import Start
 from planning.pauli.building.sweeps import Sweeps
 from planning.routing.graphs import Graph
 from planning.routing.paths import branched_path
+from planning.routing.trees import along_path
 
 _FEW_QUBITS = 25  # on so many, building does better
 _END_ROTATIONS = 6  # for each qubit: any one-qubit gate at both ends
@@ -51,26 +51,15 @@ def _trees(graph: Graph, size: int) -> Iterator[dict[int, int]]:
     """A path is the shallowest. A wire beside it takes half the gates, but holds the sweeps up."""
     if not (found := branched_path(graph, size, size)):
         return
-    yield _in_order(*found)
+    yield along_path(*found)
     path, neighbours = found[0], graph.coupling.neighbours
     for length in range(size // 3, len(path)):
         spine = path[:length]
         sides = {b: a for a in spine for b in neighbours[a] if b not in spine}
         if length + len(sides) >= size:
             cheapest = sorted(sides.items(), key=lambda edge: graph.weight(*edge))
-            yield _in_order(spine, dict(cheapest[: size - length]))
+            yield along_path(spine, dict(cheapest[: size - length]))
             return
-
-
-def _in_order(path: list[int], sides: dict[int, int]) -> dict[int, int]:
-    """Each wire's parent, along the path, and after all that hangs from the wire."""
-
-    def hanging(wire: int, parent: int) -> Iterator[tuple[int, int]]:
-        for child in (child for child in sides if sides[child] == wire):
-            yield from hanging(child, wire)
-        yield wire, parent
-
-    return dict(edge for link in pairwise([*path, path[-1]]) for edge in hanging(*link))
 
 
 START = Start("sweeps", _swept)

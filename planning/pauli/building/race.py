@@ -55,7 +55,7 @@ class BuildRace:
         width = min(1.0, max(_NARROWEST, width))
         untried = first_recipes(self.task, self._random, has_light_terms=not is_heavy)
         spent = self._run(untried[:workers], width, due, budget)
-        if is_wide and not self.entries:
+        if is_wide and self.task.coupling and not self.entries:
             return
         untried, each = untried[workers:], spent / workers
         wider = min(_PILOT_WIDTH, max(1.0, (total - spent) / each / (2 * _WAVE)) // 1)

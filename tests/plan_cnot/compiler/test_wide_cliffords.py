@@ -143,6 +143,12 @@ def test_the_tree_avoids_bad_edges_and_readouts(metric):
     assert not set(result.final_layout[:50]) & set(bad_wires)
 
 
+def test_a_dense_state_takes_a_linear_depth():
+    (count, depth), _ = state_on(HEX_57, random_clifford(36, seed=1).to_circuit())
+    assert count <= 0.4 * 36**2
+    assert depth <= 4 * 36
+
+
 def cat_state():
     circuit = QuantumCircuit(50)
     circuit.ry(Parameter("a"), 0)
