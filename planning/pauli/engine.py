@@ -53,11 +53,11 @@ class Contest:
         return min(found + given, key=lambda one: one.key, default=None)
 
     def with_pilots(self, budget: Budget) -> "Contest":
-        if self.rebuilder and self.rebuilder.applies and not budget.expired:
+        shortest = min((one.cnots for one in self.entrants), default=math.inf)
+        if self.rebuilder and self.rebuilder.applies and shortest and not budget.expired:
             task = self.rebuilder.task
             leeway = _HOPELESS if task.metric.by_depth else _LONGEST_PILOT[bool(task.coupling)]
-            limit = leeway * min((one.cnots for one in self.entrants), default=math.inf)
-            self._race = BuildRace(self.rebuilder, budget.seed, limit)
+            self._race = BuildRace(self.rebuilder, budget.seed, leeway * shortest)
             self._race.run_pilots(budget, self._overall.share(0.7))
         return self
 

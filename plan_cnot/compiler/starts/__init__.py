@@ -22,8 +22,8 @@ STARTS = (
     cnot_engines.START,
     no_swaps.START,
     dense.START,
-    qiskit.START,
     worldlines.START,
+    qiskit.START,
     commuting.START,
     sabre.START,
 )

@@ -19,7 +19,8 @@ def _qiskits(form: Posed, budget: Budget) -> Posed | None:
         return posed(pruned(routed, budget).placed())
     if unit.is_placed:
         return None
-    found = ScheduleRouter(form.device_task, form.schedule).by_sabre(budget.seed, _TRIALS)
+    trials = 1 if budget.expired else _TRIALS
+    found = ScheduleRouter(form.device_task, form.schedule).by_sabre(budget.seed, trials)
     return form.routed(found) if found else None
 
 
