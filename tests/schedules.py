@@ -5,8 +5,10 @@ from cnot_core.circuit.gates import gate
 from cnot_core.circuit.operations import Circuit, Kind, Need, Operation, cnot
 from cnot_core.circuit.terms import rotation
 from cnot_core.cost import Metric, Weighted
+from cnot_core.coupling import Coupling
 from cnot_core.loss import Loss
 from cnot_core.network import ENTANGLER, PauliTask, network_of
+from tests.compiled import random_graph
 
 _MEASURE = Operation(Kind.MEASURE, "measure", (), (Need.Z,))
 _OPAQUE = Operation(Kind.CUSTOM, "opaque", (), (Need.BOTH, Need.X))
@@ -39,6 +41,17 @@ def random_task(draw, kind, width, count, coupling=None, **rules):
     circuit = Circuit(coupling.size if coupling else width, tuple(operations))
     network = network_of(circuit, merges=not rules.get("any_order"))
     return PauliTask(network, coupling=coupling, **rules)
+
+
+def task_to_route(draw, kind, *, by_error):
+    """On a random graph, whose edges differ widely if `by_error`."""
+    width = draw.choice([2, 3, 6, 11])
+    size = width + draw.choice([0, 0, 4])
+    coupling, metric = Coupling.from_edges(random_graph(draw, size)), Metric.COUNT
+    if by_error:
+        metric = loss_of({arc: draw.choice([1, 60, 5000]) for arc in coupling.arcs}, size)
+    free_ends = {"moves_inputs": True, "permute": True}
+    return random_task(draw, kind, width, 40, coupling, metric=metric, **free_ends)
 
 
 def anticommute(p, q):

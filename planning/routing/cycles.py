@@ -10,7 +10,7 @@ from planning.routing.graphs import Graph
 
 _MOVES = 50  # for each wire of the cycle
 _HOT, _COLD = 6.0, 0.3  # in typical edges
-_MISSING = 3.0  # typical edges that a cycle pays for each wire that it is short
+_MISSING = 2.2  # typical edges that a cycle pays for each wire that it is short
 
 
 class _Face(NamedTuple):
@@ -18,14 +18,27 @@ class _Face(NamedTuple):
     wires: frozenset[int]
 
 
-def long_cycle(graph: Graph, size: int, random: Random) -> list[int] | None:
-    """A cheap one of at least so many wires, if one is found. It grows and shrinks by faces."""
+def seats_in_a_ring(graph: Graph, size: int, random: Random) -> list[int] | None:
+    """So many wires round a cycle: it has gaps if it is longer, and wires beside it if shorter."""
+    if (cycle := _long_cycle(graph, size, random)) is None:
+        return None
+    seats, taken = [], set(cycle)
+    for wire in cycle:
+        free = [other for other in graph.coupling.neighbours[wire] if other not in taken]
+        beside = free[: len(taken) < size]
+        seats += [wire, *beside]
+        taken.update(beside)
+    return [seats[at * len(seats) // size] for at in range(size)] if len(seats) >= size else None
+
+
+def _long_cycle(graph: Graph, size: int, random: Random) -> list[int] | None:
+    """A cheap one of about so many wires, if there is any. It grows and shrinks by faces."""
     whole = graph.rustworkx
     ends, weights = list(whole.edge_list()), whole.edges()
     if not (faces := _faces(whole)):
         return None
     edges, wires, weight, energy = frozenset[int](), frozenset[int](), 0.0, math.inf
-    best, least, moves = None, math.inf, _MOVES * size
+    best, least, moves = edges, math.inf, _MOVES * size
     for move, face in enumerate(random.choices(faces, k=moves)):
         shared = edges & face.edges
         # They must meet in one stretch, or the sum is no single cycle.
@@ -37,10 +50,8 @@ def long_cycle(graph: Graph, size: int, random: Random) -> list[int] | None:
         if cost <= energy - _HOT * (_COLD / _HOT) ** (move / moves) * math.log(1 - random.random()):
             edges, weight, energy = edges ^ face.edges, weight + change, cost
             wires = (wires - face.wires).union(*map(ends.__getitem__, added))
-            if len(edges) >= size and cost < least:
+            if cost < least:
                 best, least = edges, cost
-    if best is None:
-        return None
     ring = rustworkx.PyGraph()
     ring.extend_from_edge_list([ends[edge] for edge in sorted(best)])
     return list(rustworkx.cycle_basis(ring)[0])

@@ -52,7 +52,8 @@ def _is_for_building(blocks: Blocks) -> bool:
 
 def _room(form: Posed, used: int) -> list[int] | None:
     """The device's largest connected part, or the best of a far larger one."""
-    wires = sorted(max(rustworkx.connected_components(form.graph.rustworkx), key=len))
+    largest = max(rustworkx.connected_components(form.graph.rustworkx), key=len)
+    wires = sorted(largest)
     if len(wires) > (enough := max(_ENOUGH_WIRES, 2 * used)):
         return best_regions(form.graph, enough, 2 * len(form.pairs))[0]
     return wires if len(wires) >= used else None

@@ -10,7 +10,7 @@ from cnot_core.budget import Budget
 from planning.kernels import inlined, kernel, random_below
 from planning.kernels.arrays import Float32Array, Int64Array
 from planning.kernels.randomness import RandomState
-from planning.routing.cycles import long_cycle
+from planning.routing.cycles import seats_in_a_ring
 from planning.routing.graphs import Graph
 from planning.routing.worldlines.board import NOISES, Board
 
@@ -52,9 +52,8 @@ def placements(
 
     found = []
     # Exchanges cannot turn a stretch round, so they seldom lay out a long chain or ring.
-    if len(mates) <= _THIN * used and (cycle := long_cycle(graph, used, random)):
-        seats = np.array(cycle)[np.arange(used) * len(cycle) // used]
-        row = min((seats[np.argsort(order)] for order in _rows(pulls)), key=tension)
+    if len(mates) <= _THIN * used and (seats := seats_in_a_ring(graph, used, random)):
+        row = min((np.array(seats)[np.argsort(order)] for order in _rows(pulls)), key=tension)
         found.append(annealed(row, _MILD, work / 4))
     central = np.argsort(strain[strain.sum(axis=1).argmin()], kind="stable")
     found.append(annealed(central, _HOT, work / (1 + len(found))))
@@ -77,7 +76,7 @@ def _pulls(pairs: np.ndarray) -> Float32Array:
 def _rows(pulls: Float32Array) -> list[list[int]]:
     """The qubits from one end: depth first for a ring, and breadth first for a ladder."""
     graph = rustworkx.PyGraph.from_adjacency_matrix(pulls.astype(float))
-    deep, broad = [], []
+    deep, broad = list[int](), list[int]()
     for part in sorted(rustworkx.connected_components(graph), key=min):
         end = min(rustworkx.bfs_layers(graph, [min(part)])[-1])
         deep += [end, *(qubit for _, qubit in rustworkx.dfs_edges(graph, end))]

@@ -1,5 +1,6 @@
 """Anneals a placement, and from it the world-lines, at a falling heat and a rising strictness."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -17,10 +18,10 @@ from planning.routing.worldlines.placing import placements
 from planning.routing.worldlines.writing import schedule_of
 
 _PLACING_WORK, _WORK = 1_500_000, 120_000  # for each qubit, and for each entangler that is expected
-_STRETCH, _ROOM, _SPARE = 1.5, 4.0, 20  # steps: for a level, for an edge that a qubit must go
-_HOT, _COLD, _FROZEN = 1.1, 0.35, 0.1
+_STRETCH, _ROOM, _SPARE = 1.7, 7.0, 20  # steps: for a level, for an edge that a qubit must go
+_HOT, _COLD, _FROZEN = 1.25, 0.35, 0.1
 _LAX, _STRICT = 0.1, 1.5
-_MELTING = 1.5  # edges that a typical block has to go, at which a placement melts fully
+_MELTING = 1.7  # edges that a typical block has to go, at which a placement melts fully
 _DRAWS, _PILOTS = 4, 0.35  # of placements at normal effort, and the pilots' share of the work
 _ROUNDS, _WORK_AT_ONCE = 64, 20_000_000
 
@@ -57,8 +58,8 @@ class WorldLineRouter:
     def _from(self, wires: Int64Array, effort: float, random: Random, budget: Budget) -> Schedule:
         blocks, apart = self._blocks, self._graph.distances[tuple(wires[self._pairs].T)]
         hops = float(np.maximum(0, apart - 1).sum())
-        steps = _SPARE + round(_STRETCH * max(blocks.levels) + _ROOM * hops / len(blocks.qubits))
-        lines = straight_lines(blocks, self._jobs, wires, steps)
+        steps = math.hypot(_STRETCH * max(blocks.levels), _ROOM * hops / len(blocks.qubits))
+        lines = straight_lines(blocks, self._jobs, wires, _SPARE + round(steps))
         work = effort * _WORK * (self._jobs["plain"].sum() + 2 * hops)
         self._cool(lines, min(1, hops / len(apart) / _MELTING), work, random, budget)
         return schedule_of(blocks, lines, self._graph, self._wires, self._initial)

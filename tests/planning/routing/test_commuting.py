@@ -8,14 +8,12 @@ from cnot_core.budget import Budget
 from cnot_core.circuit.angle import pi_times
 from cnot_core.circuit.operations import Circuit
 from cnot_core.circuit.terms import rotation
-from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.network import PauliTask, network_of
 from cnot_core.pauli import Z
 from planning.routing.commuting.router import CommutingRouter
 from planning.routing.graphs import Graph
-from tests.compiled import random_graph
-from tests.schedules import flaw_in, loss_of, random_task
+from tests.schedules import flaw_in, task_to_route
 
 FREE_ENDS = {"moves_inputs": True, "permute": True}
 
@@ -28,13 +26,7 @@ def routed(task, seed=0, work=0):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("kind", ["Clifford", "Clifford+T", "terms"])
 def test_routes_are_valid(kind, seed):
-    draw = Random(seed)
-    width = draw.choice([2, 3, 6, 11])
-    size = width + draw.choice([0, 0, 4])
-    coupling, metric = Coupling.from_edges(random_graph(draw, size)), Metric.COUNT
-    if seed % 2:
-        metric = loss_of({arc: draw.choice([1, 60, 5000]) for arc in coupling.arcs}, size)
-    task = random_task(draw, kind, width, 40, coupling, metric=metric, **FREE_ENDS)
+    task = task_to_route(Random(seed), kind, by_error=seed % 2)
     assert flaw_in(routed(task, seed), task) is None
 
 

@@ -15,12 +15,12 @@ from cnot_core.network import PauliTask, network_of
 from cnot_core.pauli import X, Y, Z
 from plan_cnot.compiler import search
 from plan_cnot.compiler.starts import worldlines
-from planning.routing.cycles import long_cycle
+from planning.routing.cycles import seats_in_a_ring
 from planning.routing.graphs import Graph
 from planning.routing.worldlines.blocks import Blocks
 from planning.routing.worldlines.router import WorldLineRouter
-from tests.compiled import compiled, is_right, line, random_circuit, random_graph
-from tests.schedules import flaw_in, loss_of, random_task
+from tests.compiled import compiled, is_right, line, random_circuit
+from tests.schedules import flaw_in, loss_of, task_to_route
 
 FREE_ENDS = {"moves_inputs": True, "permute": True}
 HEAVY_HEX = sorted(CouplingMap.from_heavy_hex(5).get_edges())  # 57 wires
@@ -49,13 +49,7 @@ def routed(task, effort=0.02, seed=0):
 @pytest.mark.parametrize("kind", ["Clifford", "Clifford+T", "terms"])
 def test_routes_are_valid(kind, seed, effort):
     """With no effort, blocks stay far apart."""
-    draw = Random(seed)
-    width = draw.choice([2, 3, 6, 11])
-    size = width + draw.choice([0, 0, 4])
-    coupling, metric = Coupling.from_edges(random_graph(draw, size)), Metric.COUNT
-    if seed % 2:
-        metric = loss_of({arc: draw.choice([1, 60, 5000]) for arc in coupling.arcs}, size)
-    routed(random_task(draw, kind, width, 40, coupling, metric=metric, **FREE_ENDS), effort, seed)
+    routed(task_to_route(Random(seed), kind, by_error=seed % 2), effort, seed)
 
 
 @pytest.mark.parametrize(
@@ -80,16 +74,18 @@ def test_a_shuffled_ring_is_laid_round_a_cycle():
     assert len(routed(task).cnots) == 2 * 36
 
 
-@pytest.mark.parametrize("size", [3, 13, 25])
-def test_cycles_are_simple_and_hardly_too_long(size):
-    coupling = Coupling.from_edges(HEAVY_HEX)
-    cycle = long_cycle(Graph(coupling, Metric.COUNT), size, Random(0))
-    assert size <= len(set(cycle)) == len(cycle) < size + 10
-    assert set(pairwise([*cycle, cycle[0]])) <= coupling.arcs
+@pytest.mark.parametrize(("size", "detours"), [(12, 0), (13, 1), (19, 1), (25, 1)])
+def test_a_ring_has_few_detours_on_cycles_that_go_in_fours(size, detours):
+    device = CouplingMap.from_heavy_hex(5)
+    graph = Graph(Coupling.from_edges(HEAVY_HEX), Metric.COUNT)
+    seats = seats_in_a_ring(graph, size, Random(0))
+    assert len(set(seats)) == len(seats) == size
+    assert sum(device.distance(*pair) for pair in pairwise([*seats, seats[0]])) == size + detours
 
 
 def test_a_tree_has_no_cycle():
-    assert long_cycle(Graph(Coupling.from_edges(line(9)), Metric.COUNT), 4, Random(0)) is None
+    tree = Graph(Coupling.from_edges(line(9)), Metric.COUNT)
+    assert seats_in_a_ring(tree, 4, Random(0)) is None
 
 
 def test_dear_edges_are_avoided():
