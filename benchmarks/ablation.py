@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from unittest.mock import patch
 import plan_cnot
 from benchmarks.data import MELBOURNE
 from cnot_core.preset import Preset
-from plan_cnot.compiler import search
+from plan_cnot.compiler import entrants, search, starts
 
 _EXACT = {"basis": "clifford+rz"}
 _ON_MELBOURNE, _ON_HERON = {"coupling": MELBOURNE}, {"coupling": "couplings/heron-133.json"}
@@ -29,6 +29,11 @@ CASES: list[tuple[str, dict[str, Any]]] = [
     ("uccsd/LiH_frz_JW.paulis", _ON_HERON | {"reorder_terms": True, "effort": "fast"}),
     ("codes/zero_17_1_5.qasm", {"permute": True, "zero": "all"}),
     ("codes/zero_19_1_5.qasm", _ON_HERON | {"zero": "all", "effort": "fast"}),
+    *(
+        (f"scale/{name}.qasm", _ON_HERON | {"effort": "fast"})
+        for name in ("bernstein_100", "qaoa_dense_40", "heisenberg_49", "dnn_51")
+    ),
+    ("cliffords/sp32_0.qasm", _ON_HERON | {"effort": "fast"}),
 ]
 _SEEDS = (0, 1)
 _STAGES = (
@@ -43,13 +48,14 @@ _STAGES = (
 
 class _Run(NamedTuple):
     gates: int
+    depth: int
     seconds: float
     steps: set[str]  # the starts and stages that it used
 
 
 def rows(data: Path) -> Iterator[dict[str, object]]:
     whole = [_run(data, name, options) for name, options in CASES]
-    for name in (*(start.name for start in search.STARTS), *_STAGES):
+    for name in (*(start.name for start in starts.STARTS), *_STAGES):
         used = [(case, run) for case, run in zip(CASES, whole, strict=True) if name in run.steps]
         if not used:
             continue
@@ -61,6 +67,7 @@ def rows(data: Path) -> Iterator[dict[str, object]]:
             "cases": len(pairs),
             "gates": round(geometric_mean(gates), 3),
             "at worst": round(max(gates), 3),
+            "depth": round(geometric_mean(less.depth / run.depth for less, run in pairs), 2),
             "CPU time": round(geometric_mean(less.seconds / run.seconds for less, run in pairs), 2),
         }
 
@@ -74,14 +81,17 @@ def _run(data: Path, name: str, options: dict[str, Any]) -> _Run:
     began = time.process_time()
     results = [plan_cnot.compile(data / name, seed=seed, jobs=1, **options) for seed in _SEEDS]
     log.removeHandler(handler)
-    return _Run(
-        sum(one.after.two_qubit_gates for one in results), time.process_time() - began, steps
-    )
+    gates = sum(one.after.two_qubit_gates for one in results)
+    depth = sum(one.after.two_qubit_depth for one in results)
+    return _Run(gates, depth, time.process_time() - began, steps)
 
 
 def _without(name: str) -> AbstractContextManager:
     if name not in _STAGES:
-        return patch.object(search, "STARTS", [one for one in search.STARTS if one.name != name])
+        others, stack = [one for one in starts.STARTS if one.name != name], ExitStack()
+        for module in (entrants, search):
+            stack.enter_context(patch.object(module, "STARTS", others))
+        return stack
     run = Preset._logged
 
     def skipping(preset: Preset, stage: Any, state: Any, *rest: Any) -> Any:

@@ -194,5 +194,5 @@ def _tie_break(unit: Unit) -> tuple[int, ...]:
     """Where no two-qubit gate was saved, the input's own one-qubit gates may be the fewer."""
     operations, by_rotations = unit.circuit.operations, unit.goal.basis is Basis.CLIFFORD_RZ
     rotations = sum(op.name in ("t", "tdg", "rz") for op in operations) if by_rotations else 0
-    key = unit.goal.metric.key(*two_qubit_gates(operations))
+    key = unit.goal.plain_metric.key(*two_qubit_gates(operations))
     return *key, rotations, measure(operations).depth, len(operations)

@@ -73,7 +73,7 @@ def best(finished: Iterable[Unit]) -> Unit:
     def rank(unit: Unit) -> tuple[float, ...]:
         if unit.goal.by_error and unit.estimate:
             return unit.estimate
-        return unit.goal.metric.key(*two_qubit_gates(unit.circuit.operations))
+        return unit.goal.plain_metric.key(*two_qubit_gates(unit.circuit.operations))
 
     units = list(finished)
     return units[0] if len(units) == 1 else min(units, key=rank)

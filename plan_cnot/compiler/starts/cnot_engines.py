@@ -6,6 +6,7 @@ from cnot_core.circuit.operations import Kind
 from cnot_core.task import CircuitTask
 from plan_cnot.compiler.posing import Posed, posed
 from plan_cnot.compiler.starts.start import Start
+from plan_cnot.compiler.starts.sweeps import is_dense
 from plan_cnot.run.choice import EngineChoice
 
 
@@ -13,6 +14,8 @@ def _optimized(form: Posed, budget: Budget) -> Posed | None:
     unit, goal = form.unit, form.unit.goal
     body, _ = split_ending(unit.circuit.operations)
     if budget.expired or not body or any(op.kind not in (Kind.CNOT, Kind.SWAP) for op in body):
+        return None
+    if is_dense(form):  # their routes would take a minute, and be far behind sweeps
         return None
     from plan_cnot.optimizer.route import route
     from plan_cnot.optimizer.whole import optimize_whole

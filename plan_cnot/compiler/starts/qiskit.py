@@ -17,8 +17,6 @@ def _qiskits(form: Posed, budget: Budget) -> Posed | None:
     if goal.route:
         routed = replace(unit.source, goal=goal).moved(goal.route.circuit, *goal.route.moves)
         return posed(pruned(routed, budget).placed())
-    if unit.is_placed:
-        return None
     trials = 1 if budget.expired else _TRIALS
     found = ScheduleRouter(form.device_task, form.schedule).by_sabre(budget.seed, trials)
     return form.routed(found) if found else None

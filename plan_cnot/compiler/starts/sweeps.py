@@ -7,6 +7,7 @@ from cnot_core.budget import Budget
 from cnot_core.graphs import parts_of
 from cnot_core.layout import Layout
 from cnot_core.network import Schedule
+from plan_cnot.compiler.goal import NARROW
 from plan_cnot.compiler.posing import Posed
 from plan_cnot.compiler.starts.start import Start
 from planning.pauli.building.sweeps import Sweeps
@@ -14,15 +15,14 @@ from planning.routing.graphs import Graph
 from planning.routing.paths import branched_path
 from planning.routing.trees import along_path
 
-_FEW_QUBITS = 25  # on so many, building does better
 _END_ROTATIONS = 6  # for each qubit: any one-qubit gate at both ends
 
 
 def _swept(form: Posed, budget: Budget) -> Posed | None:
     unit, network, pairs = form.unit, form.network, form.schedule.cnots
-    size = len({wire for pair in pairs for wire in pair})
-    if not unit.goal.edges or size <= _FEW_QUBITS or not _is_dense(form, size):
+    if not is_dense(form):
         return None
+    size = len({wire for pair in pairs for wire in pair})
     if len((sweeps := Sweeps(network)).inner_terms) > size:
         return None
     qubits, found = [qubit for part in parts_of(pairs) for qubit in part], list[Schedule]()
@@ -36,8 +36,11 @@ def _swept(form: Posed, budget: Budget) -> Posed | None:
     return form.routed(best) if best else None
 
 
-def _is_dense(form: Posed, size: int) -> bool:
+def is_dense(form: Posed) -> bool:
     """Whether it is nearly a Clifford, and a route could well take the size² gates of sweeps."""
+    size = len({wire for pair in form.schedule.cnots for wire in pair})
+    if not form.unit.goal.edges or size <= NARROW:  # on fewer qubits, building does better
+        return False
     network, detour = form.network, 1 if form.unit.is_placed else math.sqrt(size)
     return (
         2 * detour * len(form.schedule.cnots) >= size**2

@@ -8,14 +8,13 @@ import rustworkx
 
 from cnot_core.budget import Budget
 from cnot_core.network import Schedule
-from plan_cnot.compiler.goal import NARROW
 from plan_cnot.compiler.posing import Posed
 from plan_cnot.compiler.starts.start import Start
 from planning.routing.placing import best_regions
 from planning.routing.worldlines.blocks import Blocks
 from planning.routing.worldlines.router import WorldLineRouter
 
-_MOST_QUBITS, _MOST_BLOCKS = 1000, 20_000
+_FEWEST_QUBITS, _MOST_QUBITS, _MOST_BLOCKS = 16, 1000, 20_000
 _ENOUGH_WIRES = 200  # or twice the qubits
 _DENSE = 12  # blocks that commute on each qubit, or that a qubit of a bare Clifford has
 _FIRST_EFFORT, _GROWTH, _SHARE = 0.1, 3, 0.6  # of the tries against the clock
@@ -27,7 +26,7 @@ def _routed(form: Posed, budget: Budget) -> Posed | None:
         return None
     used = len({wire for pair in form.pairs for wire in pair})
     # An opaque gate on two qubits is a pair but no entangler.
-    if not NARROW < used <= _MOST_QUBITS or len(form.pairs) > len(form.schedule.cnots):
+    if not _FEWEST_QUBITS <= used <= _MOST_QUBITS or len(form.pairs) > len(form.schedule.cnots):
         return None
     if not any(gate.is_rotation for gate in network.gates) and len(form.pairs) > _DENSE * used:
         return None

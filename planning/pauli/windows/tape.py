@@ -7,7 +7,7 @@ and its X has two pins. So has each classical bit, on a wire past the qubits.
 import numpy as np
 
 from cnot_core.frame import Placement, placement
-from cnot_core.network import ENTANGLER, Network, Schedule, Step
+from cnot_core.network import ENTANGLER, Network, Schedule, Step, entangler
 from cnot_core.pauli import X, Z
 from cnot_core.task import Task
 from planning.kernels.pins import GATE_SHIFT, IN_PLACE, LAST, SEALS, WIRE_SHIFT, Tape, wires_of
@@ -48,6 +48,7 @@ class Codec:
             if wire < self._qubits:
                 pins.append((wire, letter))
             if is_last:
-                steps.append(Step(gate, tuple(pins)))
+                is_plain = gate == ENTANGLER  # equal ones are then one object
+                steps.append(entangler(*pins[0], *pins[1]) if is_plain else Step(gate, tuple(pins)))
                 pins = []
         return tuple(steps)
