@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from unittest.mock import patch
 import plan_cnot
 from benchmarks.data import MELBOURNE
 from cnot_core.preset import Preset
-from plan_cnot.compiler import entrants, search, starts
+from plan_cnot.compiler import entrants, starts
 
 _EXACT = {"basis": "clifford+rz"}
 _ON_MELBOURNE, _ON_HERON = {"coupling": MELBOURNE}, {"coupling": "couplings/heron-133.json"}
@@ -88,10 +88,8 @@ def _run(data: Path, name: str, options: dict[str, Any]) -> _Run:
 
 def _without(name: str) -> AbstractContextManager:
     if name not in _STAGES:
-        others, stack = [one for one in starts.STARTS if one.name != name], ExitStack()
-        for module in (entrants, search):
-            stack.enter_context(patch.object(module, "STARTS", others))
-        return stack
+        others = [one for one in starts.STARTS if one.name != name]
+        return patch.object(entrants, "STARTS", others)
     run = Preset._logged
 
     def skipping(preset: Preset, stage: Any, state: Any, *rest: Any) -> Any:

@@ -43,6 +43,10 @@ def entrants_of(own: Posed, routable: list[Posed], budget: Budget) -> list[Entra
     return [one._replace(form=_tightened(one.form, least, budget)) for one in entrants]
 
 
+def routers() -> list[Start]:
+    return [start for start in STARTS if start.routes]
+
+
 def chosen(winner: Entrant, entrants: list[Entrant]) -> Entrant:
     """The annealed winner, unless it has gained next to nothing on one that repeats its layers.
 

@@ -10,12 +10,11 @@ from cnot_core.circuit.operations import Kind
 from cnot_core.errors import NoRoomError
 from cnot_core.network import PauliTask
 from cnot_core.preset import Preset, Stage
-from plan_cnot.compiler.entrants import Entrant, chosen, entrants_of
+from plan_cnot.compiler.entrants import Entrant, chosen, entrants_of, routers
 from plan_cnot.compiler.goal import is_wide
 from plan_cnot.compiler.passes.blocks import blocks_rebuilt
 from plan_cnot.compiler.passes.states import unprepared
 from plan_cnot.compiler.posing import Posed, posed
-from plan_cnot.compiler.starts import STARTS
 from plan_cnot.compiler.starts.start import Start
 from plan_cnot.compiler.timing import in_time
 from plan_cnot.compiler.unit import Unit
@@ -49,7 +48,7 @@ def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
 def on_a_compact_region(unit: Unit, budget: Budget) -> Unit:
     """By the first router that takes it, if any does, and not annealed."""
     form, budget = posed(unit), replace(budget, seed=2 * budget.seed)
-    routes = (start.make(form, budget) for start in STARTS if start.routes and start.adds_swaps)
+    routes = (start.make(form, budget) for start in routers() if start.adds_swaps)
     routed = next(filter(None, routes), None)
     return routed.solved_by(routed.schedule) if routed else unit
 
@@ -134,7 +133,7 @@ def _winner(field: _Field, budget: Budget) -> Unit:
 
 def _further_draws(field: _Field, budget: Budget) -> Iterator[Draw]:
     """A small circuit has work for many entrants, each with a seed of its own."""
-    routers, shortest = [start for start in STARTS if start.routes], field.shortest
+    starts, shortest = routers(), field.shortest
 
     def drawn(start: Start, form: Posed, seed: int) -> PauliAnnealer | None:
         made = start.make(form, replace(budget, seed=seed))
@@ -145,14 +144,12 @@ def _further_draws(field: _Field, budget: Budget) -> Iterator[Draw]:
         fork, random = shortest.forked(seed), Random(seed)
         anneal_for(fork, _DRIFT * min(fork.cnots, _LONG), budget.share(jobs=1))
         form, seldom = field.form_of(fork), random.random() < 1 / 8
-        order = sorted(
-            random.sample(routers, len(routers)), key=lambda one: one.adds_swaps == seldom
-        )
+        order = sorted(random.sample(starts, len(starts)), key=lambda one: one.adds_swaps == seldom)
         return next(filter(None, (drawn(start, form, seed) for start in order)), None)
 
     yield from [drifted] * _DRIFTING_DRAWS
     for form in field.promising:
-        yield from (partial(drawn, one, form) for one in routers if one.adds_swaps)
+        yield from (partial(drawn, one, form) for one in starts if one.adds_swaps)
 
 
 def _annealer(form: Posed, seed: int, name: str = _INPUT) -> PauliAnnealer:

@@ -10,7 +10,7 @@ from qiskit.circuit import Parameter
 from qiskit.quantum_info import StabilizerState, random_clifford
 from qiskit.transpiler import CouplingMap
 
-from plan_cnot.compiler import search
+from plan_cnot.compiler import entrants
 from plan_cnot.compiler.starts import fans
 from planning.pauli.building.rebuilder import Rebuilder
 from tests.compiled import act_alike, compiled, line, pairs_of, same_clifford
@@ -203,7 +203,7 @@ def test_a_parity_is_gathered_once_for_two_fans():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_fans_among_other_operations(seed, monkeypatch):
-    monkeypatch.setattr(search, "STARTS", (fans.START,))
+    monkeypatch.setattr(entrants, "STARTS", (fans.START,))
     circuit, draw = QuantumCircuit(8, 1), Random(seed)
     circuit.u(0.4, 0.5, 0.6, range(8))
     for _ in range(4):

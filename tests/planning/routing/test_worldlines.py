@@ -13,7 +13,7 @@ from cnot_core.cost import Metric
 from cnot_core.coupling import Coupling
 from cnot_core.network import PauliTask, network_of
 from cnot_core.pauli import X, Y, Z
-from plan_cnot.compiler import search
+from plan_cnot.compiler import entrants
 from plan_cnot.compiler.starts import worldlines
 from planning.routing.cycles import seats_in_a_ring
 from planning.routing.graphs import Graph
@@ -97,8 +97,8 @@ def test_dear_edges_are_avoided():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_small_results_act_as_their_inputs(seed, monkeypatch):
-    monkeypatch.setattr(worldlines, "NARROW", 0)
-    monkeypatch.setattr(search, "STARTS", (made := worldlines.START,))
+    monkeypatch.setattr(worldlines, "_FEWEST_QUBITS", 0)
+    monkeypatch.setattr(entrants, "STARTS", (made := worldlines.START,))
     draw, source = Random(seed), QuantumCircuit(5, 2)
     for _ in range(3):
         source.compose(
