@@ -46,6 +46,10 @@ class Budget:
         """What an engine multiplies its fixed amounts of work by."""
         return 1.0 if self.work is None else self.work
 
+    def effort_in(self, seconds: float) -> float:
+        """For work that does not watch the clock, and takes about so long at normal effort."""
+        return min(self.effort, self.seconds_left / seconds)
+
     @property
     def expired(self) -> bool:
         return self.seconds_left <= 0 or any(stop.is_set() for stop in self.stops)

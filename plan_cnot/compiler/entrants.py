@@ -36,7 +36,9 @@ def entrants_of(own: Posed, routable: list[Posed], budget: Budget) -> list[Entra
         if start.adds_swaps and start.routes:  # each form gets one route, and each router one try
             forms = unrouted or routable[1:2] or routable
         for form in forms:
-            if not (entrants and budget.expired) and (made := start.make(form, budget)):
+            # However late it is, there must be an entrant, and one to which no other may lose.
+            is_due = not any(one.is_baseline or not start.is_baseline for one in entrants)
+            if (is_due or not budget.expired) and (made := start.make(form, budget)):
                 entrants.append(_logged(Entrant(start.name, made, start.is_baseline), "gives"))
                 unrouted = [other for other in unrouted if other is not form or not start.routes]
     least = min((one.form.count_in_blocks for one in entrants), default=0)

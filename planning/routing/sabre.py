@@ -11,7 +11,7 @@ from cnot_core.qiskit_thread import load_qiskit
 if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
 
-TRIALS = 4
+TRIALS, THOROUGH = 4, 20  # the second as at Qiskit's levels 2 and 3
 
 
 class Demand(NamedTuple):

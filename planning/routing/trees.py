@@ -13,6 +13,7 @@ from planning.routing.graphs import Graph
 
 Tree = list[tuple[int, int]]  # (parent, child) from the root on, in the quickest order
 
+SECONDS = 6  # that a forest may take at normal effort, with some to spare
 _FEWEST_TRIES, _TRIES = 40, 400  # the second for each unit of effort
 _AFRESH, _RIVALS = 0.25, 12  # the first is a share of the tries
 _LATE = 1000  # typical edges, for each layer too many

@@ -117,6 +117,7 @@ def _routes(unit: Unit, budget: Budget) -> Iterator[Unit]:
         yield unit.placed()
         return
     from planning.routing.router import Router
+    from planning.routing.sabre import THOROUGH, TRIALS
 
     assert goal.edges is not None
     router = Router(circuit, goal.edges, permute=True)
@@ -126,7 +127,9 @@ def _routes(unit: Unit, budget: Budget) -> Iterator[Unit]:
         yield unit.moved(moved, wires, wires).placed()
         return
     for number in range(_ROUTES):
-        if (routed := router.by_sabre(budget.seed + number)) is None:
+        if (
+            routed := router.by_sabre(budget.seed + number, TRIALS if number else THOROUGH)
+        ) is None:
             return
         initial, plan = routed
         looped = _with_equal_rounds(unit, Layout(initial), budget.seed + number)

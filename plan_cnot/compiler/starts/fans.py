@@ -9,7 +9,7 @@ from cnot_core.network import Schedule, Step
 from plan_cnot.compiler.posing import Posed
 from plan_cnot.compiler.starts.start import Start
 from planning.routing.fans import fanned
-from planning.routing.trees import broadcast_forest
+from planning.routing.trees import SECONDS, broadcast_forest
 
 _FEWEST_PARTNERS = 6  # of a hub; annealing finds the trees of fewer
 
@@ -27,7 +27,9 @@ def _fanned(form: Posed, budget: Budget) -> Posed | None:
         return None
     uses, parts = Counter(wire for pair in pairs for wire in pair), parts_of(edges)
     sizes, by_depth = [len(part) for part in parts], form.unit.goal.metric.by_depth
-    forest = broadcast_forest(form.graph, sizes, budget.effort, budget.seed, by_depth=by_depth)
+    forest = broadcast_forest(
+        form.graph, sizes, budget.effort_in(SECONDS), budget.seed, by_depth=by_depth
+    )
     if forest is None:
         return None
     wire_of = dict[int, int]()

@@ -6,9 +6,8 @@ from cnot_core.budget import Budget
 from plan_cnot.compiler.passes.simplifying import pruned
 from plan_cnot.compiler.posing import Posed, posed
 from plan_cnot.compiler.starts.start import Start
+from planning.routing.sabre import THOROUGH, TRIALS
 from planning.routing.schedules import ScheduleRouter
-
-_TRIALS = 20  # as at its levels 2 and 3
 
 
 def _qiskits(form: Posed, budget: Budget) -> Posed | None:
@@ -17,7 +16,7 @@ def _qiskits(form: Posed, budget: Budget) -> Posed | None:
     if goal.route:
         routed = replace(unit.source, goal=goal).moved(goal.route.circuit, *goal.route.moves)
         return posed(pruned(routed, budget).placed())
-    trials = 1 if budget.expired else _TRIALS
+    trials = TRIALS if budget.expired else THOROUGH
     found = ScheduleRouter(form.device_task, form.schedule).by_sabre(budget.seed, trials)
     return form.routed(found) if found else None
 

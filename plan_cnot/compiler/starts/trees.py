@@ -13,7 +13,7 @@ from plan_cnot.compiler.passes.states import Opening, prepared_anew
 from plan_cnot.compiler.posing import Posed, posed
 from plan_cnot.compiler.starts.start import Start
 from planning.routing.router import Router, joined_pair
-from planning.routing.trees import Tree, broadcast_forest, wires_of
+from planning.routing.trees import SECONDS, Tree, broadcast_forest, wires_of
 from planning.states.problem import problem_of
 from planning.states.twins import twin_classes
 
@@ -39,7 +39,9 @@ def _grown(form: Posed, budget: Budget) -> Posed | None:
     parts = parts_of([*_pairs(opening.leading), *_pairs(opening.rest)])
     parts = [list(dict.fromkeys([*(q for q in order if q in part), *part])) for part in parts]
     sizes, by_depth = [len(part) for part in parts], goal.metric.by_depth
-    forest = broadcast_forest(form.graph, sizes, budget.effort, budget.seed, by_depth=by_depth)
+    forest = broadcast_forest(
+        form.graph, sizes, budget.effort_in(SECONDS), budget.seed, by_depth=by_depth
+    )
     if forest is None:
         return None
     wire_of = {
@@ -66,7 +68,7 @@ def _grown(form: Posed, budget: Budget) -> Posed | None:
     on_wires = circuit.with_operations(op for ops in opening for op in ops)
     unit = unit.moved(on_wires, initial, routed.plan.layout)
     edges = Coupling.from_edges((edge for tree in forest for edge in tree), size=goal.size)
-    prepared = prepared_anew(unit, opening, edges, replace(budget, work=0))
+    prepared = prepared_anew(unit, opening, edges, replace(budget, work=0, deadline=None))
     return posed(prepared.placed()) if prepared else None
 
 

@@ -16,13 +16,14 @@ from planning.routing.worldlines.router import WorldLineRouter
 
 _FEWEST_QUBITS, _MOST_QUBITS, _MOST_BLOCKS = 16, 1000, 20_000
 _ENOUGH_WIRES = 200  # or twice the qubits
+_SECONDS = 8  # at normal effort, with some to spare
 _DENSE = 12  # blocks that commute on each qubit, or that a qubit of a bare Clifford has
 _FIRST_EFFORT, _GROWTH, _SHARE = 0.1, 3, 0.6  # of the tries against the clock
 
 
 def _routed(form: Posed, budget: Budget) -> Posed | None:
     network = form.network
-    if form.unit.is_placed or network.seals:
+    if form.unit.is_placed or network.seals or budget.expired:
         return None
     used = len({wire for pair in form.pairs for wire in pair})
     # An opaque gate on two qubits is a pair but no entangler.
@@ -43,10 +44,10 @@ def _routed(form: Posed, budget: Budget) -> Posed | None:
 
 
 def _is_for_building(blocks: Blocks) -> bool:
-    """Dense layers and single fans are far better built anew than routed."""
+    """Dense layers are far better built anew than routed."""
     sizes = Counter(run for block in blocks.blocks for run in block.runs)
     density = fmean(min(sizes[run] for run in block.runs) for block in blocks.blocks)
-    return density > _DENSE or max(sizes.values()) == len(blocks.blocks)
+    return density > _DENSE
 
 
 def _room(form: Posed, used: int) -> list[int] | None:
@@ -63,8 +64,9 @@ def _tries(router: WorldLineRouter, budget: Budget) -> list[Schedule]:
     if not budget.is_timed:
         return [router.routed(budget.effort, random, budget)]
     budget, found = budget.share(_SHARE), list[Schedule]()
+    first = min(_FIRST_EFFORT, budget.effort_in(_SECONDS))
     while not (found and budget.expired):
-        found.append(router.routed(_FIRST_EFFORT * _GROWTH ** len(found), random, budget))
+        found.append(router.routed(first * _GROWTH ** len(found), random, budget))
     return found
 
 

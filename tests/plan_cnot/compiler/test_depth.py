@@ -9,7 +9,9 @@ from qiskit.converters import circuit_to_dag
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 
+from cnot_core.budget import Budget
 from cnot_core.cost import Tempered
+from plan_cnot.compiler.starts import worldlines
 from tests.compiled import compiled
 
 HEAVY_HEX = CouplingMap.from_heavy_hex(5)
@@ -69,3 +71,12 @@ def test_a_few_gates_do_not_make_up_for_several_times_the_depth():
     assert metric.key(1000, 100) < metric.key(900, 300)
     assert metric.key(600, 300) < metric.key(1000, 100)
     assert metric.key(999, 100) < metric.key(1000, 10)
+
+
+def test_qiskits_route_is_a_start_even_with_no_time_left(monkeypatch):
+    """Time runs out just as world-lines begin, so they are still straight."""
+    late, tries = [], worldlines._tries
+    monkeypatch.setattr(Budget, "expired", property(lambda _: bool(late)))
+    monkeypatch.setattr(worldlines, "_tries", lambda *given: late.append(1) or tries(*given))
+    result = compiled(quantum_volume(30, 6, seed=1), coupling=HEAVY_HEX)
+    assert late and result.report["start"] == "Qiskit's route"
