@@ -72,6 +72,7 @@ def _is_needless(router: Start, own: Posed, shortest: Posed, entrants: list[Entr
     lose to the starts made for it, unless annealing has given them a far shorter one.
     """
     gates = len(shortest.schedule.cnots)
+    gates = max(gates, own.count_in_blocks) if router.is_baseline else gates
     if any(one.start == no_swaps.START.name or len(one.form.pairs) <= gates for one in entrants):
         return True
     has_rival = not all(one.is_baseline for one in entrants)

@@ -23,7 +23,7 @@ STARTS = (
     no_swaps.START,
     dense.START,
     worldlines.START,
-    qiskit.START,
     commuting.START,
     sabre.START,
+    qiskit.START,
 )
