@@ -29,7 +29,7 @@ def sabre_placement(
     coupling: Coupling,
     wires: Sequence[int],
     seed: int,
-    trials: int,
+    trials: int = TRIALS,
 ) -> dict[int, int]:
     """One of the connected `wires` for each qubit of `pairs`."""
     load_qiskit()
