@@ -35,7 +35,7 @@ _DRIFTING_DRAWS = 3  # for each draw of one router on one form
 def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
     """On the device, if there is one. Its `start` says which won."""
     # A wide circuit takes long to read and write anyway, and its first annealing gains most.
-    first, last = (0.03, 0.5 if is_wide(unit.circuit) else 0.15) if hurried else (0.04, 1)
+    first, last = (0.03, 0.5 if is_wide(unit.circuit) else 0.1) if hurried else (0.04, 1)
     stages = (
         Stage("merge rotations", _with_forms, 0.04),
         Stage("first annealing", _with_drafts, 0.04, work=first),

@@ -9,6 +9,7 @@ from planning.routing.commuting.router import CommutingRouter
 from planning.routing.placing import region_for, with_rim
 
 _WORK, _LONG = 3_000, 300  # for each CNOT, up to so many
+_LEAST_EFFORT = 0.4
 
 
 def _routed(form: Posed, budget: Budget) -> Posed | None:
@@ -18,6 +19,7 @@ def _routed(form: Posed, budget: Budget) -> Posed | None:
     if not (region := region_for(form.pairs, device, budget.seed)):
         return None
     wires, work = with_rim(region, device), _WORK * min(len(schedule.cnots), _LONG)
+    work = round(work * min(1, max(_LEAST_EFFORT, budget.effort)))
     graph = device.restricted_to(wires).without_dear_edges()
     return form.routed(
         CommutingRouter(schedule).routed(graph, wires, work, Random(budget.seed), budget)
