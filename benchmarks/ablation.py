@@ -38,7 +38,6 @@ CASES: list[tuple[str, dict[str, Any]]] = [
 _SEEDS = (0, 1)
 _STAGES = (
     "prepare the state",
-    "choose a region",
     "prepare it again",
     "first annealing",
     "pilot builds",

@@ -6,7 +6,6 @@ from functools import partial
 
 from cnot_core.budget import Budget
 from cnot_core.preset import Preset, Stage
-from plan_cnot.compiler.goal import NARROW
 from plan_cnot.compiler.passes.blocks import blocks_rebuilt, rivals_in_rzz
 from plan_cnot.compiler.passes.borrowing import qubits_borrowed
 from plan_cnot.compiler.passes.finishing import best, detoured, on_the_best_wires, translated
@@ -63,7 +62,7 @@ def simplified(unit: Unit, budget: Budget) -> Unit:
 
 def planned(unit: Unit, budget: Budget) -> Unit:
     """On the device, if there is one, and as short as our searches make it."""
-    from plan_cnot.compiler.search import on_a_compact_region, searched
+    from plan_cnot.compiler.search import searched
 
     unit, hurried = (
         replace(unit, goal=unit.goal.for_searching(unit.circuit)),
@@ -79,26 +78,12 @@ def planned(unit: Unit, budget: Budget) -> Unit:
     if not unit.goal.zero or unit.goal.any_order:
         return search(unit, budget)
     if not only_prepares(unit.circuit):
-        return _steps(
-            "known states",
-            Stage("prepare the state", state_prepared, 0.0625),
-            Stage("plan", search, 0.875, reports_progress=True),
-            Stage("prepare it again", state_prepared, 0.0625, work=0.25),
-        )(unit, budget)
-    if unit.is_placed:
-        return _steps(
-            "a state",
-            Stage("prepare the state", state_prepared, 0.875),
-            Stage("plan", search, 0.125, reports_progress=True),
-        )(unit, budget)
-    # A state is prepared anew on whatever wires it gets, so a long route there is no loss.
-    anew = Stage("prepare it again", state_prepared, 1 / 3, work=1.5)
-    routes = (
-        _steps("by search", Stage("plan", search, 2 / 3, work=0.375, reports_progress=True), anew),
-        _steps("compactly", Stage("choose a region", on_a_compact_region, 2 / 3, work=0), anew),
-    )
-    unit = _steps("a state", Stage("prepare the state", state_prepared, 0.25))(unit, budget)
-    if hurried and unit.goal.qubits > NARROW:
-        return routes[0](unit, budget)
-    found = routes[0](unit, budget.share(0.75)), routes[1](unit, budget.share())
-    return min((one for one in found if one.is_placed), key=lambda one: one.key)
+        first, middle, last = 0.0625, 0.875, 0.0625
+    else:  # it is prepared anew on whatever wires it gets, so a long route there is no loss
+        first, middle, last = (0.875, 0.125, 0) if unit.is_placed else (0.25, 0.375, 0.375)
+    return _steps(
+        "known states",
+        Stage("prepare the state", state_prepared, first),
+        Stage("plan", search, middle, reports_progress=True),
+        Stage("prepare it again", state_prepared, last, work=4 * last, when=lambda *_: last > 0),
+    )(unit, budget)

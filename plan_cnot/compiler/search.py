@@ -45,14 +45,6 @@ def searched(unit: Unit, budget: Budget, *, hurried: bool) -> Unit:
     return Preset[_Field, Unit]("search", stages).run(_Field(unit), budget)
 
 
-def on_a_compact_region(unit: Unit, budget: Budget) -> Unit:
-    """By the first router that takes it, if any does, and not annealed."""
-    form, budget = posed(unit), replace(budget, seed=2 * budget.seed)
-    routes = (start.make(form, budget) for start in routers() if start.adds_swaps)
-    routed = next(filter(None, routes), None)
-    return routed.solved_by(routed.schedule) if routed else unit
-
-
 @dataclass(frozen=True)
 class _Field:
     unit: Unit
